@@ -1,0 +1,3 @@
+//! Measures what contracts cost.
+
+fn main() {}

@@ -1,0 +1,42 @@
+//! The lcon language: text in, core terms out, and what those terms mean.
+//!
+//! ```
+//! use lcon_calculus::{Monitor, Outcome, load_text, step};
+//!
+//! let program = load_text("fun dec(x) @ Positive -> Number = x - 1; dec(0)").unwrap();
+//! let run = step::run(&program, step::Value::Null, Monitor::Lax, None);
+//! assert!(matches!(run.outcome, Outcome::Blame { .. }));
+//! ```
+//!
+//! This crate does no I/O: files come through a [`Loader`].
+
+mod diagnostic;
+mod effects;
+mod modes;
+mod outcome;
+mod print;
+mod resolve;
+mod source;
+pub mod step;
+mod syntax;
+pub mod term;
+pub mod value;
+
+pub use diagnostic::{Diagnostic, Severity};
+pub use effects::{Effect, Effects};
+pub use modes::{Audience, Checks, prune, restrict};
+pub use outcome::{Counts, Monitor, Outcome, Party};
+pub use print::{print_contract, print_expr, print_program};
+pub use resolve::{Invalid, Loader, NoFiles, load, load_text};
+pub use source::{File, FileId, Sources, Span};
+
+/// The deepest nesting of a program or an input that is accepted.
+pub const MAX_DEPTH: usize = 10_000;
+
+/// Runs `work` on a stack that is large enough for any term within [`MAX_DEPTH`].
+///
+/// The passes over terms recurse; the stack is reserved, and touched only as far as needed.
+pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
+    const STACK: usize = 1 << 30;
+    stacker::maybe_grow(STACK / 2, STACK, work)
+}

@@ -1,0 +1,99 @@
+//! Source files and places in them.
+
+use std::ops::{Index, Range};
+use std::path::PathBuf;
+
+/// Names a file in [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+impl FileId {
+    /// The file that the user named; every other one is imported.
+    pub const MAIN: FileId = FileId(0);
+}
+
+/// A range of bytes in a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    /// The file.
+    pub file: FileId,
+    /// The offset of the first byte.
+    pub start: u32,
+    /// The offset after the last byte.
+    pub end: u32,
+}
+
+impl Span {
+    pub(crate) fn new(file: FileId, range: Range<usize>) -> Span {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    /// The byte offsets.
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// Whether `other` lies within this span.
+    pub fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+}
+
+/// A module's text and where it came from.
+#[derive(Clone, Debug)]
+pub struct File {
+    /// The path, as diagnostics show it.
+    pub path: PathBuf,
+    /// The contents.
+    pub text: String,
+    /// Whether this is part of the standard library.
+    pub is_std: bool,
+    line_starts: Vec<u32>,
+}
+
+/// The files of one program.
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    files: Vec<File>,
+}
+
+impl Sources {
+    pub(crate) fn add(&mut self, path: PathBuf, text: String, is_std: bool) -> FileId {
+        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        self.files.push(File { path, text, is_std, line_starts });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    /// The text under a span.
+    pub fn text(&self, span: Span) -> &str {
+        self[span.file].text.get(span.range()).unwrap_or_default()
+    }
+
+    /// The line and the column, from 1 and in characters, where a span starts.
+    pub fn line_column(&self, span: Span) -> (usize, usize) {
+        let file = &self[span.file];
+        let line = file.line_starts.partition_point(|&start| start <= span.start);
+        let before = file.text.get(file.line_starts[line - 1] as usize..span.start as usize);
+        (line, before.unwrap_or_default().chars().count() + 1)
+    }
+
+    /// `path:line:column`.
+    pub fn place(&self, span: Span) -> String {
+        let (line, column) = self.line_column(span);
+        format!("{}:{line}:{column}", self[span.file].path.display())
+    }
+
+    /// Whether the user wrote this, as opposed to the standard library.
+    pub fn is_users(&self, span: Span) -> bool {
+        !self[span.file].is_std
+    }
+}
+
+impl Index<FileId> for Sources {
+    type Output = File;
+
+    fn index(&self, id: FileId) -> &File {
+        &self.files[id.0 as usize]
+    }
+}

@@ -1,0 +1,151 @@
+//! What values do, said once for every engine.
+//!
+//! An engine keeps values its own way and shows them through [`Store`]. Equality, printing,
+//! the primitives and JSON input are all written against that trait.
+
+mod error;
+mod json;
+mod num;
+mod prim;
+mod show;
+
+pub use error::Error;
+pub use json::{JsonError, read_json};
+pub use num::Num;
+pub use prim::Prim;
+pub use show::{brief, is_plain_key, quote, show};
+
+use crate::term::{CtorId, Literal};
+
+/// The outermost layer of a value, seen through any monitors.
+#[derive(Clone, Debug)]
+pub enum View<'a, V> {
+    /// `null`.
+    Null,
+    /// A boolean.
+    Bool(bool),
+    /// A number.
+    Number(Num),
+    /// A string.
+    Text(&'a str),
+    /// The empty list.
+    Nil,
+    /// A list's head and tail.
+    Cons(V, V),
+    /// A record with so many fields.
+    Record(usize),
+    /// Constructed data with so many fields.
+    Data(CtorId, usize),
+    /// A function.
+    Function,
+}
+
+impl<V> View<'_, V> {
+    /// `false`, `null`, zero and `""` are false.
+    pub fn is_true(&self) -> bool {
+        match self {
+            View::Null | View::Bool(false) | View::Text("") => false,
+            View::Number(n) => n.to_float() != 0.0,
+            _ => true,
+        }
+    }
+
+    /// `==`, where at least one side has no parts.
+    pub fn equals_scalar<W>(&self, other: &View<W>) -> bool {
+        match (self, other) {
+            (View::Null, View::Null) | (View::Nil, View::Nil) => true,
+            (View::Bool(a), View::Bool(b)) => a == b,
+            (View::Number(a), View::Number(b)) => a.compare(*b).is_eq(),
+            (View::Text(a), View::Text(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+/// An engine's way of keeping values.
+pub trait Store {
+    /// A value.
+    type Value: Clone;
+    /// The keys of a record, which many records can share.
+    type Shape: Clone;
+
+    /// Looks at a value.
+    fn view<'a>(&'a self, value: &'a Self::Value) -> View<'a, Self::Value>;
+    /// A field of a record or of constructed data, by position.
+    fn part(&self, value: &Self::Value, index: usize) -> Self::Value;
+    /// A key of a record, by position.
+    fn key(&self, record: &Self::Value, index: usize) -> Self::Value;
+    /// The position of a key in a record.
+    fn find(&self, record: &Self::Value, key: &str) -> Option<usize>;
+    /// The name of a constructor.
+    fn ctor_name(&self, ctor: CtorId) -> &str;
+
+    /// Makes `null`.
+    fn null(&mut self) -> Self::Value;
+    /// Makes a boolean.
+    fn boolean(&mut self, truth: bool) -> Self::Value;
+    /// Makes a number.
+    fn number(&mut self, number: Num) -> Self::Value;
+    /// Makes a string.
+    fn text(&mut self, text: &str) -> Self::Value;
+    /// Makes a list.
+    fn list(&mut self, items: &[Self::Value]) -> Self::Value;
+    /// Makes a string that may be a key in a shape.
+    fn name(&mut self, text: &str) -> Self::Value;
+    /// Makes a shape of distinct keys, each from [`Store::name`] or [`Store::key`].
+    fn shape(&mut self, keys: &[Self::Value]) -> Self::Shape;
+    /// Makes a record.
+    fn record(&mut self, shape: &Self::Shape, fields: &[Self::Value]) -> Self::Value;
+
+    /// Makes the value of a constant.
+    fn literal(&mut self, literal: &Literal) -> Self::Value {
+        match literal {
+            Literal::Null => self.null(),
+            Literal::Bool(truth) => self.boolean(*truth),
+            Literal::Number(number) => self.number(*number),
+            Literal::Text(text) => self.text(text),
+        }
+    }
+
+    /// The items of a list; none if the value is no list.
+    fn items(&self, list: &Self::Value) -> Option<Vec<Self::Value>> {
+        let (mut items, mut rest) = (Vec::new(), list.clone());
+        loop {
+            rest = match self.view(&rest) {
+                View::Nil => return Some(items),
+                View::Cons(head, tail) => {
+                    items.push(head);
+                    tail
+                }
+                _ => return None,
+            };
+        }
+    }
+}
+
+/// `==`: structural, blind to field order, and false for any function.
+pub fn equal<S: Store>(store: &S, a: &S::Value, b: &S::Value) -> bool {
+    let (mut next, mut todo) = (Some((a.clone(), b.clone())), Vec::new());
+    while let Some((a, b)) = next {
+        match (store.view(&a), store.view(&b)) {
+            (View::Cons(x, xs), View::Cons(y, ys)) => todo.extend([(xs, ys), (x, y)]),
+            (View::Data(c, len), View::Data(d, _)) if c == d => {
+                todo.extend((0..len).rev().map(|i| (store.part(&a, i), store.part(&b, i))));
+            }
+            (View::Record(len), View::Record(other)) if len == other => {
+                for i in 0..len {
+                    let (key, beside) = (store.key(&a, i), store.key(&b, i));
+                    let View::Text(key) = store.view(&key) else { return false };
+                    let aligned = View::<()>::Text(key).equals_scalar(&store.view(&beside));
+                    let found = if aligned { Some(i) } else { store.find(&b, key) };
+                    let Some(j) = found else { return false };
+                    todo.push((store.part(&a, i), store.part(&b, j)));
+                }
+            }
+            (x, y) if x.equals_scalar(&y) => {}
+            _ => return false,
+        }
+        next = todo.pop();
+    }
+    true
+}
