@@ -36,7 +36,8 @@ pub struct Invalid {
 
 /// Parses, resolves and links the module `text`, which is at `path`, and all that it imports.
 pub fn load(_path: &Path, text: &str, _loader: &mut dyn Loader) -> Result<Program, Box<Invalid>> {
-    let diagnostic = crate::syntax::parse(FileId::MAIN, text).err().unwrap_or(Diagnostic::error(""));
+    let diagnostic =
+        crate::syntax::parse(FileId::MAIN, text).err().unwrap_or(Diagnostic::error(""));
     Err(Box::new(Invalid { sources: Sources::default(), diagnostic }))
 }
 

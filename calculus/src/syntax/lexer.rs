@@ -60,9 +60,11 @@ pub fn tokens(file: FileId, text: &str) -> Result<Vec<(Token<'_>, SimpleSpan)>, 
             Token::Fixed("(" | "[" | "{") => depth += 1,
             Token::Fixed(")" | "]" | "}") => depth = depth.saturating_sub(1),
             Token::Text(quoted) if serde_json::from_str::<String>(quoted).is_err() => {
-                return Err(Diagnostic::error("this string has a bad escape or a control character")
-                    .at(span, "in this string")
-                    .note(r#"Strings are spelled as in JSON: \" \\ \/ \b \f \n \r \t \u00e9."#));
+                return Err(Diagnostic::error(
+                    "this string has a bad escape or a control character",
+                )
+                .at(span, "in this string")
+                .note(r#"Strings are spelled as in JSON: \" \\ \/ \b \f \n \r \t \u00e9."#));
             }
             _ => {}
         }
@@ -84,7 +86,9 @@ fn stray(file: FileId, text: &str, at: usize) -> Diagnostic {
     let error = Diagnostic::error(format!("unexpected character {found:?}")).at(span, "here");
     match found {
         '"' => Diagnostic::error("this string does not end on its line").at(span, "it starts here"),
-        '\'' | '“' | '”' | '‘' | '’' => error.note("Strings take straight double quotes: \"text\"."),
+        '\'' | '“' | '”' | '‘' | '’' => {
+            error.note("Strings take straight double quotes: \"text\".")
+        }
         _ => error,
     }
 }

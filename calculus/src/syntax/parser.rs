@@ -134,7 +134,8 @@ fn unsigned_literal<'s>() -> Rule<'s, Literal> {
 }
 
 fn literal<'s>() -> Rule<'s, Literal> {
-    let negative = select! { Token::Number(digits) => Literal::Number(format!("-{digits}").into()) };
+    let negative =
+        select! { Token::Number(digits) => Literal::Number(format!("-{digits}").into()) };
     fixed("-").ignore_then(negative.labelled("a number")).or(unsigned_literal()).boxed()
 }
 
@@ -234,11 +235,8 @@ fn assert<'s>(contract: Rule<'s, Contract>) -> Rule<'s, Assert> {
 fn decl<'s>(expr: Rule<'s, Expr>, contract: Rule<'s, Contract>) -> Rule<'s, Decl> {
     let asserts = assert(contract).repeated().collect::<Vec<_>>();
     let definition = asserts.then_ignore(fixed("=")).then(expr).boxed();
-    let link = choice((
-        fixed("->").to(Link::Call),
-        fixed("&").to(Link::And),
-        fixed("|").to(Link::Or),
-    ));
+    let link =
+        choice((fixed("->").to(Link::Call), fixed("&").to(Link::And), fixed("|").to(Link::Or)));
     let split = just(Token::Lower("blame")).ignore_then(lower()).then(link).boxed();
     choice((
         fixed("let")
@@ -388,8 +386,11 @@ fn module<'s>() -> Rule<'s, Module> {
         params,
         body: DefBody::Variants { opaque: opaque.is_some(), variants },
     });
-    let declaration =
-        alias.or(data).then_ignore(fixed(";")).map(Decl::Def).or(decl(expr.clone(), contract.clone()));
+    let declaration = alias
+        .or(data)
+        .then_ignore(fixed(";"))
+        .map(Decl::Def)
+        .or(decl(expr.clone(), contract.clone()));
     let item = choice((
         fixed("import")
             .ignore_then(ident("a path in quotes", unquote))

@@ -105,8 +105,21 @@ impl Builtin {
     pub const ALL: [Builtin; 15] = {
         use Builtin::*;
         [
-            Any, Never, Null, Boolean, String, Function, Number, Integer, Float, Positive,
-            Negative, NonNegative, Natural, Even, Odd,
+            Any,
+            Never,
+            Null,
+            Boolean,
+            String,
+            Function,
+            Number,
+            Integer,
+            Float,
+            Positive,
+            Negative,
+            NonNegative,
+            Natural,
+            Even,
+            Odd,
         ]
     };
 

@@ -291,7 +291,8 @@ impl Decl {
 
     /// The `fun` declarations in this one, to change.
     pub fn functions_mut(&mut self) -> impl Iterator<Item = &mut Function> {
-        let members = if let Decl::Group(members) = self { members.as_mut_slice() } else { &mut [] };
+        let members =
+            if let Decl::Group(members) = self { members.as_mut_slice() } else { &mut [] };
         members.iter_mut().filter_map(|member| match member {
             Member::Function(function) => Some(function),
             Member::Def(_) => None,

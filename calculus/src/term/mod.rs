@@ -83,7 +83,9 @@ impl Program {
 
     /// Visits every assertion, those on `fun` declarations too. Predicates are not entered.
     pub fn for_each_assertion<'a>(&'a self, visit: &mut impl FnMut(&'a Assertion)) {
-        self.for_each_decl(&mut |decl| decl.functions().flat_map(|f| &f.guards).for_each(&mut *visit));
+        self.for_each_decl(&mut |decl| {
+            decl.functions().flat_map(|f| &f.guards).for_each(&mut *visit)
+        });
         self.for_each_expr(&mut |expr| {
             if let ExprKind::Assert(_, assertion) = &expr.kind {
                 visit(assertion);

@@ -118,7 +118,10 @@ impl Tables {
                 let apply = |(ctor, fields): &Variant| {
                     (*ctor, fields.iter().map(|field| given.contract(field)).collect())
                 };
-                DefBody::Variants { opaque: *opaque, variants: variants.iter().map(apply).collect() }
+                DefBody::Variants {
+                    opaque: *opaque,
+                    variants: variants.iter().map(apply).collect(),
+                }
             }
         }
     }

@@ -7,7 +7,12 @@ use super::{Store, View, brief, quote};
 pub struct Error(pub String);
 
 impl Error {
-    pub(super) fn operands<S: Store>(store: &S, what: &str, needs: &str, got: &[S::Value]) -> Error {
+    pub(super) fn operands<S: Store>(
+        store: &S,
+        what: &str,
+        needs: &str,
+        got: &[S::Value],
+    ) -> Error {
         let got: Vec<_> = got.iter().map(|value| brief(store, value)).collect();
         Error(format!("`{what}` needs {needs}, but got {}", got.join(" and ")))
     }

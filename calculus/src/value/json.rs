@@ -16,8 +16,13 @@ pub fn read_json<S: Store>(store: &mut S, text: &str) -> Result<S::Value, JsonEr
     let mut json = serde_json::Deserializer::from_str(text.trim_start_matches('\u{feff}'));
     json.disable_recursion_limit();
     let root = Prefix { parent: 0, key: "".into(), likely: 0, shape: None };
-    let mut reader =
-        Reader { store, pending: Vec::new(), prefixes: vec![root], longer: FxHashMap::default(), depth: 0 };
+    let mut reader = Reader {
+        store,
+        pending: Vec::new(),
+        prefixes: vec![root],
+        longer: FxHashMap::default(),
+        depth: 0,
+    };
     let value = reader.deserialize(&mut json).and_then(|value| json.end().map(|()| value));
     value.map_err(|error| JsonError(error.to_string()))
 }
@@ -64,7 +69,9 @@ impl<S: Store> Reader<'_, S> {
             let Prefix { parent, key, .. } = &self.prefixes[at];
             if !seen.insert(key) {
                 let key = quote(key);
-                return Err(E::custom(format!("the key {key} is repeated in the object that ends")));
+                return Err(E::custom(format!(
+                    "the key {key} is repeated in the object that ends"
+                )));
             }
             keys.push(self.store.name(key));
             at = *parent;

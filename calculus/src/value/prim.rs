@@ -103,9 +103,9 @@ impl Prim {
 
     /// Applies it to as many operands as it takes.
     pub fn apply<S: Store>(self, store: &mut S, args: &[S::Value]) -> Result<S::Value, Error> {
-        let made = self.compute(store, args).unwrap_or_else(|| {
-            Err(Error::operands(store, self.name(), self.describe().2, args))
-        })?;
+        let made = self
+            .compute(store, args)
+            .unwrap_or_else(|| Err(Error::operands(store, self.name(), self.describe().2, args)))?;
         Ok(match made {
             Made::Value(value) => value,
             Made::Null => store.null(),
@@ -126,7 +126,11 @@ impl Prim {
     }
 
     /// None if the operands are of the wrong kind.
-    fn compute<S: Store>(self, store: &S, args: &[S::Value]) -> Option<Result<Made<S::Value>, Error>> {
+    fn compute<S: Store>(
+        self,
+        store: &S,
+        args: &[S::Value],
+    ) -> Option<Result<Made<S::Value>, Error>> {
         use View::{Number, Record, Text};
         let view = |index| args.get(index).map_or(View::Null, |arg| store.view(arg));
         let number = |result: Result<Num, Error>| Some(result.map(Made::Number));
@@ -166,8 +170,12 @@ impl Prim {
                 let place = |n: i64| usize::try_from(n).unwrap_or(0);
                 Made::Text(text.chars().take(place(to)).skip(place(from)).collect())
             }
-            (Prim::Split, Text(text), Text("")) => Made::Texts(text.chars().map(From::from).collect()),
-            (Prim::Split, Text(text), Text(by)) => Made::Texts(text.split(by).map(From::from).collect()),
+            (Prim::Split, Text(text), Text("")) => {
+                Made::Texts(text.chars().map(From::from).collect())
+            }
+            (Prim::Split, Text(text), Text(by)) => {
+                Made::Texts(text.split(by).map(From::from).collect())
+            }
             (Prim::Join, _, Text(between)) => {
                 let items = store.items(&args[0])?;
                 let texts = items.iter().map(|item| match store.view(item) {
