@@ -1,0 +1,68 @@
+//! What a run tells: its outcome, its cost, and why it failed.
+
+use calculus::term::{Contract, Junction, SiteId};
+use calculus::{Counts, Outcome, Span};
+
+/// The result of a run.
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// How it ended.
+    pub outcome: Outcome,
+    /// The work that contracts caused; zero unless [`Config::count`](crate::Config) is set.
+    pub counts: Counts,
+    /// The same for each site that caused any, in the order of the sites.
+    pub profile: Vec<(SiteId, Counts)>,
+    /// The innermost place that the user wrote and that was running at an error or a limit.
+    pub place: Option<Span>,
+    /// The assertion that was blamed.
+    pub site: Option<SiteId>,
+    /// Why it was blamed, if [`Config::trace`](crate::Config) is set.
+    pub cause: Option<Cause>,
+}
+
+/// Why a blame variable has a false truth: the false constraints from it down to the checks.
+///
+/// The middle of a very long chain is left out.
+#[derive(Clone, Debug)]
+pub enum Cause {
+    /// A flat contract failed.
+    Check(Box<Failure>),
+    /// A function was called with the wrong number of arguments. This lies under a `Domain`.
+    Arity {
+        /// The function contract.
+        contract: Contract,
+        /// How many arguments the call had.
+        got: usize,
+        /// The call.
+        place: Option<Span>,
+    },
+    /// The fault lies in the arguments of a call, where the parties are swapped.
+    Domain(Box<Cause>),
+    /// The fault lies in the result of a call.
+    Range(Box<Cause>),
+    /// The subject met no side of a `|`, or the context no side of a `&`. In written order.
+    Alternatives(Junction, Vec<Cause>),
+}
+
+/// A value that did not meet a flat contract.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// The contract.
+    pub contract: Contract,
+    /// The value in print, cut if it is long.
+    pub value: String,
+    /// Which argument of a call the value was, from 0, if it was one.
+    pub argument: Option<usize>,
+    /// The way from the value to its bad part, such as `.lines[3].qty`; empty for the whole.
+    /// A field of constructed data is spelled as in `.Node[0]`. A long path is cut in the middle.
+    pub path: String,
+    /// The innermost part of the contract that the bad part failed.
+    pub part: Contract,
+    /// The bad part in print, cut if it is long.
+    pub part_value: String,
+    /// The error that the failing predicate raised, if it raised one.
+    pub error: Option<String>,
+    /// The innermost place that the user wrote: the call whose argument or result was checked,
+    /// or else the asserted expression.
+    pub place: Option<Span>,
+}
