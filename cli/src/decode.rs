@@ -1,0 +1,62 @@
+//! Bytes to text, for files as people save them.
+
+/// Reads UTF-8 or UTF-16, drops a byte-order mark, and ends every line with `\n`.
+pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
+    let text = match bytes[..] {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => {
+            return Err(resave("it is in UTF-32"));
+        }
+        [1..=0xff, 0, 0, 0, ..] => return Err(resave("it is in UTF-32")),
+        [0x1f, 0x8b, ..] => return Err("it is compressed with gzip; unpack it first".into()),
+        [b'P', b'K', 3, 4, ..] => return Err("it is a zip archive, not plain text".into()),
+        // Without a mark, UTF-16 shows by its first character, which is ASCII.
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(&bytes, u16::from_be_bytes)?,
+        _ => utf8(bytes)?,
+    };
+    Ok(normalise(text))
+}
+
+/// Drops a byte-order mark, and ends every line with `\n`.
+pub fn normalise(mut text: String) -> String {
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n"),
+        false => text,
+    }
+}
+
+fn utf8(bytes: Vec<u8>) -> Result<String, String> {
+    String::from_utf8(bytes).map_err(|error| {
+        let (good, bad) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
+        let place = end_of(String::from_utf8_lossy(good).into_owned());
+        resave(&format!(
+            "it is not UTF-8 or UTF-16: the byte {:#04X} at {place} suggests a legacy encoding \
+             such as Latin-1 or Windows-1252",
+            bad[0]
+        ))
+    })
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
+    let (pairs, odd) = bytes.as_chunks();
+    let broken = |text| resave(&format!("its UTF-16 is broken at {}", end_of(text)));
+    let mut text = String::with_capacity(pairs.len());
+    for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
+        match decoded {
+            Ok(c) => text.push(c),
+            Err(_) => return Err(broken(text)),
+        }
+    }
+    if odd.is_empty() { Ok(text) } else { Err(broken(text)) }
+}
+
+fn end_of(text: String) -> String {
+    let text = normalise(text);
+    let last = text.rsplit('\n').next().unwrap_or_default();
+    format!("line {}, column {}", text.matches('\n').count() + 1, last.chars().count() + 1)
+}
+
+fn resave(cause: &str) -> String {
+    format!("{cause}; save it as UTF-8")
+}

@@ -1,0 +1,116 @@
+//! The arguments that several commands share.
+
+use calculus::term::Program;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueHint};
+use lcon::{Checks, Invalid, Level, Monitor, Rule, Source};
+use std::path::{Path, PathBuf};
+
+/// A parser for a closed set of names.
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    choices: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |given| {
+        let choice = choices.iter().find(|(name, _)| *name == given);
+        choice.map(|(_, value)| *value).ok_or("no such choice")
+    })
+}
+
+#[derive(Args, Debug)]
+pub struct FileFlag {
+    /// The program, or `-` for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+}
+
+impl FileFlag {
+    /// Reads the program and all that it imports.
+    pub fn load(&self) -> Result<Program, Invalid> {
+        Source::read(&self.file)?.load()
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct InputFlag {
+    /// JSON for `input`, or `-` for standard input [default: null]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub input: Option<PathBuf>,
+}
+
+impl InputFlag {
+    /// Reads the input of `program`; without the flag it is `null`.
+    pub fn read(&self, program: &FileFlag) -> Result<Source, Invalid> {
+        match &self.input {
+            None => Ok(Source::new("input", "null")),
+            Some(path) if path == Path::new("-") && *path == program.file => {
+                Err(Invalid::new("the program and its input cannot both come from standard input"))
+            }
+            Some(path) => Source::read(path),
+        }
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct LevelFlag {
+    /// How far to simplify
+    #[arg(long, value_parser = one_of(Level::ALL.map(|level| (level.name(), level))))]
+    pub level: Option<Level>,
+}
+
+#[derive(Args, Debug)]
+pub struct MonitorFlag {
+    /// What a predicate gets to see
+    #[arg(long, default_value = "lax", value_parser = one_of([
+        ("lax", Monitor::Lax),
+        ("picky", Monitor::Picky),
+        ("indy", Monitor::Indy),
+    ]))]
+    pub monitor: Monitor,
+}
+
+#[derive(Args, Debug)]
+pub struct ChecksFlag {
+    /// Which contracts are in force: all, those on exports for other modules, or none
+    #[arg(long, default_value = "all", value_parser = one_of([
+        ("all", Checks::All),
+        ("exports", Checks::Exports),
+        ("off", Checks::Off),
+    ]))]
+    pub checks: Checks,
+}
+
+#[derive(Args, Debug)]
+pub struct WithoutFlag {
+    /// Turn off a rule, such as `unfold/union`, or a family, such as `unfold`
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = rule_name)]
+    without: Vec<String>,
+}
+
+impl WithoutFlag {
+    /// The rules that are turned off.
+    pub fn rules(&self) -> Vec<Rule> {
+        self.without.iter().flat_map(|name| Rule::named(name)).collect()
+    }
+}
+
+fn rule_name(name: &str) -> Result<String, String> {
+    if !Rule::named(name).is_empty() {
+        return Ok(name.into());
+    }
+    let names: Vec<_> = Rule::ALL.iter().map(|rule| rule.name()).collect();
+    Err(format!("no such rule or family; the rules are {}", names.join(", ")))
+}
+
+#[derive(Args, Debug)]
+pub struct FuelFlag {
+    /// Stop after N calls
+    #[arg(long, value_name = "N")]
+    pub fuel: Option<u64>,
+}
+
+#[derive(Args, Debug)]
+pub struct JsonFlag {
+    /// Print one JSON object in place of the usual text
+    #[arg(long)]
+    pub json: bool,
+}

@@ -1,0 +1,86 @@
+//! Writing to the terminal and to files.
+
+use calculus::Outcome;
+use lcon::Invalid;
+use serde_json::{Value, json};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::{env, fs};
+
+/// Writes to standard output. A reader that has gone away is no fault.
+pub fn out(text: &str) -> Result<(), Invalid> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Invalid::new(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes one line of JSON to standard output.
+pub fn out_json(value: &Value) -> Result<(), Invalid> {
+    out(&format!("{value}\n"))
+}
+
+/// Writes to standard error, if that is possible.
+pub fn err(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Whether standard output may be coloured.
+pub fn out_colour() -> bool {
+    io::stdout().is_terminal() && colour_is_welcome()
+}
+
+/// Whether standard error may be coloured.
+pub fn err_colour() -> bool {
+    io::stderr().is_terminal() && colour_is_welcome()
+}
+
+fn colour_is_welcome() -> bool {
+    env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+/// The JSON fields that say how a run ended.
+pub fn outcome_json(outcome: &Outcome) -> Value {
+    match outcome {
+        Outcome::Value(value) => json!({"outcome": "value", "value": value}),
+        Outcome::Blame { label, party } => {
+            json!({"outcome": "blame", "label": label, "party": party.to_string()})
+        }
+        Outcome::Error(message) => json!({"outcome": "error", "message": message}),
+        Outcome::Limit(message) => json!({"outcome": "limit", "message": message}),
+    }
+}
+
+/// Replaces a file in one step, or leaves it alone. The path `-` is standard output.
+pub fn write_file(path: &Path, text: &str) -> Result<(), Invalid> {
+    if path == Path::new("-") {
+        return out(text);
+    }
+    replace(path, text).map_err(|error| {
+        let why = match error.kind() {
+            io::ErrorKind::NotFound => "its directory does not exist".into(),
+            kind => kind.to_string(),
+        };
+        Invalid::new(format!("cannot write {}: {why}", path.display()))
+    })
+}
+
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        // A device or a pipe is written to, not replaced.
+        return fs::write(path, text);
+    }
+    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let folder = target.parent().unwrap_or(&target);
+    let mut new = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+    new.write_all(text.as_bytes())?;
+    if let Some(old) = old {
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    new.persist(&target).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,7 @@
+//! Tests that run the `lcon` binary.
+
+mod check;
+mod diff;
+mod manual;
+mod sandbox;
+mod teaching;

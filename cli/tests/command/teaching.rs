@@ -1,0 +1,1 @@
+//! `lcon step`, `lcon explain` and `lcon repl`.
