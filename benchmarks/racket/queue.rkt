@@ -1,0 +1,31 @@
+#lang racket/base
+(require "twin.rkt")
+
+(struct ends (front back) #:authentic #:sealed)
+
+(define (natural? x) (exact-nonnegative-integer? x))
+(define (item-or-none? x) (or (exact-integer? x) (not x)))
+(define (items? x) (or (null? x) (and (pair? x) (exact-integer? (car x)) (items? (cdr x)))))
+(define (queue? x) (and (ends? x) (items? (ends-front x)) (items? (ends-back x))))
+
+(twin (input)
+  (fun (insert queue item) (-> queue? exact-integer? queue?)
+    (settle (ends-front queue) (cons item (ends-back queue))))
+  (fun (peek queue) (-> queue? item-or-none?)
+    (and (pair? (ends-front queue)) (car (ends-front queue))))
+  (fun (pop queue) (-> queue? queue?)
+    (if (null? (ends-front queue)) queue (settle (cdr (ends-front queue)) (ends-back queue))))
+  (fun (settle front back) (-> items? items? queue?)
+    (if (null? front) (ends (backwards back '()) '()) (ends front back)))
+  (fun (backwards items done) (-> items? items? items?)
+    (if (null? items) done (backwards (cdr items) (cons (car items) done))))
+
+  (fun (next key) (-> natural? natural?) (modulo (+ (* key 1103515245) 12345) 2147483648))
+  (fun (mix hash key) (-> natural? exact-integer? natural?)
+    (modulo (+ (* hash 31) key) 1000000007))
+  (fun (fill items n key) (-> queue? natural? natural? queue?)
+    (if (= n 0) items (fill (insert items key) (- n 1) (next key))))
+  (fun (drain items hash) (-> queue? natural? natural?)
+    (let ([key (peek items)])
+      (if key (drain (pop items) (mix hash key)) hash)))
+  (drain (fill (ends '() '()) input 1) 0))
