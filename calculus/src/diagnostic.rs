@@ -10,6 +10,8 @@ pub enum Severity {
     Error,
     /// A contract is violated.
     Blame,
+    /// A run used up its fuel, depth or memory.
+    Limit,
     /// Probably a mistake.
     Warning,
     /// A plain fact.
@@ -79,6 +81,7 @@ impl Diagnostic {
         let (title, tint) = match self.severity {
             Severity::Error => ("error", Color::Red),
             Severity::Blame => ("blame", Color::Red),
+            Severity::Limit => ("limit", Color::Red),
             Severity::Warning => ("warning", Color::Yellow),
             Severity::Note => ("note", Color::Green),
         };

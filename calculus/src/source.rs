@@ -78,8 +78,11 @@ impl Sources {
         (line, before.unwrap_or_default().chars().count() + 1)
     }
 
-    /// `path:line:column`.
+    /// `path:line:column`; in the standard library, only the module's name.
     pub fn place(&self, span: Span) -> String {
+        if !self.is_users(span) {
+            return self[span.file].path.with_extension("").display().to_string();
+        }
         let (line, column) = self.line_column(span);
         format!("{}:{line}:{column}", self[span.file].path.display())
     }

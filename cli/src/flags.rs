@@ -1,9 +1,9 @@
 //! The arguments that several commands share.
 
 use calculus::term::Program;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use lcon::{Checks, Invalid, Level, Monitor, Rule, Source};
+use lcon::{Cache, Checks, Config, Invalid, Level, Monitor, Policy, Rule, Source};
 use std::path::{Path, PathBuf};
 
 /// A parser for a closed set of names.
@@ -24,9 +24,14 @@ pub struct FileFlag {
 }
 
 impl FileFlag {
+    /// Reads the text of the program.
+    pub fn read(&self) -> Result<Source, Invalid> {
+        Source::read(&self.file)
+    }
+
     /// Reads the program and all that it imports.
     pub fn load(&self) -> Result<Program, Invalid> {
-        Source::read(&self.file)?.load()
+        self.read()?.load()
     }
 }
 
@@ -106,6 +111,63 @@ pub struct FuelFlag {
     /// Stop after N calls
     #[arg(long, value_name = "N")]
     pub fuel: Option<u64>,
+}
+
+#[derive(Args, Debug)]
+pub struct CacheFlags {
+    /// How passed checks of data are remembered
+    #[arg(long, default_value = "auto", value_parser = one_of([
+        ("auto", Policy::Auto),
+        ("off", Policy::Off),
+        ("direct", Policy::Direct),
+        ("lru", Policy::Lru),
+    ]))]
+    cache: Policy,
+    /// Entries in the table of `direct` or `lru`
+    #[arg(long, value_name = "N", default_value_t = Cache::default().size, value_parser = up_to(LARGEST_CACHE))]
+    cache_size: usize,
+    /// Levels of a checked value that enter that table [default: all]
+    #[arg(long, value_name = "N")]
+    cache_depth: Option<usize>,
+}
+
+const LARGEST_CACHE: u64 = 1 << 24;
+
+fn up_to(most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most)
+}
+
+impl CacheFlags {
+    pub fn cache(&self) -> Cache {
+        let depth = self.cache_depth.unwrap_or(Cache::default().depth);
+        Cache { policy: self.cache, size: self.cache_size, depth }
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct LimitFlags {
+    /// Stop when N calls are pending at once
+    #[arg(long, value_name = "N", default_value_t = Config::MAX_DEPTH, value_parser = up_to(u32::MAX.into()))]
+    pub max_depth: usize,
+    /// Stop when values and the stack take this much: MiB, or a size such as 512K, 64M or 8G
+    #[arg(long, value_name = "SIZE", default_value = default_memory(), value_parser = size)]
+    pub max_memory: usize,
+}
+
+fn default_memory() -> String {
+    format!("{}M", Config::MAX_MEMORY >> 20)
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let unit: usize = match text[digits.len()..].to_lowercase().as_str() {
+        "k" | "kb" | "kib" => 1 << 10,
+        "" | "m" | "mb" | "mib" => 1 << 20,
+        "g" | "gb" | "gib" => 1 << 30,
+        _ => return Err("the unit is K, M or G"),
+    };
+    let count = digits.parse().ok().filter(|count| *count > 0);
+    count.map(|count| unit.saturating_mul(count)).ok_or("a size is a whole number above zero")
 }
 
 #[derive(Args, Debug)]

@@ -1,9 +1,35 @@
 //! Runs lcon programs: source and input in, outcome out.
+//!
+//! A [`Script`] is compiled once and can run on many inputs.
+//!
+//! ```
+//! use lcon::{Outcome, Party, Script, Settings, Source};
+//!
+//! let source = Source::new("price.lcon", "
+//!     fun total(line) @ {qty: Natural, price: Positive} -> NonNegative = line.qty * line.price;
+//!     total(input)
+//! ");
+//! let script = Script::compile(&source, Settings::default())?;
+//!
+//! let good = script.run(&Source::new("good.json", r#"{"qty": 3, "price": 4}"#))?;
+//! assert_eq!(good.outcome, Outcome::Value("12".into()));
+//!
+//! let bad = script.run(&Source::new("bad.json", r#"{"qty": -1, "price": 4}"#))?;
+//! assert_eq!(bad.outcome, Outcome::Blame { label: "total".into(), party: Party::Context });
+//! assert!(bad.report(false).contains(".qty"));
+//! # Ok::<(), lcon::Invalid>(())
+//! ```
 
+mod blame;
 mod decode;
 pub mod diff;
+mod run;
+mod script;
 mod source;
 
 pub use calculus::{Checks, Counts, Monitor, Outcome, Party};
+pub use run::Run;
+pub use runtime::{Cache, Config, Policy};
+pub use script::{Cost, Script, Settings};
 pub use simplify::{Level, Rule};
 pub use source::{Invalid, Source};

@@ -5,6 +5,7 @@ mod flags;
 mod output;
 mod page;
 mod status;
+mod summary;
 
 use clap::Parser;
 use commands::Command;

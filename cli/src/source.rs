@@ -2,6 +2,7 @@
 
 use crate::decode::{decode, normalise};
 use calculus::term::Program;
+use calculus::value::JsonError;
 use calculus::{Diagnostic, Loader, Sources, with_deep_stack};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -53,6 +54,11 @@ impl Source {
             return Err(Invalid::new(format!("cannot read {path}: {why}")));
         }
         Ok(with_deep_stack(|| calculus::load(&self.path, &self.text, &mut Disk))?)
+    }
+
+    /// The refusal of this text as JSON, with the place of `error` marked.
+    pub fn refusal(&self, error: JsonError) -> Invalid {
+        error.in_file(&self.path, &self.text).into()
     }
 }
 

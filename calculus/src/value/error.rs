@@ -6,6 +6,21 @@ use super::{Store, View, brief, quote};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(pub String);
 
+/// Why an operation gives no value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// A run-time error, which inside a predicate makes the check fail.
+    Error(Error),
+    /// The result would take more than [`Store::room`]. This is a limit, and ends the run.
+    OutOfMemory,
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Error(error)
+    }
+}
+
 impl Error {
     pub(super) fn operands<S: Store>(
         store: &S,

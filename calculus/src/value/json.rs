@@ -1,182 +1,171 @@
 //! JSON text straight into a store, with no tree in between.
 
-use super::{Num, Store, quote};
+use super::{JsonError, Num, Store};
 use crate::MAX_DEPTH;
+use jiter::{Jiter, JiterError, Peek};
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
-use std::fmt;
 use std::rc::Rc;
 
-/// Why a text is not acceptable as input; it names the line and the column.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct JsonError(pub String);
-
-/// Reads one JSON value. Integers beyond 64 bits become floats; a repeated key is refused.
+/// Reads one JSON value. A repeated key and a number that 64 bits cannot hold are refused.
+///
+/// This recurses up to [`MAX_DEPTH`], so call it under [`with_deep_stack`](crate::with_deep_stack).
 pub fn read_json<S: Store>(store: &mut S, text: &str) -> Result<S::Value, JsonError> {
-    let mut json = serde_json::Deserializer::from_str(text.trim_start_matches('\u{feff}'));
-    json.disable_recursion_limit();
-    let root = Prefix { parent: 0, key: "".into(), likely: 0, shape: None };
     let mut reader = Reader {
+        text,
+        json: Jiter::new(text.as_bytes()),
         store,
         pending: Vec::new(),
-        prefixes: vec![root],
-        longer: FxHashMap::default(),
-        depth: 0,
+        key_places: Vec::new(),
+        shapes: Shapes::new(),
     };
-    let value = reader.deserialize(&mut json).and_then(|value| json.end().map(|()| value));
-    value.map_err(|error| JsonError(error.to_string()))
+    let first = reader.json.peek().map_err(malformed(text))?;
+    let value = reader.value(first, 0)?;
+    reader.json.finish().map_err(malformed(text))?;
+    Ok(value)
 }
 
-/// The keys of a record so far: a node in a trie, so that like records share one shape.
+fn malformed(text: &str) -> impl Fn(JiterError) -> JsonError {
+    |error| JsonError::malformed(text, &error)
+}
+
+struct Reader<'a, S: Store> {
+    text: &'a str,
+    json: Jiter<'a>,
+    store: &'a mut S,
+    /// The parts of the lists and records that are still open.
+    pending: Vec<S::Value>,
+    /// For each key of the open records, an offset from which it is the next string.
+    key_places: Vec<usize>,
+    shapes: Shapes<S::Shape>,
+}
+
+impl<S: Store> Reader<'_, S> {
+    fn value(&mut self, peek: Peek, depth: usize) -> Result<S::Value, JsonError> {
+        let malformed = malformed(self.text);
+        Ok(match peek {
+            Peek::Array | Peek::Object if depth == MAX_DEPTH => {
+                return Err(JsonError::too_deep(self.text, self.json.current_index()));
+            }
+            Peek::Array => self.list(depth + 1)?,
+            Peek::Object => self.record(depth + 1)?,
+            Peek::String => self.store.text(self.json.known_str().map_err(malformed)?),
+            Peek::True | Peek::False => {
+                self.store.boolean(self.json.known_bool(peek).map_err(malformed)?)
+            }
+            Peek::Null => {
+                self.json.known_null().map_err(malformed)?;
+                self.store.null()
+            }
+            _ => {
+                let start = self.json.current_index();
+                self.json.known_number_bytes(peek).map_err(malformed)?;
+                let digits = start..self.json.current_index();
+                let number = Num::from_digits(&self.text[digits.clone()]);
+                self.store.number(number.ok_or_else(|| JsonError::too_large(self.text, digits))?)
+            }
+        })
+    }
+
+    fn list(&mut self, depth: usize) -> Result<S::Value, JsonError> {
+        let start = self.pending.len();
+        let mut next = self.json.known_array();
+        while let Some(peek) = next.map_err(malformed(self.text))? {
+            let item = self.value(peek, depth)?;
+            self.pending.push(item);
+            next = self.json.array_step();
+        }
+        let list = self.store.list(&self.pending[start..]);
+        self.pending.truncate(start);
+        Ok(list)
+    }
+
+    fn record(&mut self, depth: usize) -> Result<S::Value, JsonError> {
+        let (start, first_key) = (self.pending.len(), self.key_places.len());
+        let mut prefix = EMPTY;
+        self.key_places.push(self.json.current_index());
+        let mut next = self.json.known_object();
+        while let Some(key) = next.map_err(malformed(self.text))? {
+            prefix = self.shapes.extend(prefix, key);
+            let peek = self.json.peek().map_err(malformed(self.text))?;
+            let field = self.value(peek, depth)?;
+            self.pending.push(field);
+            self.key_places.push(self.json.current_index());
+            next = self.json.next_key();
+        }
+        let shape = self.shapes.shape(self.store, prefix).map_err(|(position, key)| {
+            JsonError::repeated(self.text, self.key_places[first_key + position], &key)
+        })?;
+        let record = self.store.record(shape, &self.pending[start..]);
+        self.pending.truncate(start);
+        self.key_places.truncate(first_key);
+        Ok(record)
+    }
+}
+
+/// A trie of the key sequences seen so far, so that like records share one shape.
+struct Shapes<Shape> {
+    prefixes: Vec<Prefix<Shape>>,
+    longer: FxHashMap<(usize, Rc<str>), usize>,
+}
+
+/// The root of the trie.
+const EMPTY: usize = 0;
+
 struct Prefix<Shape> {
     parent: usize,
     key: Rc<str>,
-    /// The child that was taken last; 0, the root, if none was.
+    /// The child that was taken last, or [`EMPTY`].
     likely: usize,
     shape: Option<Shape>,
 }
 
-struct Reader<'a, S: Store> {
-    store: &'a mut S,
-    /// The parts of the lists and records that are still open.
-    pending: Vec<S::Value>,
-    prefixes: Vec<Prefix<S::Shape>>,
-    longer: FxHashMap<(usize, Rc<str>), usize>,
-    depth: usize,
-}
+impl<Shape> Shapes<Shape> {
+    fn new() -> Self {
+        let root = Prefix { parent: EMPTY, key: "".into(), likely: EMPTY, shape: None };
+        Shapes { prefixes: vec![root], longer: FxHashMap::default() }
+    }
 
-impl<S: Store> Reader<'_, S> {
     fn extend(&mut self, parent: usize, key: &str) -> usize {
         let likely = self.prefixes[parent].likely;
-        if likely != 0 && *self.prefixes[likely].key == *key {
+        if likely != EMPTY && *self.prefixes[likely].key == *key {
             return likely;
         }
         let key = Rc::<str>::from(key);
         let child = *self.longer.entry((parent, key.clone())).or_insert_with(|| {
-            self.prefixes.push(Prefix { parent, key, likely: 0, shape: None });
+            self.prefixes.push(Prefix { parent, key, likely: EMPTY, shape: None });
             self.prefixes.len() - 1
         });
         self.prefixes[parent].likely = child;
         child
     }
 
-    fn shape<E: Error>(&mut self, prefix: usize) -> Result<S::Shape, E> {
-        if let Some(shape) = &self.prefixes[prefix].shape {
-            return Ok(shape.clone());
-        }
-        let (mut keys, mut seen, mut at) = (Vec::new(), FxHashSet::default(), prefix);
-        while at != 0 {
-            let Prefix { parent, key, .. } = &self.prefixes[at];
-            if !seen.insert(key) {
-                let key = quote(key);
-                return Err(E::custom(format!(
-                    "the key {key} is repeated in the object that ends"
-                )));
+    /// The shape with the keys of `prefix`; or the first key that repeats one, and its position.
+    fn shape<S: Store<Shape = Shape>>(
+        &mut self,
+        store: &mut S,
+        prefix: usize,
+    ) -> Result<&Shape, (usize, Rc<str>)> {
+        let shape = match self.prefixes[prefix].shape.take() {
+            Some(known) => known,
+            None => {
+                let (keys, mut seen) = (self.keys(prefix), FxHashSet::default());
+                if let Some(position) = keys.iter().position(|key| !seen.insert(key)) {
+                    return Err((position, keys[position].clone()));
+                }
+                let names: Vec<_> = keys.iter().map(|key| store.name(key)).collect();
+                store.shape(&names)
             }
-            keys.push(self.store.name(key));
-            at = *parent;
+        };
+        Ok(self.prefixes[prefix].shape.insert(shape))
+    }
+
+    fn keys(&self, mut prefix: usize) -> Vec<&Rc<str>> {
+        let mut keys = Vec::new();
+        while prefix != EMPTY {
+            keys.push(&self.prefixes[prefix].key);
+            prefix = self.prefixes[prefix].parent;
         }
         keys.reverse();
-        let shape = self.store.shape(&keys);
-        Ok(self.prefixes[prefix].shape.insert(shape).clone())
-    }
-
-    fn open<E: Error>(&mut self) -> Result<usize, E> {
-        self.depth += 1;
-        match self.depth > MAX_DEPTH {
-            true => Err(E::custom(format!("nested more than {MAX_DEPTH} deep"))),
-            false => Ok(self.pending.len()),
-        }
-    }
-
-    fn close(&mut self, start: usize) {
-        self.depth -= 1;
-        self.pending.truncate(start);
-    }
-}
-
-impl<'de, S: Store> DeserializeSeed<'de> for &mut Reader<'_, S> {
-    type Value = S::Value;
-
-    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<S::Value, D::Error> {
-        json.deserialize_any(self)
-    }
-}
-
-impl<'de, S: Store> Visitor<'de> for &mut Reader<'_, S> {
-    type Value = S::Value;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a JSON value")
-    }
-
-    fn visit_unit<E>(self) -> Result<S::Value, E> {
-        Ok(self.store.null())
-    }
-
-    fn visit_bool<E>(self, truth: bool) -> Result<S::Value, E> {
-        Ok(self.store.boolean(truth))
-    }
-
-    fn visit_i64<E>(self, n: i64) -> Result<S::Value, E> {
-        Ok(self.store.number(Num::Int(n)))
-    }
-
-    fn visit_u64<E>(self, n: u64) -> Result<S::Value, E> {
-        Ok(self.store.number(i64::try_from(n).map_or(Num::Float(n as f64), Num::Int)))
-    }
-
-    fn visit_f64<E>(self, x: f64) -> Result<S::Value, E> {
-        Ok(self.store.number(Num::Float(x)))
-    }
-
-    fn visit_str<E>(self, text: &str) -> Result<S::Value, E> {
-        Ok(self.store.text(text))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<S::Value, A::Error> {
-        let start = self.open()?;
-        while let Some(item) = items.next_element_seed(&mut *self)? {
-            self.pending.push(item);
-        }
-        let list = self.store.list(&self.pending[start..]);
-        self.close(start);
-        Ok(list)
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<S::Value, A::Error> {
-        let (start, mut prefix) = (self.open()?, 0);
-        while let Some(longer) = fields.next_key_seed(Key(&mut *self, prefix))? {
-            prefix = longer;
-            let field = fields.next_value_seed(&mut *self)?;
-            self.pending.push(field);
-        }
-        let shape = self.shape(prefix)?;
-        let record = self.store.record(&shape, &self.pending[start..]);
-        self.close(start);
-        Ok(record)
-    }
-}
-
-/// Reads a key as a step from a prefix to a longer one.
-struct Key<'r, 'a, S: Store>(&'r mut Reader<'a, S>, usize);
-
-impl<'de, S: Store> DeserializeSeed<'de> for Key<'_, '_, S> {
-    type Value = usize;
-
-    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<usize, D::Error> {
-        json.deserialize_str(self)
-    }
-}
-
-impl<S: Store> Visitor<'_> for Key<'_, '_, S> {
-    type Value = usize;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a key")
-    }
-
-    fn visit_str<E>(self, key: &str) -> Result<usize, E> {
-        Ok(self.0.extend(self.1, key))
+        keys
     }
 }

@@ -5,15 +5,17 @@
 
 mod error;
 mod json;
+mod json_error;
 mod num;
 mod prim;
 mod show;
 
-pub use error::Error;
-pub use json::{JsonError, read_json};
+pub use error::{Error, Stop};
+pub use json::read_json;
+pub use json_error::JsonError;
 pub use num::Num;
 pub use prim::Prim;
-pub use show::{brief, is_plain_key, quote, show};
+pub use show::{abridge, brief, is_plain_key, quote, show, show_whole};
 
 use crate::term::{CtorId, Literal};
 
@@ -96,6 +98,11 @@ pub trait Store {
     fn shape(&mut self, keys: &[Self::Value]) -> Self::Shape;
     /// Makes a record.
     fn record(&mut self, shape: &Self::Shape, fields: &[Self::Value]) -> Self::Value;
+
+    /// How many bytes one operation may still take.
+    fn room(&self) -> usize {
+        1 << 26
+    }
 
     /// Makes the value of a constant.
     fn literal(&mut self, literal: &Literal) -> Self::Value {

@@ -19,10 +19,18 @@ const INT_LIMIT: f64 = 9_223_372_036_854_775_808.0;
 impl Num {
     /// Reads a number spelled as in JSON; none if it is malformed or out of range.
     pub fn parse(text: &str) -> Option<Num> {
-        let float = serde_json::from_str::<f64>(text).ok()?;
-        match text.contains(['.', 'e', 'E']) {
-            true => Some(Num::Float(float)),
-            false => text.trim().parse().ok().map(Num::Int),
+        let mut json = jiter::Jiter::new(text.as_bytes());
+        json.next_number_bytes().ok()?;
+        json.finish().ok()?;
+        Num::from_digits(text.trim())
+    }
+
+    /// Reads a well-formed number; none if it is out of range.
+    #[inline]
+    pub(super) fn from_digits(digits: &str) -> Option<Num> {
+        match digits.bytes().any(|byte| matches!(byte, b'.' | b'e' | b'E')) {
+            true => digits.parse().ok().filter(|x: &f64| x.is_finite()).map(Num::Float),
+            false => digits.parse().ok().map(Num::Int),
         }
     }
 

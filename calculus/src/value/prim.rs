@@ -1,6 +1,6 @@
 //! Operators, and the primitives under the standard library.
 
-use super::{Error, Num, Store, View, equal, show};
+use super::{Error, Num, Stop, Store, View, equal, show_whole};
 use std::cmp::Ordering;
 
 macro_rules! prims {
@@ -62,8 +62,8 @@ prims! {
     Remove "remove" 2 "a record and a string",
 }
 
-/// The longest string, in bytes, that an operation may make.
-const LONGEST_TEXT: usize = 1 << 30;
+/// Roughly the bytes that one short string in a list takes while the list is being made.
+const PIECE: usize = 96;
 
 /// What a primitive gives, before the store has made a value of it.
 enum Made<V> {
@@ -102,11 +102,11 @@ impl Prim {
     }
 
     /// Applies it to as many operands as it takes.
-    pub fn apply<S: Store>(self, store: &mut S, args: &[S::Value]) -> Result<S::Value, Error> {
-        let made = self
-            .compute(store, args)
-            .unwrap_or_else(|| Err(Error::operands(store, self.name(), self.describe().2, args)))?;
-        Ok(match made {
+    pub fn apply<S: Store>(self, store: &mut S, args: &[S::Value]) -> Result<S::Value, Stop> {
+        let Some(made) = self.compute(store, args) else {
+            return Err(Error::operands(store, self.name(), self.describe().2, args).into());
+        };
+        Ok(match made? {
             Made::Value(value) => value,
             Made::Null => store.null(),
             Made::Bool(truth) => store.boolean(truth),
@@ -130,10 +130,11 @@ impl Prim {
         self,
         store: &S,
         args: &[S::Value],
-    ) -> Option<Result<Made<S::Value>, Error>> {
+    ) -> Option<Result<Made<S::Value>, Stop>> {
         use View::{Number, Record, Text};
         let view = |index| args.get(index).map_or(View::Null, |arg| store.view(arg));
-        let number = |result: Result<Num, Error>| Some(result.map(Made::Number));
+        let number =
+            |result: Result<Num, Error>| Some(result.map(Made::Number).map_err(Stop::Error));
         let float = |x: f64| number(Num::float(self, x));
         let keys = |len| (0..len).map(|i| store.key(&args[0], i)).collect::<Vec<_>>();
         let fields = |len| (0..len).map(|i| store.part(&args[0], i)).collect::<Vec<_>>();
@@ -141,9 +142,11 @@ impl Prim {
             (Prim::Eq, ..) => Made::Bool(equal(store, &args[0], &args[1])),
             (Prim::Ne, ..) => Made::Bool(!equal(store, &args[0], &args[1])),
             (Prim::Not, value, _) => Made::Bool(!value.is_true()),
-            (Prim::Error, Text(message), _) => return Some(Err(Error(message.into()))),
-            (Prim::Error, ..) => return Some(Err(Error(show(store, &args[0], usize::MAX)))),
-            (Prim::Show, ..) => Made::Text(show(store, &args[0], usize::MAX)),
+            (Prim::Error, Text(message), _) => return Some(Err(Error(message.into()).into())),
+            (Prim::Error, ..) => {
+                return Some(show_whole(store, &args[0]).and_then(|text| Err(Error(text).into())));
+            }
+            (Prim::Show, ..) => return Some(show_whole(store, &args[0]).map(Made::Text)),
 
             (Prim::Neg, Number(Num::Int(n)), _) => return number(Num::int(self, n.checked_neg())),
             (Prim::Neg, Number(x), _) => return float(-x.to_float()),
@@ -159,7 +162,7 @@ impl Prim {
                 None => return number(Num::arithmetic(self, a, b)?),
             },
 
-            (Prim::Add, Text(a), Text(b)) => return Some(join(&[a, b], "")),
+            (Prim::Add, Text(a), Text(b)) => return Some(join(&[a, b], "", store.room())),
             (Prim::Parse, Text(text), _) => Num::parse(text).map_or(Made::Null, Made::Number),
             (Prim::Length, Text(text), _) => Made::Number(Num::Int(text.chars().count() as i64)),
             (Prim::Upper, Text(text), _) => Made::Text(text.to_uppercase()),
@@ -167,22 +170,19 @@ impl Prim {
             (Prim::Trim, Text(text), _) => Made::Text(text.trim().into()),
             (Prim::Slice, Text(text), Number(Num::Int(from))) => {
                 let Number(Num::Int(to)) = view(2) else { return None };
-                let place = |n: i64| usize::try_from(n).unwrap_or(0);
-                Made::Text(text.chars().take(place(to)).skip(place(from)).collect())
+                let [from, to] = [from, to].map(|n| usize::try_from(n).unwrap_or(0));
+                let rest = skip(text, from);
+                let after = skip(rest, to.saturating_sub(from));
+                Made::Text(rest[..rest.len() - after.len()].into())
             }
-            (Prim::Split, Text(text), Text("")) => {
-                Made::Texts(text.chars().map(From::from).collect())
-            }
-            (Prim::Split, Text(text), Text(by)) => {
-                Made::Texts(text.split(by).map(From::from).collect())
-            }
+            (Prim::Split, Text(text), Text(by)) => return Some(split(text, by, store.room())),
             (Prim::Join, _, Text(between)) => {
                 let items = store.items(&args[0])?;
                 let texts = items.iter().map(|item| match store.view(item) {
                     Text(text) => Some(text),
                     _ => None,
                 });
-                return Some(join(&texts.collect::<Option<Vec<_>>>()?, between));
+                return Some(join(&texts.collect::<Option<Vec<_>>>()?, between, store.room()));
             }
             (_, Text(a), Text(b)) => Made::Bool(self.accepts(a.cmp(b))?),
 
@@ -213,9 +213,28 @@ impl Prim {
     }
 }
 
-fn join<V>(texts: &[&str], between: &str) -> Result<Made<V>, Error> {
-    match texts.iter().map(|text| text.len() + between.len()).sum::<usize>() {
-        ..=LONGEST_TEXT => Ok(Made::Text(texts.join(between))),
-        _ => Err(Error("overflow: a string may take 1 GiB at most".into())),
+/// What follows the first `count` characters.
+fn skip(text: &str, count: usize) -> &str {
+    let mut rest = text.chars();
+    if let Some(last) = count.checked_sub(1) {
+        rest.nth(last);
     }
+    rest.as_str()
+}
+
+fn split<V>(text: &str, by: &str, room: usize) -> Result<Made<V>, Stop> {
+    let pieces = || if by.is_empty() { text.chars().count() } else { text.matches(by).count() };
+    if text.len() > room / PIECE && pieces() > room / PIECE {
+        return Err(Stop::OutOfMemory);
+    }
+    Ok(Made::Texts(match by {
+        "" => text.chars().map(From::from).collect(),
+        _ => text.split(by).map(From::from).collect(),
+    }))
+}
+
+fn join<V>(texts: &[&str], between: &str, room: usize) -> Result<Made<V>, Stop> {
+    let len: usize = texts.iter().map(|text| text.len() + between.len()).sum();
+    // The store makes its own copy.
+    if len > room / 2 { Err(Stop::OutOfMemory) } else { Ok(Made::Text(texts.join(between))) }
 }

@@ -1,6 +1,6 @@
 //! Values as text.
 
-use super::{Store, View};
+use super::{Stop, Store, View};
 use std::fmt::Write;
 
 /// A string as a JSON literal.
@@ -19,8 +19,27 @@ pub fn brief<S: Store>(store: &S, value: &S::Value) -> String {
     show(store, value, 80)
 }
 
+/// A value in print, unless that takes more room than the store has.
+///
+/// A value with shared parts can be far longer in print than it is in memory.
+pub fn show_whole<S: Store>(store: &S, value: &S::Value) -> Result<String, Stop> {
+    let limit = store.room() / 2;
+    Some(write(store, value, limit)).filter(|text| text.len() <= limit).ok_or(Stop::OutOfMemory)
+}
+
 /// A value in print. Past `limit` bytes it is cut, and ends in `…`.
 pub fn show<S: Store>(store: &S, value: &S::Value, limit: usize) -> String {
+    let text = write(store, value, limit);
+    if text.len() > limit { abridge(&text, limit) } else { text }
+}
+
+/// A text that, past `limit` bytes, is cut and ends in `…`.
+pub fn abridge(text: &str, limit: usize) -> String {
+    if text.len() > limit { format!("{}…", cut(text, limit)) } else { text.into() }
+}
+
+/// Prints a value, but stops soon after `limit` bytes.
+fn write<S: Store>(store: &S, value: &S::Value, limit: usize) -> String {
     enum Todo<V> {
         Value(V),
         Items(V),
@@ -72,10 +91,7 @@ pub fn show<S: Store>(store: &S, value: &S::Value, limit: usize) -> String {
             }
         }
     }
-    match out.len() > limit {
-        true => format!("{}…", cut(&out, limit)),
-        false => out,
-    }
+    out
 }
 
 fn cut(text: &str, limit: usize) -> &str {

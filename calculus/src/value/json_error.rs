@@ -1,0 +1,125 @@
+//! Why a text is refused as JSON.
+
+use super::{abridge, quote};
+use crate::{Diagnostic, Invalid, MAX_DEPTH, Sources, Span};
+use jiter::{JiterError, JiterErrorType, JsonErrorType};
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+
+/// Why a text is not acceptable as input. It displays with its line and column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct JsonError(Box<Fault>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Fault {
+    message: String,
+    hint: Option<&'static str>,
+    range: Range<usize>,
+    line: usize,
+    column: usize,
+}
+
+impl JsonError {
+    /// This error as a diagnostic on `text`, the text that was read, which is at `path`.
+    pub fn in_file(self, path: &Path, text: &str) -> Box<Invalid> {
+        let Fault { message, hint, range, .. } = *self.0;
+        let mut sources = Sources::default();
+        let file = sources.add(path.into(), text.into(), false);
+        let mut diagnostic = Diagnostic::error(message).at(Span::new(file, range), "here");
+        diagnostic.notes.extend(hint.map(String::from));
+        Box::new(Invalid { sources, diagnostic })
+    }
+
+    fn new(text: &str, range: Range<usize>, what: &str, hint: Option<&'static str>) -> JsonError {
+        let before = &text[..range.start];
+        let line = before.matches('\n').count() + 1;
+        let column = before.chars().rev().take_while(|c| *c != '\n').count() + 1;
+        let message = format!("bad JSON: {what}");
+        JsonError(Box::new(Fault { message, hint, range, line, column }))
+    }
+
+    pub(super) fn malformed(text: &str, error: &JiterError) -> JsonError {
+        use JsonErrorType::*;
+        let end = text.trim_end().len();
+        if end == 0 {
+            return JsonError::new(text, 0..0, "the input is empty", None);
+        }
+        let (start, found) =
+            text[..end].char_indices().rev().find(|(at, _)| *at <= error.index).unwrap_or_default();
+        let range = start..start + found.len_utf8();
+        let JiterErrorType::JsonError(kind) = &error.error_type else {
+            return JsonError::new(text, range, "expected a value", None);
+        };
+        let (what, hint) = match kind {
+            EofWhileParsingList => ("the text ends inside an array".into(), None),
+            EofWhileParsingObject => ("the text ends inside an object".into(), None),
+            EofWhileParsingString => ("the text ends inside a string".into(), None),
+            EofWhileParsingValue => ("the text ends where a value should be".into(), None),
+            ControlCharacterWhileParsingString => (
+                "a string holds a line break or another control character".into(),
+                Some(r"Close the string, or write the character as \n, \t or \u0000."),
+            ),
+            InvalidEscape => (kind.to_string(), Some(r"Write a backslash as \\.")),
+            ExpectedSomeIdent => ("expected a value".into(), Some(WORDS)),
+            TrailingCharacters if matches!(found, '{' | '[') => (
+                "more text follows the value".into(),
+                Some("The input is one value. To read JSON Lines, put them in an array: `jq -s`."),
+            ),
+            TrailingCharacters => ("more text follows the value".into(), habit(found)),
+            _ => (kind.to_string(), habit(found)),
+        };
+        JsonError::new(text, range, &what, hint)
+    }
+
+    pub(super) fn too_deep(text: &str, at: usize) -> JsonError {
+        JsonError::new(text, at..at + 1, &format!("nested more than {MAX_DEPTH} deep"), None)
+    }
+
+    pub(super) fn too_large(text: &str, range: Range<usize>) -> JsonError {
+        let digits = &text[range.clone()];
+        let (kind, hint) = match digits.contains(['.', 'e', 'E']) {
+            true => ("number", None),
+            false => {
+                ("integer", Some("Put it in quotes to keep it exact, or add `.0` to round it."))
+            }
+        };
+        let what = format!("the {kind} {} does not fit in 64 bits", abridge(digits, 60));
+        JsonError::new(text, range, &what, hint)
+    }
+
+    /// The next string from `after` is a second `key` in one object.
+    pub(super) fn repeated(text: &str, after: usize, key: &str) -> JsonError {
+        let (start, key) = (after + text[after..].find('"').unwrap_or(0), quote(key));
+        let len = if text[start..].starts_with(&key) { key.len() } else { 1 };
+        let what = format!("duplicate key {} in one object", abridge(&key, 60));
+        JsonError::new(text, start..start + len, &what, None)
+    }
+}
+
+const WORDS: &str = "Strings and keys take double quotes. The only bare words are `true`, `false` \
+                     and `null`; there is no NaN or Infinity.";
+
+fn habit(found: char) -> Option<&'static str> {
+    Some(match found {
+        '/' | '#' => "JSON has no comments.",
+        '\'' => "JSON takes double quotes, not single ones.",
+        '“' | '”' | '„' | '‘' | '’' => {
+            "This is a curly quote; JSON takes straight double quotes."
+        }
+        '−' | '–' | '—' => "This is a typographic dash; JSON takes `-`.",
+        c if c.is_whitespace() && !c.is_ascii() => {
+            "This is a special space; JSON takes plain ones."
+        }
+        c if c.is_alphabetic() => WORDS,
+        _ => return None,
+    })
+}
+
+impl fmt::Display for JsonError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} at line {}, column {}", self.0.message, self.0.line, self.0.column)
+    }
+}
+
+impl std::error::Error for JsonError {}

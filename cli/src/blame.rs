@@ -1,0 +1,238 @@
+//! Blame in words.
+//!
+//! The machine gives the false constraints from the root down to the failed checks. The steps
+//! into domains and ranges on the way say which value was checked, and the forks say which
+//! alternatives were tried.
+
+use calculus::term::{Contract, ContractKind, Junction, Program, SiteId};
+use calculus::value::{abridge, quote};
+use calculus::{Diagnostic, Party, Severity, Span, print_contract};
+use runtime::{Cause, Failure};
+
+/// The most bytes of a contract that a sentence quotes.
+const LONGEST_CONTRACT: usize = 100;
+/// The most failed checks that a report describes.
+const MOST_FAILURES: usize = 12;
+/// The most calls between a contract and a value that a sentence spells out.
+const MOST_STEPS: usize = 3;
+
+/// Explains a run that blamed `party` under `label`.
+pub fn report(program: &Program, run: &runtime::Run, label: &str, party: Party) -> Diagnostic {
+    let site = run.site.map(|site| &program.tables[site]);
+    let subject = match label.ends_with(|c: char| c.is_ascii_digit()) && label.contains(':') {
+        true => format!("the value at {label}"),
+        false => format!("`{label}`"),
+    };
+    let (headline, who) = match party {
+        Party::Subject => (format!("{subject} broke its contract"), "the value under contract"),
+        Party::Context => {
+            (format!("{subject} was used against its contract"), "the code that uses the value")
+        }
+        Party::Contract => (
+            format!("the contract on {subject} misused a value"),
+            "a predicate that broke the contract of a value lent to it",
+        ),
+    };
+    let diagnostic = Diagnostic::new(Severity::Blame, headline);
+    let mut report = Report { program, diagnostic, subject, failures: 0 };
+    if party == Party::Contract {
+        report.subject = "the lent value".into();
+    }
+    if let Some(cause) = &run.cause {
+        report.cause(cause, &[], Line::default());
+    }
+    if let Some(site) = run.site {
+        report.site(site);
+    }
+    if site.is_some_and(|site| !program.sources.is_users(site.span)) {
+        report.mark(run.place, "in this call");
+    }
+    report.diagnostic.note(format!("At fault: the {party} of `{label}`, {who}."))
+}
+
+/// One call on the way from a contract to a checked value.
+#[derive(Clone, Copy)]
+enum Step {
+    Argument,
+    Result,
+}
+
+/// Where a sentence stands in the nested lists of alternatives.
+#[derive(Clone, Copy, Default)]
+struct Line {
+    depth: usize,
+}
+
+impl Line {
+    fn item(self) -> Line {
+        Line { depth: self.depth + 1 }
+    }
+}
+
+struct Report<'a> {
+    program: &'a Program,
+    diagnostic: Diagnostic,
+    /// What to call the value under contract.
+    subject: String,
+    failures: usize,
+}
+
+impl Report<'_> {
+    fn cause(&mut self, cause: &Cause, steps: &[Step], line: Line) {
+        match cause {
+            Cause::Domain(inner) => self.cause(inner, &[steps, &[Step::Argument]].concat(), line),
+            Cause::Range(inner) => self.cause(inner, &[steps, &[Step::Result]].concat(), line),
+            Cause::Check(failure) => self.check(failure, steps, line),
+            Cause::Arity { contract, got, place } => {
+                let ContractKind::Arrow(arrow) = contract.kind() else { return };
+                let callee = self.function(steps.split_last().map_or(steps, |(_, outer)| outer));
+                let takes = arguments(arrow.domain.len());
+                self.mark(Some(contract.span()), &format!("this takes {takes}"));
+                self.mark(*place, &format!("this call passes {}", arguments(*got)));
+                self.say(line, format!("{callee} takes {takes}, but got {got}."));
+            }
+            Cause::Alternatives(junction, causes) => {
+                self.say(
+                    line,
+                    match junction {
+                        Junction::And => "the call fits no overload of the `&`:".into(),
+                        _ => format!("{} meets no side of the `|`:", self.value(steps, None)),
+                    },
+                );
+                self.alternatives(*junction, causes, steps, line.item());
+            }
+        }
+    }
+
+    /// Lists a run of one connective as one list.
+    fn alternatives(&mut self, junction: Junction, causes: &[Cause], steps: &[Step], line: Line) {
+        for cause in causes {
+            match cause {
+                Cause::Alternatives(inner, causes) if *inner == junction => {
+                    self.alternatives(junction, causes, steps, line);
+                }
+                _ if self.has_room(line) => self.cause(cause, steps, line),
+                _ => {}
+            }
+        }
+    }
+
+    fn check(&mut self, failure: &Failure, steps: &[Step], line: Line) {
+        let name = self.value(steps, failure.argument);
+        let value = abridge(&failure.value, 40);
+        self.mark_part(failure);
+        self.mark(
+            failure.place,
+            &match steps.last() {
+                Some(Step::Argument) => format!("this call passes {value}"),
+                Some(Step::Result) => format!("this call returns {value}"),
+                None => format!("this is {value}"),
+            },
+        );
+        let contract = self.contract(&failure.contract);
+        let verdict = format!("{name} must meet {contract}, but is {}", failure.value);
+        match self.detail(failure) {
+            Some(detail) => self.say(line, format!("{verdict}:\n  {detail}")),
+            None => self.say(line, format!("{verdict}.")),
+        }
+    }
+
+    /// What is wrong inside a value, if there is more to say than that it fails.
+    fn detail(&self, failure: &Failure) -> Option<String> {
+        let Failure { path, part, part_value, .. } = failure;
+        let inner = if path.is_empty() { "it".into() } else { format!("`{path}`") };
+        let is_whole = path.is_empty() && *part == failure.contract;
+        let part = self.contract(part);
+        Some(match &failure.error {
+            Some(error) => format!("on {inner}, {part} raised an error: {}", abridge(error, 200)),
+            None if is_whole => return None,
+            None if path.is_empty() => format!("it fails {part}."),
+            None => format!("{inner} is {part_value}, which fails {part}."),
+        })
+    }
+
+    fn mark_part(&mut self, failure: &Failure) {
+        let text = format!("{} does not meet this", abridge(&failure.part_value, 40));
+        let is_users = |contract: &&Contract| self.program.sources.is_users(contract.span());
+        let part = [&failure.part, &failure.contract].into_iter().find(is_users);
+        self.mark(part.map(Contract::span), &text);
+    }
+
+    /// Shows the assertion itself, unless a part of it is already marked.
+    fn site(&mut self, site: SiteId) {
+        let site = &self.program.tables[site];
+        if !self.program.sources.is_users(site.span) {
+            if let Some(contract) = &site.contract {
+                let contract = self.contract(contract);
+                self.say(Line::default(), format!("the standard library declares {contract}."));
+            }
+        } else if !self.diagnostic.labels.iter().any(|(span, _)| site.span.contains(*span)) {
+            self.mark(Some(site.span), "the contract is asserted here");
+        }
+    }
+
+    /// What to call the value that lies `steps` inside the contract.
+    fn value(&self, steps: &[Step], argument: Option<usize>) -> String {
+        match (steps.split_last(), argument) {
+            (None, _) => self.subject.clone(),
+            (Some((Step::Result, outer)), _) => format!("the result of {}", self.function(outer)),
+            (Some((Step::Argument, outer)), Some(index)) => {
+                format!("argument {} of {}", index + 1, self.function(outer))
+            }
+            (Some((Step::Argument, outer)), None) => {
+                format!("an argument of {}", self.function(outer))
+            }
+        }
+    }
+
+    /// The same, for a value that was called.
+    fn function(&self, steps: &[Step]) -> String {
+        match steps.split_last() {
+            None => self.subject.clone(),
+            _ if steps.len() > MOST_STEPS => format!("a function that came from {}", self.subject),
+            Some((Step::Argument, outer)) => {
+                format!("the function passed to {}", self.function(outer))
+            }
+            Some((Step::Result, outer)) => {
+                format!("the function returned by {}", self.function(outer))
+            }
+        }
+    }
+
+    fn contract(&self, contract: &Contract) -> String {
+        format!("`{}`", abridge(&print_contract(self.program, contract), LONGEST_CONTRACT))
+    }
+
+    /// Counts one more failure to describe; past the last, says once that there are more.
+    fn has_room(&mut self, line: Line) -> bool {
+        self.failures += 1;
+        if self.failures == MOST_FAILURES + 1 {
+            self.say(line, "and more.".into());
+        }
+        self.failures <= MOST_FAILURES
+    }
+
+    /// Underlines a place that the user wrote, once.
+    fn mark(&mut self, span: Option<Span>, text: &str) {
+        let labels = &mut self.diagnostic.labels;
+        let is_new = |span: &Span| labels.iter().all(|(marked, _)| marked != span);
+        if let Some(span) = span.filter(is_new).filter(|s| self.program.sources.is_users(*s)) {
+            labels.push((span, text.into()));
+        }
+    }
+
+    fn say(&mut self, line: Line, mut sentence: String) {
+        let Some(indent) = line.depth.checked_sub(1).map(|depth| "  ".repeat(depth)) else {
+            if let Some(first) = sentence.get_mut(..1) {
+                first.make_ascii_uppercase();
+            }
+            return self.diagnostic.notes.push(sentence);
+        };
+        let sentence = sentence.replace('\n', &format!("\n{indent}  "));
+        self.diagnostic.notes.push(format!("{indent}- {sentence}"));
+    }
+}
+
+fn arguments(count: usize) -> String {
+    format!("{count} argument{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,185 @@
+//! The pipeline from source to outcome, and exact blame.
+
+use crate::{Invalid, Run, Source};
+use calculus::term::Program;
+use calculus::{Audience, Checks, Counts, Outcome, Span, prune, restrict, with_deep_stack};
+use runtime::Config;
+use simplify::{Level, Options, Rule, Simplified, simplify};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+/// How a script is compiled and run. The default is that of `lcon run`.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// How far to simplify. Without a level the script runs at [`Level::Full`] with *exact
+    /// blame*: if it fails, the original runs too, and its outcome is the one reported.
+    pub level: Option<Level>,
+    /// Which contracts are in force.
+    pub checks: Checks,
+    /// The rules to leave out.
+    pub without: Vec<Rule>,
+    /// Whether [`Script::simplified`] spells out the terms that each rule rewrote.
+    pub explain: bool,
+    /// The monitor, the cache and the limits. The script sets `lean` and `trace` itself.
+    pub machine: Config,
+}
+
+/// A program that is ready to run.
+#[derive(Debug)]
+pub struct Script {
+    original: Program,
+    simplified: Simplified,
+    settings: Settings,
+}
+
+/// The work that one contract of the source caused in a run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cost {
+    /// The label of the assertion.
+    pub label: String,
+    /// Where it is: `path:line:column`, or the name of a module of the standard library.
+    pub place: String,
+    /// In the original program.
+    pub before: Counts,
+    /// In the simplified program.
+    pub after: Counts,
+}
+
+/// The calls granted to an original that runs only to explain a failure. Past `baseline`, a
+/// program may fail where its original never ends.
+const PATIENCE: u64 = 10_000_000;
+
+impl Script {
+    /// Loads a program with its imports, and simplifies it.
+    pub fn compile(source: &Source, settings: Settings) -> Result<Script, Invalid> {
+        with_deep_stack(|| {
+            let mut original = source.load()?;
+            restrict(&mut original, settings.checks);
+            prune(&mut original, Audience::Program);
+            let options = Options {
+                level: settings.level.unwrap_or_default(),
+                audience: Audience::Program,
+                without: settings.without.clone(),
+                explain: settings.explain,
+            };
+            Ok(Script { simplified: simplify(original.clone(), &options), original, settings })
+        })
+    }
+
+    /// The program that runs, and the rules that made it.
+    pub fn simplified(&self) -> &Simplified {
+        &self.simplified
+    }
+
+    /// Runs with the JSON in `input`. Only a bad input is an `Err`.
+    pub fn run(&self, input: &Source) -> Result<Run, Invalid> {
+        with_deep_stack(|| {
+            let first = execute(&self.simplified.program, input, self.config())?;
+            match (&first.outcome, self.settings.level) {
+                (Outcome::Blame { .. } | Outcome::Error(_), None) => self.exactly(first, input),
+                (Outcome::Blame { .. }, Some(_)) => self.explained(first, input),
+                _ => Ok(Run::new(&self.simplified.program, first)),
+            }
+        })
+    }
+
+    /// Runs both the original and the simplified program, and says what each contract cost,
+    /// the most costly first.
+    pub fn profile(&self, input: &Source) -> Result<Vec<Cost>, Invalid> {
+        with_deep_stack(|| {
+            let counted = Config { count: true, ..self.config() };
+            let after = execute(&self.simplified.program, input, counted.clone())?;
+            let fuel = match after.outcome {
+                Outcome::Blame { .. } => self.fuel_to_explain(),
+                _ => counted.fuel,
+            };
+            let before = execute(&self.original, input, Config { fuel, lean: false, ..counted })?;
+            Ok(costs([(&self.original, before), (&self.simplified.program, after)]))
+        })
+    }
+
+    fn config(&self) -> Config {
+        let lean = self.settings.level != Some(Level::None);
+        Config { lean, trace: false, ..self.settings.machine.clone() }
+    }
+
+    fn tracing(&self) -> Config {
+        Config { lean: false, trace: true, ..self.config() }
+    }
+
+    fn fuel_to_explain(&self) -> Option<u64> {
+        let fuel = self.settings.machine.fuel;
+        match self.settings.level {
+            None | Some(Level::None | Level::Baseline) => fuel,
+            Some(_) => Some(fuel.unwrap_or(PATIENCE).min(PATIENCE)),
+        }
+    }
+
+    /// The outcome of the original, given that the simplified program failed.
+    fn exactly(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
+        let out_of_fuel = self.settings.machine.fuel.map(Outcome::out_of_fuel);
+        let out_of_room = |run: &runtime::Run| {
+            matches!(run.outcome, Outcome::Limit(_)) && out_of_fuel.as_ref() != Some(&run.outcome)
+        };
+        let mut again = execute(&self.original, input, self.tracing())?;
+        if out_of_room(&again) {
+            again = execute(&self.original, input, self.config())?;
+        }
+        if out_of_room(&again) {
+            return Ok(self.traced(first, input)?.note(format!(
+                "This is the verdict of the simplified program. The original gave none ({}).",
+                again.outcome
+            )));
+        }
+        let undecided = matches!(again.outcome, Outcome::Limit(_));
+        let run = Run::new(&self.original, again);
+        Ok(match undecided {
+            true => run.note(format!("The simplified program ends in {}.", first.outcome)),
+            false => run,
+        })
+    }
+
+    /// A blamed run with its cause, in the terms of the original if that is blamed alike.
+    fn explained(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
+        let config = Config { fuel: self.fuel_to_explain(), ..self.tracing() };
+        let again = execute(&self.original, input, config)?;
+        match again.outcome == first.outcome {
+            true => Ok(Run::new(&self.original, runtime::Run { counts: first.counts, ..again })),
+            false => self.traced(first, input),
+        }
+    }
+
+    /// A run of the simplified program with its cause, if there is room to trace it.
+    fn traced(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
+        let again = execute(&self.simplified.program, input, self.tracing())?;
+        let cause = again.cause.filter(|_| again.outcome == first.outcome);
+        Ok(Run::new(&self.simplified.program, runtime::Run { cause, ..first }))
+    }
+}
+
+fn execute(program: &Program, input: &Source, config: Config) -> Result<runtime::Run, Invalid> {
+    runtime::run(program, Some(input.text()), &config).map_err(|error| input.refusal(error))
+}
+
+/// Joins the profiles of a run before simplification and of one after it.
+fn costs(runs: [(&Program, runtime::Run); 2]) -> Vec<Cost> {
+    let mut by_place: BTreeMap<Span, Cost> = BTreeMap::new();
+    for ((program, run), is_after) in runs.into_iter().zip([false, true]) {
+        for (site, counts) in run.profile {
+            let span = program.tables[site].span;
+            let cost = by_place.entry(span).or_insert_with(|| Cost {
+                label: program.tables.label(site, &program.sources),
+                place: program.sources.place(span),
+                before: Counts::default(),
+                after: Counts::default(),
+            });
+            let total = if is_after { &mut cost.after } else { &mut cost.before };
+            total.checks += counts.checks;
+            total.nodes += counts.nodes;
+        }
+    }
+    let mut costs: Vec<Cost> = by_place.into_values().collect();
+    let work = |counts: Counts| counts.checks + counts.nodes;
+    costs.sort_by_key(|cost| Reverse((work(cost.before), work(cost.after))));
+    costs
+}
