@@ -5,7 +5,7 @@
 //! alternatives were tried.
 
 use calculus::term::{Contract, ContractKind, Junction, Program, SiteId};
-use calculus::value::{abridge, quote};
+use calculus::value::abridge;
 use calculus::{Diagnostic, Party, Severity, Span, print_contract};
 use runtime::{Cause, Failure};
 

@@ -2,7 +2,7 @@
 
 use crate::decode::{decode, normalise};
 use calculus::term::Program;
-use calculus::value::JsonError;
+use calculus::value::{JsonError, check_json};
 use calculus::{Diagnostic, Loader, Sources, with_deep_stack};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -56,14 +56,19 @@ impl Source {
         Ok(with_deep_stack(|| calculus::load(&self.path, &self.text, &mut Disk))?)
     }
 
+    /// Refuses this text unless it is acceptable as input.
+    pub fn check(&self) -> Result<(), Invalid> {
+        with_deep_stack(|| check_json(&self.text)).map_err(|error| self.refusal(error))
+    }
+
     /// The refusal of this text as JSON, with the place of `error` marked.
-    pub fn refusal(&self, error: JsonError) -> Invalid {
+    pub(crate) fn refusal(&self, error: JsonError) -> Invalid {
         error.in_file(&self.path, &self.text).into()
     }
 }
 
 /// Finds imports in the file system.
-struct Disk;
+pub(crate) struct Disk;
 
 impl Loader for Disk {
     fn identify(&mut self, path: &Path) -> PathBuf {

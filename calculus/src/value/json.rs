@@ -1,7 +1,8 @@
 //! JSON text straight into a store, with no tree in between.
 
-use super::{JsonError, Num, Store};
+use super::{JsonError, Num, Store, View};
 use crate::MAX_DEPTH;
+use crate::term::CtorId;
 use jiter::{Jiter, JiterError, Peek};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -22,6 +23,11 @@ pub fn read_json<S: Store>(store: &mut S, text: &str) -> Result<S::Value, JsonEr
     let value = reader.value(first, 0)?;
     reader.json.finish().map_err(malformed(text))?;
     Ok(value)
+}
+
+/// Refuses what [`read_json`] would, without keeping the value.
+pub fn check_json(text: &str) -> Result<(), JsonError> {
+    read_json(&mut Nowhere, text)
 }
 
 fn malformed(text: &str) -> impl Fn(JiterError) -> JsonError {
@@ -168,4 +174,32 @@ impl<Shape> Shapes<Shape> {
         keys.reverse();
         keys
     }
+}
+
+/// A store that keeps nothing.
+struct Nowhere;
+
+impl Store for Nowhere {
+    type Value = ();
+    type Shape = ();
+
+    fn view<'a>(&'a self, _: &'a ()) -> View<'a, ()> {
+        View::Null
+    }
+    fn find(&self, _: &(), _: &str) -> Option<usize> {
+        None
+    }
+    fn ctor_name(&self, _: CtorId) -> &str {
+        ""
+    }
+    fn part(&self, _: &(), _: usize) {}
+    fn key(&self, _: &(), _: usize) {}
+    fn null(&mut self) {}
+    fn boolean(&mut self, _: bool) {}
+    fn number(&mut self, _: Num) {}
+    fn text(&mut self, _: &str) {}
+    fn list(&mut self, _: &[()]) {}
+    fn name(&mut self, _: &str) {}
+    fn shape(&mut self, _: &[()]) {}
+    fn record(&mut self, _: &(), _: &[()]) {}
 }

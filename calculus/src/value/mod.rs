@@ -11,7 +11,7 @@ mod prim;
 mod show;
 
 pub use error::{Error, Stop};
-pub use json::read_json;
+pub use json::{check_json, read_json};
 pub use json_error::JsonError;
 pub use num::Num;
 pub use prim::Prim;
