@@ -1,0 +1,56 @@
+//! The experiments. Each measures some programs, and fills one section of the manual.
+
+mod cache;
+mod compile;
+mod levels;
+mod lua;
+mod racket;
+mod space;
+
+use crate::bench::Bench;
+use crate::section::Section;
+use anyhow::Result;
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Experiment {
+    /// Time, checks and memory at each level
+    Levels,
+    /// The same contracts in Racket
+    Racket,
+    /// The machine without contracts, beside Lua
+    Lua,
+    /// The policies of the regular-type cache
+    Cache,
+    /// Memory in long runs
+    Space,
+    /// Start-up and compile time
+    Compile,
+}
+
+impl Experiment {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    pub fn page(self) -> &'static str {
+        match self {
+            Experiment::Cache => "docs/cache.md",
+            _ => "docs/benchmarks.md",
+        }
+    }
+
+    /// None if there is nothing to measure: a tool is missing, or the filter leaves no program.
+    pub fn run(self, bench: &Bench) -> Result<Option<Section>> {
+        eprintln!("measuring {}", self.name());
+        let section = match self {
+            Experiment::Levels => levels::run(bench),
+            Experiment::Racket => racket::run(bench),
+            Experiment::Lua => lua::run(bench),
+            Experiment::Cache => cache::run(bench),
+            Experiment::Space => space::run(bench),
+            Experiment::Compile => compile::run(bench),
+        }?;
+        Ok((!section.blocks.is_empty() || !section.targets.is_empty()).then_some(section))
+    }
+}

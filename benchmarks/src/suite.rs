@@ -1,0 +1,146 @@
+//! The programs, the sizes at which they run, and the values that they must give.
+
+use crate::bench::root;
+use crate::input::Input::{self, Calls, Number, Orders, Settings};
+use Group::{AddOne, Bare, Classic, Dynamic, Library, Space, Startup};
+use std::path::PathBuf;
+
+/// The size of an input, and the value that the program prints for it.
+pub type Case = (u64, &'static str);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Group {
+    AddOne,
+    Classic,
+    Library,
+    /// Programs whose contracts analysis cannot prove.
+    Dynamic,
+    /// Programs that measure the machine, not contracts.
+    Bare,
+    /// Long runs that must take little memory.
+    Space,
+    /// A script that is over at once.
+    Startup,
+}
+
+pub struct Program {
+    pub group: Group,
+    pub name: &'static str,
+    pub input: Input,
+    /// For quick runs, and for Racket, where checks of data take time in proportion to its size.
+    pub small: Case,
+    pub large: Case,
+}
+
+const fn program(
+    group: Group,
+    name: &'static str,
+    input: Input,
+    small: Case,
+    large: Case,
+) -> Program {
+    Program { group, name, input, small, large }
+}
+
+#[rustfmt::skip]
+const PROGRAMS: &[Program] = &[
+    program(AddOne, "addone1", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
+    program(AddOne, "addone2", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
+    program(AddOne, "addone3", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
+    program(AddOne, "addone4", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
+    program(AddOne, "addone5", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
+    program(AddOne, "addone6", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
+    program(Classic, "deriv", Number, (30, "72211"), (100, "2186701")),
+    program(Classic, "exp", Number, (14, "16384"), (19, "524288")),
+    program(Classic, "factorial", Number, (500, "4599"), (2_000, "23382")),
+    program(Classic, "fft", Number, (10, "[3, 7]"), (14, "[3, 7]")),
+    program(Classic, "fib", Number, (29, "514229"), (32, "2178309")),
+    program(Classic, "hamming", Number, (1_500, "859963392"), (6_000, "408146688000000")),
+    program(Classic, "hanoi", Number, (15, "10930"), (19, "174772")),
+    program(Classic, "mmatrix", Number, (50, "416891"), (140, "11143438")),
+    program(Classic, "nreverse", Number, (600, "72180100"), (2_000, "2668667000")),
+    program(Classic, "poly", Number, (12, "16777216"), (22, "17592186044416")),
+    program(Classic, "primes", Number, (5_000, "669"), (15_000, "1754")),
+    program(Classic, "qsort", Number, (2_500, "603490717"), (80_000, "363975433")),
+    program(Classic, "queens", Number, (9, "352"), (10, "724")),
+    program(Classic, "tak", Number, (7, "14"), (8, "9")),
+    program(Library, "queue", Number, (4_000, "691148136"), (300_000, "929089200")),
+    program(Library, "set", Number, (500, "431712853"), (3_000, "171235414")),
+    program(Library, "avl", Number, (2_000, "491290072"), (20_000, "976334514")),
+    program(Library, "heap", Number, (2_500, "603490717"), (30_000, "277769338")),
+    program(Library, "tree234", Number, (2_000, "491290072"), (40_000, "391519451")),
+    program(Library, "redblack", Number, (2_000, "491290072"), (30_000, "277769338")),
+    program(Library, "binary", Number, (4_000, "76398469"), (60_000, "537164462")),
+    program(Dynamic, "pipeline", Settings, (150_000, "5321544476"), (500_000, "17738099740")),
+    program(Dynamic, "callbacks", Number, (500_000, "525381"), (1_000_000, "623644")),
+    program(Dynamic, "dependent", Number, (100_000, "473522"), (250_000, "1252972")),
+    program(Dynamic, "validate", Orders, (8_000, "200657749"), (235_000, "5916057294")),
+    program(Bare, "loops", Number, (10_000, "849666"), (100_000, "10753840")),
+    program(Bare, "closures", Number, (100_000, "135000"), (1_500_000, "875006")),
+    program(Bare, "trees", Number, (40, "163800"), (400, "1638000")),
+    program(Space, "tailcalls", Settings, (1_000_000, "7"), (10_000_000, "7")),
+    program(Space, "union", Settings, (1_000_000, "1000000"), (10_000_000, "10000000")),
+    program(Space, "rewrap", Settings, (1_000_000, "2"), (10_000_000, "2")),
+    program(Space, "overloaded", Settings, (1_000_000, "1000000"), (10_000_000, "10000000")),
+    program(Startup, "startup", Number, (10, "285"), (10, "285")),
+];
+
+/// The programs of some groups.
+pub fn programs(groups: &'static [Group]) -> impl Iterator<Item = &'static Program> {
+    PROGRAMS.iter().filter(|program| groups.contains(&program.group))
+}
+
+/// The groups on which the cost of contracts is measured.
+pub const CONTRACTED: &[Group] = &[AddOne, Classic, Library, Dynamic];
+
+impl Group {
+    pub fn name(self) -> &'static str {
+        match self {
+            AddOne => "addone",
+            Classic => "classics",
+            Library => "libraries",
+            Dynamic => "dynamic",
+            Bare => "bare",
+            Space => "space",
+            Startup => "startup",
+        }
+    }
+}
+
+impl Program {
+    pub fn source(&self) -> PathBuf {
+        let folder = match self.group {
+            AddOne => "examples/addone",
+            Classic => "examples/classics",
+            Library => "examples/libraries/drivers",
+            Dynamic | Bare | Space | Startup => "benchmarks/programs",
+        };
+        root().join(format!("{folder}/{}.lcon", self.name))
+    }
+
+    /// The same program in another language, if it has been written.
+    pub fn twin(&self, language: &str, extension: &str) -> Option<PathBuf> {
+        let path = root().join(format!("benchmarks/{language}/{}.{extension}", self.name));
+        path.exists().then_some(path)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_program_has_its_source() {
+        for program in PROGRAMS {
+            assert!(program.source().exists(), "{}", program.name);
+        }
+    }
+
+    #[test]
+    fn every_contracted_group_has_racket_twins() {
+        for group in CONTRACTED.chunks(1) {
+            let twins = programs(group).filter_map(|program| program.twin("racket", "rkt"));
+            assert!(twins.count() >= 2, "{}", group[0].name());
+        }
+    }
+}
