@@ -29,7 +29,8 @@
           [(eq? (entry-topic (car table)) topic) ((entry-handle (car table)) a amount)]
           [else (dispatch (cdr table) topic a amount)]))
   (define (topic seed)
-    (case (modulo (quotient seed 65536) 4) [(0) 'deposit] [(1) 'withdraw] [(2) 'hold] [else 'release]))
+    (case (modulo (quotient seed 65536) 4)
+      [(0) 'deposit] [(1) 'withdraw] [(2) 'hold] [else 'release]))
   (define (replay n seed table a)
     (if (= n 0)
         a

@@ -1,1 +1,166 @@
-//! Tests: library.
+//! The standard library: what each export gives, whom it blames, and what it costs.
+
+use lcon::{Config, Level, Outcome, Party, Run, Script, Settings, Source};
+
+const MODULES: [(&str, &str); 4] = [
+    ("list", include_str!("../../../calculus/std/list.lcon")),
+    ("string", include_str!("../../../calculus/std/string.lcon")),
+    ("record", include_str!("../../../calculus/std/record.lcon")),
+    ("math", include_str!("../../../calculus/std/math.lcon")),
+];
+
+/// Each line is an expression, then `⇒`, then the value that it prints.
+const VALUES: &str = r#"
+    [list.length([]), list.length([4, 5])] ⇒ [0, 2]
+    [list.first([4, 5, 6]), list.rest([4, 5, 6]), list.last([4, 5, 6])] ⇒ [4, [5, 6], 6]
+    [list.nth([4, 5, 6], 0), list.nth([4, 5, 6], 2)] ⇒ [4, 6]
+    [list.take([4, 5], 0), list.take([4, 5], 1), list.take([4, 5], 9)] ⇒ [[], [4], [4, 5]]
+    [list.drop([4, 5], 0), list.drop([4, 5], 1), list.drop([4, 5], 9)] ⇒ [[4, 5], [5], []]
+    [list.range(-1, 2), list.range(2, 2), list.range(3, 1)] ⇒ [[-1, 0, 1], [], []]
+    [list.repeat("a", 2), list.repeat("a", 0)] ⇒ [["a", "a"], []]
+    [list.reverse([1, 2, 3]), list.append([1, 2], [3, 4])] ⇒ [[3, 2, 1], [1, 2, 3, 4]]
+    list.flatten([[1, 2], [], [[3], 4]]) ⇒ [1, 2, [3], 4]
+    list.map([1, 2, 3], fun (x) => x * x) ⇒ [1, 4, 9]
+    list.filter([1, 2, 3, 4], fun (x) => x is Even) ⇒ [2, 4]
+    list.flat_map([1, 2], fun (x) => [x, -x]) ⇒ [1, -1, 2, -2]
+    list.zip_with([1, 2, 3], [10, 20], fun (x, y) => y - x) ⇒ [9, 18]
+    list.fold(["a", "b"], ">", fun (text, x) => text + x) ⇒ ">ab"
+    [list.sum([]), list.sum([1, 2.5])] ⇒ [0, 3.5]
+    [list.min([3, 1.5, 2]), list.max([3, 1.5, 2]), list.max(["a", "b"])] ⇒ [1.5, 3, "b"]
+    list.count([1, 2, 3], fun (x) => x is Odd) ⇒ 2
+    [list.any([], fun (x) => x), list.any([0, 1, "x"], fun (x) => x > 0)] ⇒ [false, true]
+    [list.all([], fun (x) => x), list.all([1, 0, "x"], fun (x) => x > 0)] ⇒ [true, false]
+    [list.contains([1, [2]], [2]), list.contains([1], 2)] ⇒ [true, false]
+    [list.find([1, 2, 4], fun (x) => x > 1), list.find([1], fun (x) => x > 1)] ⇒ [2, null]
+    [list.sort([]), list.sort([3, 1, 2, 1.0]), list.sort(["b", "a"])] ⇒ [[], [1, 1.0, 2, 3], ["a", "b"]]
+    list.sort_with([1, 3, 2], fun (x, y) => x > y) ⇒ [3, 2, 1]
+    list.sort_by([31, 12, 21, 32, 11, 22], fun (x) => x % 10) ⇒ [31, 21, 11, 12, 32, 22]
+    [[1] is list.NonEmpty, [] is list.NonEmpty, "a" is list.NonEmpty] ⇒ [true, false, false]
+    [[1, 2.5] is list.Ordered, [1, "a"] is list.Ordered] ⇒ [true, false]
+    let xs = [7]; [0 is list.Index(xs), 1 is list.Index(xs)] ⇒ [true, false]
+
+    [string.length("né"), string.slice("héllo", 1, 3), string.slice("ab", 1, 9)] ⇒ [2, "él", "b"]
+    [string.characters("né"), string.characters("")] ⇒ [["n", "é"], []]
+    [string.split("a,,b", ","), string.split("", ",")] ⇒ [["a", "", "b"], [""]]
+    [string.join(["a", "b"], ", "), string.join([], ",")] ⇒ ["a, b", ""]
+    [string.upper("né"), string.lower("NÉ"), string.trim(" a b\n")] ⇒ ["NÉ", "né", "a b"]
+    [string.replace("a-b-", "-", "--"), string.repeat("ab", 3)] ⇒ ["a--b--", "ababab"]
+    [string.pad_left("é", 3), string.pad_right("é", 3), string.pad_left("ab", 1)] ⇒ ["  é", "é  ", "ab"]
+    list.map(["", "bc", "abc", "x"], fun (p) => string.contains("abc", p)) ⇒ [true, true, true, false]
+    list.map(["", "ab", "b", "abcd"], fun (p) => string.starts_with("abc", p)) ⇒ [true, true, false, false]
+    list.map(["", "bc", "b", "zabc"], fun (p) => string.ends_with("abc", p)) ⇒ [true, true, false, false]
+    [string.show(1.5), string.show([1, "a"])] ⇒ ["1.5", "[1, \"a\"]"]
+    list.map(["-12", "1e2", "1,5", ""], string.to_number) ⇒ [-12, 100.0, null, null]
+    list.map([3, 0.05, 0.999, -1.5, -0.001], fun (x) => string.fixed(x, 2)) ⇒ ["3.00", "0.05", "1.00", "-1.50", "0.00"]
+    [string.fixed(2.5, 0), string.fixed(9007199254740993, 15)] ⇒ ["3", "9007199254740993.000000000000000"]
+    ["a" is string.NonEmpty, "" is string.NonEmpty] ⇒ [true, false]
+
+    [record.keys({b: 1, a: 2}), record.values({b: 1, a: 2})] ⇒ [["b", "a"], [1, 2]]
+    record.entries({b: 1, a: 2}) ⇒ [{"key": "b", "value": 1}, {"key": "a", "value": 2}]
+    record.from_entries([{key: "a", value: 1}, {key: "a", value: 2}]) ⇒ {"a": 2}
+    [record.has({a: null}, "a"), record.has({a: null}, "b"), record.get({a: 1}, "a")] ⇒ [true, false, 1]
+    [record.lookup({a: null}, "a", 0), record.lookup({a: null}, "b", 0)] ⇒ [null, 0]
+    [record.put({a: 1, b: 2}, "a", 3), record.put({a: 1}, "b", 3)] ⇒ [{"a": 3, "b": 2}, {"a": 1, "b": 3}]
+    [record.remove({a: 1, b: 2}, "a"), record.remove({}, "a")] ⇒ [{"b": 2}, {}]
+    list.fold(["x", "y", "x"], {}, fun (r, k) => record.update(r, k, 0, fun (n) => n + 1)) ⇒ {"x": 2, "y": 1}
+    record.merge({a: 1, b: 2}, {c: 4, a: 3}) ⇒ {"a": 3, "b": 2, "c": 4}
+    record.map({a: 1, b: 2}, fun (x) => -x) ⇒ {"a": -1, "b": -2}
+    record.group_by([1, 2, 3], fun (x) => if x is Odd then "odd" else "even") ⇒ {"odd": [1, 3], "even": [2]}
+    list.map([{}, {a: 1}, {a: "1"}, [1]], fun (x) => x is record.Dictionary(Number)) ⇒ [true, true, false, false]
+    [{a: 1} is record.Record, null is record.Record, {key: 1} is record.Entry] ⇒ [true, false, false]
+
+    [math.abs(-2), math.abs(1.5), math.min(1, 0.5), math.max(1, 0.5)] ⇒ [2, 1.5, 0.5, 1]
+    [math.floor(-1.5), math.ceil(-1.5), math.ceil(2.0), math.to_float(2)] ⇒ [-2, -1, 2, 2.0]
+    list.map([2.5, -2.5, 0.49999999999999994, 9007199254740993], math.round) ⇒ [3, -3, 0, 9007199254740993]
+    [math.sqrt(9), math.exp(0), math.log(math.e), math.sin(0), math.cos(math.pi)] ⇒ [3.0, 1.0, 1.0, 0.0, -1.0]
+    [math.pow(3, 39), math.pow(-2, 63), math.pow(2, -1), math.pow(4, 0.5)] ⇒ [4052555153018976267, -9223372036854775808, 0.5, 2.0]
+    [math.gcd(12, -18), math.gcd(0, 0)] ⇒ [6, 0]
+"#;
+
+fn run(expression: &str, input: &str, level: Option<Level>, machine: Config) -> Run {
+    let used = MODULES.iter().filter(|(name, _)| expression.contains(&format!("{name}.")));
+    let imports: String =
+        used.map(|(name, _)| format!("import \"std/{name}\" as {name};\n")).collect();
+    let machine = Config { count: true, ..machine };
+    let settings = Settings { level, machine, ..Settings::default() };
+    let script = Script::compile(&Source::new("test.lcon", imports + expression), settings);
+    let script = script.unwrap_or_else(|invalid| panic!("{}", invalid.render(false)));
+    script.run(&Source::new("input.json", input)).unwrap()
+}
+
+fn exports() -> impl Iterator<Item = (&'static str, &'static str)> {
+    MODULES.into_iter().flat_map(|(module, text)| {
+        let declarations = text.lines().filter_map(|line| line.strip_prefix("export "));
+        declarations.map(move |line| (module, line.split([' ', '(']).nth(1).unwrap()))
+    })
+}
+
+#[test]
+fn exports_give_their_values() {
+    for (expression, value) in VALUES.lines().filter_map(|line| line.split_once(" ⇒ ")) {
+        for level in [Level::None, Level::Full] {
+            let outcome = run(expression, "null", Some(level), Config::default()).outcome;
+            assert_eq!(outcome, Outcome::Value(value.into()), "{expression} at {level}");
+        }
+    }
+}
+
+#[test]
+fn every_export_is_tested_and_in_the_manual() {
+    let manual = include_str!("../../../docs/library.md");
+    for (module, name) in exports() {
+        assert!(VALUES.contains(&format!("{module}.{name}")), "{module}.{name} has no test");
+        let part = manual.split("\n## ").find(|part| part.starts_with(&format!("std/{module}")));
+        let listed = ["(", "`"].iter().any(|end| part.unwrap().contains(&format!("`{name}{end}")));
+        assert!(listed, "{module}.{name} is not in the manual");
+    }
+}
+
+#[test]
+fn misuse_blames_the_caller() {
+    for misuse in [
+        "list.first([])",
+        "list.nth([1], 1)",
+        "list.map(fun (x) => x, [1])",
+        "list.range(0, 2.5)",
+        "list.sum([1, null])",
+        "list.max([])",
+        r#"list.sort([1, "a"])"#,
+        "list.sort_by([1], fun (x) => [x])",
+        "list.flat_map([1], fun (x) => x)",
+        r#"string.split("a", "")"#,
+        r#"string.join([1], ",")"#,
+        "string.fixed(1, 16)",
+        r#"record.get({a: 1}, "b")"#,
+        "record.keys([])",
+        "record.group_by([1], fun (x) => x)",
+        "math.sqrt(-1)",
+        "math.log(0)",
+    ] {
+        let label = misuse.split('(').next().unwrap().into();
+        let outcome = run(misuse, "null", None, Config::default()).outcome;
+        assert_eq!(outcome, Outcome::Blame { label, party: Party::Context }, "{misuse}");
+    }
+}
+
+#[test]
+fn long_lists_take_no_stack_and_no_further_checks() {
+    let work = "let xs = list.range(0, input);
+        let ys = list.sort(list.append(list.map(xs, fun (x) => -x), list.reverse(xs)));
+        let zs = list.flatten([list.filter(ys, fun (y) => y > 0), list.take(xs, input)]);
+        list.sum(list.zip_with(zs, list.repeat(1, 2 * input), fun (z, one) => z * one))";
+    let shallow = Config { max_depth: 64, ..Config::default() };
+    let [short, long] = ["10", "20000"].map(|n| run(work, n, Some(Level::None), shallow.clone()));
+    assert_eq!(long.outcome, Outcome::Value((20_000 * 19_999).to_string()));
+    assert_eq!(long.counts.checks, short.counts.checks);
+}
+
+#[test]
+fn a_list_of_naturals_is_checked_only_on_the_way_in() {
+    let trip = "let xs @ List(Natural) = input;
+        let odd = list.filter(list.append(xs, list.reverse(xs)), fun (x) => x is Odd);
+        list.sort(list.map(odd, fun (x) => x + 1)) @ List(Natural)";
+    let run = run(trip, "[3, 2, 1]", None, Config::default());
+    assert_eq!(run.outcome, Outcome::Value("[2, 2, 4, 4]".into()));
+    assert_eq!(run.counts.checks, 1);
+}
