@@ -1,6 +1,8 @@
-//! Passes that take contracts or code out of a program before it is simplified.
+//! The checking modes: which contracts are in force, and for whom.
 
-use crate::term::Program;
+use crate::FileId;
+use crate::term::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Which contracts are in force.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,8 +26,125 @@ pub enum Audience {
     Module,
 }
 
-/// Takes out the contracts that `checks` does not keep.
-pub fn restrict(_program: &mut Program, _checks: Checks) {}
+/// Takes out the contracts that `checks` does not keep, and the parts of the standard library
+/// that nothing then uses.
+pub fn prepare(program: &mut Program, checks: Checks, audience: Audience) {
+    if checks != Checks::All {
+        keep(program, checks, audience);
+    }
+    crate::prune::prune(program);
+}
 
-/// Takes out the functions of the standard library that nothing uses.
-pub fn prune(_program: &mut Program, _audience: Audience) {}
+/// Use [`prepare`].
+pub fn restrict(program: &mut Program, checks: Checks) {
+    prepare(program, checks, Audience::Program);
+}
+
+/// Use [`prepare`].
+pub fn prune(_: &mut Program, _: Audience) {}
+
+/// Under [`Checks::Exports`], an export gets a second name that bears its contracts, and other
+/// modules use that one. Whether the main module has clients depends on `audience`.
+fn keep(program: &mut Program, checks: Checks, audience: Audience) {
+    let mut foreign = FxHashSet::default();
+    if checks == Checks::Exports {
+        for_each_foreign_use(program, &mut |_, var| _ = foreign.insert(var));
+        let public = program.exports.iter().filter(|var| program.is_public(**var));
+        foreign.extend(public.filter(|_| audience == Audience::Module));
+    }
+    let mut faces = FxHashMap::default();
+    for Item { module, mut decl } in std::mem::take(&mut program.items) {
+        let mut guarded = declared_contracts(&program.tables, &decl);
+        guarded.retain(|(var, guards)| foreign.contains(var) && !guards.is_empty());
+        if !matches!(decl, Decl::Blame { .. }) || checks == Checks::Exports {
+            strip_decl(&mut decl);
+            program.items.push(Item { module, decl });
+        }
+        for (var, guards) in guarded {
+            let face = program.tables.add_var(program.tables[var].clone());
+            guards.iter().for_each(|guard| program.tables[guard.site].declares = Some(face));
+            let value = ExprKind::Var(var).at(program.tables[var].span);
+            let decl = Decl::Let(face, guards.into_iter().fold(value, Expr::asserted));
+            program.items.push(Item { module, decl });
+            program.exports.remove(&var);
+            program.exports.insert(face);
+            faces.insert(var, face);
+        }
+    }
+    program.result.iter_mut().for_each(strip);
+    for id in program.tables.predicates() {
+        strip(&mut program.tables[id].expr);
+    }
+    redirect(program, &faces);
+}
+
+/// Each variable of a declaration, with the contracts written on it.
+fn declared_contracts(tables: &Tables, decl: &Decl) -> Vec<(Var, Vec<Assertion>)> {
+    match decl {
+        Decl::Let(var, value) => {
+            let written =
+                value.peel().1.into_iter().filter(|a| tables[a.site].declares == Some(*var));
+            vec![(*var, written.cloned().collect())]
+        }
+        _ => decl.functions().map(|function| (function.var, function.guards.clone())).collect(),
+    }
+}
+
+fn strip_decl(decl: &mut Decl) {
+    decl.functions_mut().for_each(|function| function.guards.clear());
+    decl.for_each_child_mut(&mut strip);
+}
+
+fn strip(expr: &mut Expr) {
+    let span = expr.span;
+    let mut kind = std::mem::replace(&mut expr.kind, ExprKind::Literal(Literal::Null));
+    while let ExprKind::Assert(inner, _) = kind {
+        kind = inner.kind;
+    }
+    *expr = match kind {
+        ExprKind::Meets(value, contract, _) => ExprKind::Is(value, contract).at(span),
+        ExprKind::Block(mut decls, mut tail) => {
+            decls.retain(|decl| !matches!(decl, Decl::Blame { .. }));
+            decls.iter_mut().for_each(strip_decl);
+            strip(&mut tail);
+            *expr = tail.after(decls);
+            return;
+        }
+        kind => kind.at(span),
+    };
+    expr.for_each_child_mut(&mut strip);
+}
+
+/// Visits each mention of a variable of another module, with the module that makes it.
+fn for_each_foreign_use(program: &Program, visit: &mut impl FnMut(FileId, Var)) {
+    let mut from = |module, var: Var| {
+        if program.tables[var].module.is_some_and(|home| home != module) {
+            visit(module, var);
+        }
+    };
+    for item in &program.items {
+        item.decl.for_each_use(&program.tables, &mut |var, _| from(item.module, var));
+    }
+    program.result.iter().for_each(|e| e.for_each_use(&mut |var, _| from(FileId::MAIN, var)));
+}
+
+/// Makes other modules use the `faces` of exports.
+fn redirect(program: &mut Program, faces: &FxHashMap<Var, Var>) {
+    let mut by_module: FxHashMap<FileId, Substitution> = FxHashMap::default();
+    let mut seen = FxHashSet::default();
+    for_each_foreign_use(program, &mut |module, var| {
+        if let Some(face) = faces.get(&var).filter(|_| seen.insert((module, var))) {
+            by_module.entry(module).or_default().bind(var, Atom::Var(*face));
+        }
+    });
+    for Item { module, decl } in &mut program.items {
+        by_module.get(module).inspect(|renaming| renaming.decl(decl));
+    }
+    for id in program.tables.defs() {
+        let def = &mut program.tables[id];
+        by_module.get(&def.span.file).inspect(|renaming| def.body = renaming.def(&def.body));
+    }
+    if let (Some(result), Some(renaming)) = (&mut program.result, by_module.get(&FileId::MAIN)) {
+        renaming.expr(result);
+    }
+}

@@ -1,8 +1,17 @@
 //! Syntax trees to one linked core program.
 
-use crate::term::Program;
-use crate::{Diagnostic, FileId, Sources};
+mod contract;
+mod decl;
+mod expr;
+mod import;
+mod restrictions;
+mod scope;
+
+use crate::term::{Constructor, CtorId, Item, Name, Program, Tables, Var};
+use crate::{Diagnostic, FileId, Sources, Span, with_deep_stack};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 /// Supplies the files that a program imports.
 pub trait Loader {
@@ -34,14 +43,79 @@ pub struct Invalid {
     pub diagnostic: Diagnostic,
 }
 
+impl std::fmt::Display for Invalid {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.diagnostic.summary(&self.sources))
+    }
+}
+
+impl std::error::Error for Invalid {}
+
 /// Parses, resolves and links the module `text`, which is at `path`, and all that it imports.
-pub fn load(_path: &Path, text: &str, _loader: &mut dyn Loader) -> Result<Program, Box<Invalid>> {
-    let diagnostic =
-        crate::syntax::parse(FileId::MAIN, text).err().unwrap_or(Diagnostic::error(""));
-    Err(Box::new(Invalid { sources: Sources::default(), diagnostic }))
+pub fn load(path: &Path, text: &str, loader: &mut dyn Loader) -> Result<Program, Box<Invalid>> {
+    let mut resolver = Resolver {
+        loader,
+        sources: Sources::default(),
+        tables: Tables::default(),
+        items: Vec::new(),
+        exports: FxHashSet::default(),
+        ctors: FxHashMap::default(),
+        roots: FxHashMap::default(),
+        modules: import::Modules::default(),
+        predicates: contract::Predicates::default(),
+        restrictions: restrictions::Restrictions::default(),
+        scope: scope::Scope::default(),
+    };
+    resolver.tables.local("input", Span::default());
+    let result = with_deep_stack(|| {
+        let result = resolver.main_module(path, text)?;
+        resolver.restrictions.enforce(&mut resolver.tables).map(|()| result)
+    });
+    let Resolver { sources, tables, items, exports, .. } = resolver;
+    match result {
+        Ok(result) => Ok(Program { sources: Rc::new(sources), tables, items, result, exports }),
+        Err(diagnostic) => Err(Box::new(Invalid { sources, diagnostic })),
+    }
 }
 
 /// Loads a program that imports the standard library at most.
 pub fn load_text(text: &str) -> Result<Program, Box<Invalid>> {
     load(Path::new("main.lcon"), text, &mut NoFiles)
+}
+
+type Resolved<T> = Result<T, Diagnostic>;
+
+struct Resolver<'l> {
+    loader: &'l mut dyn Loader,
+    sources: Sources,
+    tables: Tables,
+    items: Vec<Item>,
+    exports: FxHashSet<Var>,
+    ctors: FxHashMap<Constructor, CtorId>,
+    /// The label at the root of each blame variable.
+    roots: FxHashMap<Var, Name>,
+    modules: import::Modules,
+    predicates: contract::Predicates,
+    restrictions: restrictions::Restrictions,
+    /// The names in scope, in the module that is being read.
+    scope: scope::Scope,
+}
+
+impl Resolver<'_> {
+    fn file(&self) -> FileId {
+        self.scope.file
+    }
+
+    /// Runs `work`, and then forgets the names that it bound.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.scope.mark();
+        let result = work(self);
+        self.scope.rewind(mark);
+        result
+    }
+}
+
+/// `3 fields`, `1 field`.
+fn count(n: usize, noun: &str) -> String {
+    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
 }

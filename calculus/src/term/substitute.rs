@@ -63,6 +63,19 @@ impl Substitution {
         kind.at(contract.span())
     }
 
+    pub(crate) fn def(&self, body: &DefBody) -> DefBody {
+        match body {
+            DefBody::Alias(body) => DefBody::Alias(self.contract(body)),
+            DefBody::Variants { opaque, variants } => {
+                let apply = |(ctor, fields): &Variant| {
+                    (*ctor, fields.iter().map(|field| self.contract(field)).collect())
+                };
+                let variants = variants.iter().map(apply).collect();
+                DefBody::Variants { opaque: *opaque, variants }
+            }
+        }
+    }
+
     fn target(&self, target: &mut Target) {
         if let Origin::Var(var) = &mut target.origin
             && let Some(Arg::Value(Atom::Var(new))) = self.get(Param::Value(*var))
@@ -77,8 +90,10 @@ impl Substitution {
     }
 
     fn own_parts(&self, decl: &mut Decl) {
-        if let Decl::Blame { parent, .. } = decl {
-            self.target(parent);
+        match decl {
+            Decl::Blame { parent, .. } => self.target(parent),
+            Decl::Assume(a, b) => (*a, *b) = (self.contract(a), self.contract(b)),
+            _ => {}
         }
         decl.functions_mut().flat_map(|f| &mut f.guards).for_each(|guard| self.assertion(guard));
     }
@@ -111,19 +126,7 @@ impl Substitution {
 impl Tables {
     /// The right side of a declaration, with `args` for its parameters.
     pub fn unfold(&self, id: DefId, args: &[Arg]) -> DefBody {
-        let given = Substitution::of(&self[id].params, args);
-        match &self[id].body {
-            DefBody::Alias(body) => DefBody::Alias(given.contract(body)),
-            DefBody::Variants { opaque, variants } => {
-                let apply = |(ctor, fields): &Variant| {
-                    (*ctor, fields.iter().map(|field| given.contract(field)).collect())
-                };
-                DefBody::Variants {
-                    opaque: *opaque,
-                    variants: variants.iter().map(apply).collect(),
-                }
-            }
-        }
+        Substitution::of(&self[id].params, args).def(&self[id].body)
     }
 
     /// A contract with no `contract` name outermost. The name of a `type` stays.

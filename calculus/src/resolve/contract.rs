@@ -1,0 +1,243 @@
+//! Contracts, and the closing of predicates over what they capture.
+
+use super::expr::{Value, literal};
+use super::import::Qualifier;
+use super::restrictions::Flatness;
+use super::scope::{Upper, distinct, unknown};
+use super::{Resolved, Resolver, count};
+use crate::syntax::ast::{self, Ident};
+use crate::syntax::too_deep;
+use crate::term::*;
+use crate::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
+
+/// What it takes to give predicates that are spelled alike, and mean the same, one identity.
+#[derive(Default)]
+pub struct Predicates {
+    /// The declarations and parameters that contracts have named, in order.
+    mentions: Vec<Mention>,
+    known: FxHashMap<Spelling, PredId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Mention {
+    Def(DefId),
+    Param(ParamId),
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Spelling {
+    file: crate::FileId,
+    text: String,
+    captured: Vec<Name>,
+    mentions: Vec<Mention>,
+}
+
+impl Resolver<'_> {
+    /// A contract in a place that takes flat ones only.
+    pub(super) fn flat(&mut self, contract: &ast::Contract, why: Flatness) -> Resolved<Contract> {
+        let contract = self.contract(contract)?;
+        self.restrictions.flat(&contract, why);
+        Ok(contract)
+    }
+
+    pub(super) fn contract(&mut self, contract: &ast::Contract) -> Resolved<Contract> {
+        use ast::ContractKind as A;
+        let span = contract.span;
+        let kind = match &*contract.kind {
+            A::TooDeep => return Err(too_deep(span)),
+            A::Named(path, args) => self.named(path, args)?,
+            A::Literal(constant) => ContractKind::Literal(literal(constant, span)?),
+            A::Flat(expr) => self.predicate(expr)?,
+            A::Record(fields) => {
+                distinct("key", fields.iter().map(|(key, _)| key))?;
+                let fields = fields
+                    .iter()
+                    .map(|(key, field)| Ok((key.name.clone(), self.flat(field, Flatness::Shape)?)));
+                ContractKind::Record(fields.collect::<Resolved<_>>()?)
+            }
+            A::Arrow(domain, range) => {
+                ContractKind::Arrow(self.scoped(|r| r.arrow(domain, range))?)
+            }
+            A::Junction(Junction::OrElse, a, b) => ContractKind::Junction(
+                Junction::OrElse,
+                self.flat(a, Flatness::OrElse)?,
+                self.flat(b, Flatness::OrElse)?,
+            ),
+            A::Junction(junction, a, b) => {
+                ContractKind::Junction(*junction, self.contract(a)?, self.contract(b)?)
+            }
+            A::Group(items) => match items.as_slice() {
+                [(None, inner)] => return self.contract(inner),
+                _ => {
+                    return Err(Diagnostic::error("expected `->` after this list of arguments")
+                        .at(span, "this can only be the domain of a function contract"));
+                }
+            },
+            A::Value(_) => {
+                let text = self.sources.text(span);
+                return Err(Diagnostic::error(format!(
+                    "expected a contract, but `{text}` is a value"
+                ))
+                .at(span, format!("to use it as a predicate, write flat({text})")));
+            }
+        };
+        Ok(kind.at(span))
+    }
+
+    fn arrow(&mut self, domain: &ast::Contract, range: &ast::Contract) -> Resolved<Arrow> {
+        let mut domain = match &*domain.kind {
+            ast::ContractKind::Group(items) => {
+                let params = items.iter().map(|(name, contract)| {
+                    let contract = self.contract(contract)?;
+                    Ok((name.as_ref().map(|name| self.binder(name)), contract))
+                });
+                params.collect::<Resolved<_>>()?
+            }
+            _ => vec![(None, self.contract(domain)?)],
+        };
+        let range = self.contract(range)?;
+        // A name that nothing uses would only make the contract look dependent.
+        for at in 0..domain.len() {
+            let Some(name) = domain[at].0 else { continue };
+            let uses = |contract: &Contract| contract.mentions(|var| var == name);
+            if !uses(&range) && !domain[at + 1..].iter().any(|(_, later)| uses(later)) {
+                domain[at].0 = None;
+            }
+        }
+        Ok(Arrow { domain, range })
+    }
+
+    fn named(&mut self, path: &ast::Path, args: &[ast::Contract]) -> Resolved<ContractKind> {
+        let name = &*path.name.name;
+        let takes = |arity: usize| match arity == args.len() {
+            true => Ok(()),
+            false => Err(Diagnostic::error(format!("`{name}` takes {}", count(arity, "argument")))
+                .at(path.name.span, format!("used with {}", args.len()))),
+        };
+        let meaning = match path.module.as_ref().map(|m| self.module_named(m)).transpose()? {
+            None => self.scope.contracts.get(name),
+            Some(Qualifier::Builtin) => None,
+            Some(Qualifier::Module(exports)) => {
+                Some(Upper::Def(*exports.contracts.get(name).ok_or_else(|| {
+                    let known = exports.contracts.keys().map(|name| &**name);
+                    unknown(format!("this module exports no contract `{name}`"), &path.name, known)
+                })?))
+            }
+        };
+        match meaning {
+            Some(Upper::Param(id)) => {
+                self.predicates.mentions.push(Mention::Param(id));
+                takes(0).map(|()| ContractKind::Param(id))
+            }
+            Some(Upper::Def(id)) => {
+                self.predicates.mentions.push(Mention::Def(id));
+                let params = self.tables[id].params.clone();
+                takes(params.len())?;
+                let args = params.iter().zip(args).map(|(param, arg)| self.argument(*param, arg));
+                Ok(ContractKind::Named(id, args.collect::<Resolved<_>>()?))
+            }
+            None if name == "List" => {
+                takes(1)?;
+                self.flat(&args[0], Flatness::Item).map(ContractKind::List)
+            }
+            None => {
+                let builtin = Builtin::ALL.into_iter().find(|builtin| builtin.name() == name);
+                let builtin = builtin.ok_or_else(|| self.unknown_contract(&path.name))?;
+                takes(0).map(|()| ContractKind::Builtin(builtin))
+            }
+        }
+    }
+
+    fn unknown_contract(&self, ident: &Ident) -> Diagnostic {
+        let builtins = Builtin::ALL.map(Builtin::name);
+        let known = builtins.iter().map(String::as_str).chain(["List"]);
+        let message = format!("the contract `{}` is not defined", ident.name);
+        let error = unknown(message, ident, known.chain(self.scope.contracts.names()));
+        let full =
+            builtins.iter().find(|name| ident.name.len() > 2 && name.starts_with(&*ident.name));
+        match full {
+            _ if self.scope.ctors.contains_key(&ident.name) => {
+                error.note("That is a constructor. Name its type instead.")
+            }
+            Some(full) if error.notes.is_empty() => error.note(format!("Did you mean `{full}`?")),
+            _ => error,
+        }
+    }
+
+    fn argument(&mut self, param: Param, arg: &ast::Contract) -> Resolved<Arg> {
+        let value = match (param, &*arg.kind) {
+            (Param::Contract(param), _) => {
+                let contract = self.contract(arg)?;
+                self.restrictions.argument(param, &contract);
+                return Ok(Arg::Contract(contract));
+            }
+            (_, ast::ContractKind::Literal(constant)) => {
+                return Ok(Arg::Value(Atom::Literal(literal(constant, arg.span)?)));
+            }
+            (_, ast::ContractKind::Value(names)) => match names.as_slice() {
+                [module, name] => self.qualifier(&module.name).map(|m| self.value(Some(m), name)),
+                names => Some(self.value(None, &names[0])),
+            },
+            _ => None,
+        };
+        match value.transpose()? {
+            Some(Value::Var(var)) => Ok(Arg::Value(Atom::Var(var))),
+            _ => Err(Diagnostic::error(
+                "a lower-case parameter takes a literal or the name of a variable",
+            )
+            .at(arg.span, "bind this with `let` if it is a value")),
+        }
+    }
+
+    fn predicate(&mut self, source: &ast::Expr) -> Resolved<ContractKind> {
+        let (sites, mentions) = (self.tables.sites().len(), self.predicates.mentions.len());
+        // A predicate is a value of its own, and captures no blame variable.
+        let blames = std::mem::take(&mut self.scope.blames);
+        let expr = self.expr(source);
+        self.scope.blames = blames;
+        let expr = expr?;
+
+        let captured = free_vars(&[], &expr);
+        let mut mentions = self.predicates.mentions.split_off(mentions);
+        let mut seen = rustc_hash::FxHashSet::default();
+        let has_labels = self.tables.sites().len() > sites;
+        let spelling = (!has_labels).then(|| Spelling {
+            file: self.file(),
+            text: self.sources.text(source.span).into(),
+            captured: captured.iter().map(|var| self.tables[*var].name.clone()).collect(),
+            mentions: mentions.clone(),
+        });
+        mentions.retain(|mention| seen.insert(*mention));
+        let params = mentions.iter().filter_map(|mention| match mention {
+            Mention::Param(id) => Some(*id),
+            Mention::Def(_) => None,
+        });
+        let params: Vec<_> = params.collect();
+        self.predicates.mentions.extend(mentions);
+
+        let known = spelling.as_ref().and_then(|key| self.predicates.known.get(key)).copied();
+        let id = known.unwrap_or_else(|| self.close(expr, &captured, &params));
+        self.predicates.known.extend(spelling.map(|key| (key, id)));
+        Ok(ContractKind::Flat(id, arguments(&captured, &params, source.span)))
+    }
+
+    fn close(&mut self, mut expr: Expr, captured: &[Var], contracts: &[ParamId]) -> PredId {
+        let (mut renaming, mut params) = (Substitution::default(), Vec::new());
+        for var in captured {
+            let param = self.tables.add_var(VarInfo { module: None, ..self.tables[*var].clone() });
+            renaming.bind(*var, Atom::Var(param));
+            params.push(Param::Value(param));
+        }
+        renaming.expr(&mut expr);
+        params.extend(contracts.iter().copied().map(Param::Contract));
+        self.tables.add_predicate(Predicate { params, expr })
+    }
+}
+
+fn arguments(captured: &[Var], contracts: &[ParamId], span: Span) -> Vec<Arg> {
+    let values = captured.iter().map(|var| Arg::Value(Atom::Var(*var)));
+    values
+        .chain(contracts.iter().map(|id| Arg::Contract(ContractKind::Param(*id).at(span))))
+        .collect()
+}

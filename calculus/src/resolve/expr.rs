@@ -1,0 +1,272 @@
+//! Expressions, patterns and assertions.
+
+use super::import::{Qualifier, with_import_hint};
+use super::restrictions::Flatness;
+use super::scope::{Lower, distinct, unknown};
+use super::{Resolved, Resolver, count};
+use crate::syntax::ast::{self, Ident};
+use crate::syntax::too_deep;
+use crate::term::*;
+use crate::value::Num;
+use crate::{Diagnostic, Span};
+use std::rc::Rc;
+
+/// What a lower-case name gives.
+pub enum Value {
+    Var(Var),
+    Prim(Prim),
+}
+
+pub fn literal(literal: &ast::Literal, span: Span) -> Resolved<Literal> {
+    Ok(match literal {
+        ast::Literal::Null => Literal::Null,
+        ast::Literal::Bool(truth) => Literal::Bool(*truth),
+        ast::Literal::Text(text) => Literal::Text(text.clone()),
+        ast::Literal::Number(digits) => Literal::Number(Num::parse(digits).ok_or_else(|| {
+            Diagnostic::error("this number is out of range")
+                .at(span, "too large")
+                .note("Integers have 64 bits, and floats are finite.")
+        })?),
+    })
+}
+
+impl Resolver<'_> {
+    pub(super) fn expr(&mut self, expr: &ast::Expr) -> Resolved<Expr> {
+        use ast::ExprKind as A;
+        let span = expr.span;
+        let kind = match &*expr.kind {
+            A::TooDeep => return Err(too_deep(span)),
+            A::Literal(constant) => ExprKind::Literal(literal(constant, span)?),
+            A::Var(name) => {
+                let value = self.value(None, &Ident { name: name.clone(), span })?;
+                self.first_class(value, span)
+            }
+            A::Field(record, key) => match self.qualified(expr)? {
+                Some(value) => self.first_class(value, span),
+                None => ExprKind::Field(self.boxed(record)?, key.name.clone()),
+            },
+            A::Call(callee, args) => match self.qualified(callee)? {
+                Some(Value::Prim(prim)) if prim.arity() == args.len() => {
+                    ExprKind::Prim(prim, self.exprs(args)?)
+                }
+                _ => ExprKind::Call(self.boxed(callee)?, self.exprs(args)?),
+            },
+            A::Lambda(params, body) => ExprKind::Lambda(self.lambda(params, body)?),
+            A::Prim(prim, args) => ExprKind::Prim(*prim, self.exprs(args)?),
+            A::And(a, b) => ExprKind::And(self.boxed(a)?, self.boxed(b)?),
+            A::Or(a, b) => ExprKind::Or(self.boxed(a)?, self.boxed(b)?),
+            A::If(a, b, c) => ExprKind::If(self.boxed(a)?, self.boxed(b)?, self.boxed(c)?),
+            A::List(items, rest) => ExprKind::List(
+                self.exprs(items)?,
+                rest.as_ref().map(|e| self.boxed(e)).transpose()?,
+            ),
+            A::Record(fields) => {
+                distinct("key", fields.iter().map(|(key, _)| key))?;
+                let fields = fields.iter().map(|(key, e)| Ok((key.name.clone(), self.expr(e)?)));
+                ExprKind::Record(fields.collect::<Resolved<_>>()?)
+            }
+            A::Construct(path, args) => {
+                ExprKind::Construct(self.constructor(path, args.len())?, self.exprs(args)?)
+            }
+            A::Match(subject, arms) => {
+                let subject = self.boxed(subject)?;
+                let arms = arms.iter().map(|(pattern, body)| {
+                    self.scoped(|r| Ok(Arm { pattern: r.pattern(pattern)?, body: r.expr(body)? }))
+                });
+                ExprKind::Match(subject, arms.collect::<Resolved<_>>()?)
+            }
+            A::Block(decls, tail) => {
+                self.scoped(|r| Resolved::Ok(ExprKind::Block(r.block(decls)?, r.boxed(tail)?)))?
+            }
+            A::Assert(value, assert) => {
+                ExprKind::Assert(self.boxed(value)?, Box::new(self.assertion(assert, None)?))
+            }
+            A::Is(value, contract) => {
+                ExprKind::Is(self.boxed(value)?, self.flat(contract, Flatness::Test)?)
+            }
+            A::Meets(value, contract) => {
+                let (value, contract) = (self.boxed(value)?, self.flat(contract, Flatness::Test)?);
+                let site = self.site(None, contract.span(), Some(&contract), None);
+                ExprKind::Meets(value, contract, site)
+            }
+        };
+        Ok(kind.at(span))
+    }
+
+    fn boxed(&mut self, expr: &ast::Expr) -> Resolved<Box<Expr>> {
+        self.expr(expr).map(Box::new)
+    }
+
+    fn exprs(&mut self, exprs: &[ast::Expr]) -> Resolved<Vec<Expr>> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    pub(super) fn lambda(&mut self, params: &[Ident], body: &ast::Expr) -> Resolved<Rc<Lambda>> {
+        self.scoped(|r| {
+            let params = params.iter().map(|param| r.binder(param)).collect();
+            Ok(Rc::new(Lambda { params, body: r.expr(body)? }))
+        })
+    }
+
+    /// The meaning of `name` or `module.name`; none for any other expression.
+    fn qualified(&self, expr: &ast::Expr) -> Resolved<Option<Value>> {
+        match &*expr.kind {
+            ast::ExprKind::Var(name) => {
+                self.value(None, &Ident { name: name.clone(), span: expr.span }).map(Some)
+            }
+            ast::ExprKind::Field(record, key) => match &*record.kind {
+                ast::ExprKind::Var(name) => {
+                    self.qualifier(name).map(|from| self.value(Some(from), key)).transpose()
+                }
+                _ => Ok(None),
+            },
+            _ => Ok(None),
+        }
+    }
+
+    pub(super) fn value(&self, from: Option<Qualifier>, ident: &Ident) -> Resolved<Value> {
+        let name = &*ident.name;
+        match (&from, self.scope.values.get(name)) {
+            (Some(Qualifier::Module(exports)), _) => {
+                exports.values.get(name).copied().map(Value::Var).ok_or_else(|| {
+                    let known = exports.values.keys().map(|name| &**name);
+                    unknown(format!("this module does not export `{name}`"), ident, known)
+                })
+            }
+            (None, Some(Lower::Var(var))) => Ok(Value::Var(var)),
+            (None, Some(Lower::Module(_))) => {
+                Err(Diagnostic::error(format!("`{name}` is a module, not a value"))
+                    .at(ident.span, format!("name one of its exports, as in `{name}.item`")))
+            }
+            _ if name == "input" => Ok(Value::Var(Var::INPUT)),
+            _ if name == "error" => Ok(Value::Prim(Prim::Error)),
+            _ => {
+                let allowed = from.is_some() && self.sources[self.file()].is_std;
+                let prim = Prim::ALL.iter().find(|prim| allowed && prim.name() == name);
+                prim.copied().map(Value::Prim).ok_or_else(|| {
+                    let known = self.scope.values.names().chain(["input", "error"]);
+                    with_import_hint(
+                        unknown(format!("`{name}` is not defined"), ident, known),
+                        name,
+                    )
+                })
+            }
+        }
+    }
+
+    /// A primitive that is not called on the spot becomes a function that calls it.
+    fn first_class(&mut self, value: Value, span: Span) -> ExprKind {
+        match value {
+            Value::Var(var) => ExprKind::Var(var),
+            Value::Prim(prim) => {
+                let params: Vec<_> =
+                    (0..prim.arity()).map(|_| self.tables.local("x", span)).collect();
+                let args = params.iter().map(|param| ExprKind::Var(*param).at(span)).collect();
+                ExprKind::Lambda(Rc::new(Lambda {
+                    params,
+                    body: ExprKind::Prim(prim, args).at(span),
+                }))
+            }
+        }
+    }
+
+    fn constructor(&self, path: &ast::Path, arity: usize) -> Resolved<CtorId> {
+        let Ident { name, span } = &path.name;
+        let ctors = match path.module.as_ref().map(|m| self.module_named(m)).transpose()? {
+            Some(Qualifier::Module(exports)) => &exports.ctors,
+            _ => &self.scope.ctors,
+        };
+        let by_arity = ctors.get(name).ok_or_else(|| {
+            let known = ctors.keys().map(|name| &**name).chain(["true", "false", "null"]);
+            unknown(format!("no type declares the constructor `{name}`"), &path.name, known)
+        })?;
+        let ctor = by_arity.get(&arity).or(by_arity.values().next());
+        match ctor.map(|ctor| (*ctor, &self.tables[*ctor])) {
+            Some((_, found)) if found.owner.is_some_and(|owner| owner != self.file()) => {
+                Err(Diagnostic::error(format!("the constructor `{name}` is hidden"))
+                    .at(*span, "an opaque type lists it")
+                    .note("Only its own module can build or match it."))
+            }
+            Some((ctor, found)) if found.arity == arity => Ok(ctor),
+            found => {
+                let takes = count(found.map_or(0, |(_, found)| found.arity), "field");
+                Err(Diagnostic::error(format!("the constructor `{name}` has {takes}"))
+                    .at(*span, format!("used with {arity}")))
+            }
+        }
+    }
+
+    fn pattern(&mut self, pattern: &ast::Pattern) -> Resolved<Pattern> {
+        Ok(match pattern {
+            ast::Pattern::Bind(ident) => Pattern::Bind(self.binder(ident)),
+            ast::Pattern::Literal(constant, span) => Pattern::Literal(literal(constant, *span)?),
+            ast::Pattern::Construct(path, parts) => {
+                Pattern::Construct(self.constructor(path, parts.len())?, self.patterns(parts)?)
+            }
+            ast::Pattern::List(items, rest) => Pattern::List(
+                self.patterns(items)?,
+                rest.as_ref().map(|rest| self.pattern(rest).map(Box::new)).transpose()?,
+            ),
+        })
+    }
+
+    fn patterns(&mut self, patterns: &[ast::Pattern]) -> Resolved<Vec<Pattern>> {
+        patterns.iter().map(|pattern| self.pattern(pattern)).collect()
+    }
+
+    pub(super) fn assertion(
+        &mut self,
+        assert: &ast::Assert,
+        declares: Option<Var>,
+    ) -> Resolved<Assertion> {
+        let contract = match assert.targets.len() {
+            0 | 1 => self.contract(&assert.contract)?,
+            _ => self.flat(&assert.contract, Flatness::Shared)?,
+        };
+        let written = assert.targets.iter().find(|target| target.is_label).map(|t| &t.name.name);
+        // An assertion at a variable is a part of the one at that variable's root.
+        let first = assert.targets.first().and_then(|t| self.scope.blames.get(&t.name.name));
+        let label = written.or(first.map(|var| &self.roots[&var]));
+        let label = label.or(declares.map(|var| &self.tables[var].name)).cloned();
+        let span = Span { end: assert.contract.span.end, ..assert.at };
+        let site = self.site(label, span, Some(&contract), declares);
+        let targets = match assert.targets.as_slice() {
+            [] => vec![Target::root(site)],
+            all => all.iter().map(|t| self.target(t, Some(site))).collect::<Resolved<_>>()?,
+        };
+        Ok(Assertion { site, targets, contract })
+    }
+
+    /// A blame variable or a label; the label of `site` stands for that site.
+    pub(super) fn target(
+        &mut self,
+        target: &ast::Target,
+        site: Option<SiteId>,
+    ) -> Resolved<Target> {
+        let Ident { name, span } = &target.name;
+        let origin = match site.filter(|site| self.tables[*site].label == *name) {
+            Some(site) if target.is_label => Origin::Root(site),
+            _ if target.is_label => Origin::Root(self.site(Some(name.clone()), *span, None, None)),
+            _ => Origin::Var(self.scope.blames.get(name).ok_or_else(|| {
+                let message = format!("no `blame` declaration makes `{name}` here");
+                unknown(message, &target.name, self.scope.blames.names())
+                    .note(format!("A label takes square brackets: @[{name}]."))
+            })?),
+        };
+        Ok(Target { origin, inverted: target.inverted })
+    }
+
+    fn site(
+        &mut self,
+        label: Option<Name>,
+        span: Span,
+        contract: Option<&Contract>,
+        declares: Option<Var>,
+    ) -> SiteId {
+        let label = label.unwrap_or_else(|| {
+            let (line, column) = self.sources.line_column(span);
+            format!("{line}:{column}").into()
+        });
+        self.tables.add_site(Site { label, span, contract: contract.cloned(), declares })
+    }
+}
