@@ -1,7 +1,7 @@
 //! Diagnostics as plain data, and the one place that renders them.
 
-use crate::{Sources, Span};
-use ariadne::{Color, Config, IndexType, Label, Report, ReportKind};
+use crate::{File, Sources, Span};
+use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind, Source};
 
 /// What kind of news a diagnostic brings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,8 @@ pub struct Diagnostic {
 
 /// Source lines longer than this are cited by position, not quoted.
 const LONGEST_QUOTE: usize = 400;
+/// The colour of every label but the main one.
+const ASIDE: Color = Color::Cyan;
 
 impl Diagnostic {
     /// A diagnostic with only a headline.
@@ -67,63 +69,86 @@ impl Diagnostic {
 
     /// The whole message, with the source quoted.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let (title, tint) = self.severity.style();
+        let title = if colour { title.fg(tint).to_string() } else { title.into() };
+        let mut text = format!("{title}: {}\n", printable(&self.message));
         let (quoted, cited): (Vec<_>, Vec<_>) =
             self.labels.iter().partition(|(span, _)| is_quotable(sources, *span));
-        let mut text = self.quote(&quoted, sources, colour);
+        let mut files = Vec::new();
+        for (span, _) in &quoted {
+            if !files.contains(&span.file) {
+                files.push(span.file);
+            }
+        }
+        for file in files {
+            let labels: Vec<_> =
+                quoted.iter().copied().filter(|(span, _)| span.file == file).collect();
+            let main = if labels[0] == quoted[0] { tint } else { ASIDE };
+            text += &quote(&sources[file], &labels, colour.then_some(main));
+        }
         let cited = cited.iter().map(|(span, label)| format!("{}: {label}", sources.place(*span)));
         for note in cited.chain(self.notes.iter().cloned()) {
-            text += &format!("  {}\n", note.replace('\n', "\n  "));
+            text += &format!("  {}\n", printable(&note).replace('\n', "\n  "));
         }
         text
     }
+}
 
-    fn quote(&self, labels: &[&(Span, String)], sources: &Sources, colour: bool) -> String {
-        let (title, tint) = match self.severity {
+impl Severity {
+    fn style(self) -> (&'static str, Color) {
+        match self {
             Severity::Error => ("error", Color::Red),
             Severity::Blame => ("blame", Color::Red),
             Severity::Limit => ("limit", Color::Red),
             Severity::Warning => ("warning", Color::Yellow),
             Severity::Note => ("note", Color::Green),
-        };
-        let Some((first, _)) = labels.first() else {
-            return format!("{title}: {}\n", self.message);
-        };
-        let name = |span: Span| sources[span.file].path.display().to_string();
-        let mut in_order: Vec<_> = labels.iter().enumerate().collect();
-        in_order.sort_by_key(|(_, (span, _))| (span.file != first.file, span.file, span.end));
-        let marks = in_order.iter().zip(0..).map(|((rank, (span, text)), order)| {
-            Label::new((name(*span), span.range()))
-                .with_message(text)
-                .with_order(order)
-                .with_color(if *rank == 0 { tint } else { Color::Cyan })
-        });
-        let files = labels.iter().map(|(span, _)| (name(*span), sources[span.file].text.as_str()));
-        // ariadne colours a custom kind whatever the configuration says.
-        let kind = ReportKind::Custom(title, tint);
-        let mut bytes = Vec::new();
-        // Writing to memory cannot fail.
-        let _ = Report::build(kind, (name(*first), first.range()))
-            .with_config(Config::new().with_color(colour).with_index_type(IndexType::Byte))
-            .with_message(&self.message)
-            .with_labels(marks)
-            .finish()
-            .write(ariadne::sources(files), &mut bytes);
-        let report = String::from_utf8_lossy(&bytes);
-        let body = report.lines().skip(self.message.lines().count().max(1));
-        let title = if colour { ariadne::Fmt::fg(title, tint).to_string() } else { title.into() };
-        let head = format!("{title}: {}\n", self.message);
-        body.fold(head, |text, line| text + line.trim_end() + "\n")
+        }
     }
 }
 
-fn is_quotable(sources: &Sources, span: Span) -> bool {
-    let text = &sources[span.file].text;
-    let (Some(before), Some(after)) =
-        (text.get(..span.start as usize), text.get(span.end as usize..))
-    else {
-        return false;
+/// Draws the labelled lines of one file. The first label has the colour `main`.
+fn quote(file: &File, labels: &[&(Span, String)], main: Option<Color>) -> String {
+    // ariadne indexes all the text that it is given, so it gets only the lines concerned.
+    let start = labels.iter().map(|(span, _)| span.start).min().unwrap_or(0);
+    let end = labels.iter().map(|(span, _)| span.end).max().unwrap_or(0);
+    let lines = file.lines_around(start, end);
+    let excerpt = Source::from(printable(&file.text[lines.clone()]))
+        .with_display_line_offset(file.line_at(start));
+    let name = file.path.display().to_string();
+    let place =
+        |span: Span| (&name, span.start as usize - lines.start..span.end as usize - lines.start);
+    let mut in_order: Vec<_> = labels.iter().enumerate().collect();
+    in_order.sort_by_key(|(_, (span, _))| span.end);
+    let marks = in_order.iter().zip(0..).map(|((rank, (span, text)), order)| {
+        let tint = main.filter(|_| *rank == 0).unwrap_or(ASIDE);
+        Label::new(place(*span)).with_message(printable(text)).with_order(order).with_color(tint)
+    });
+    let mut bytes = Vec::new();
+    // Writing to memory cannot fail.
+    _ = Report::build(ReportKind::Error, place(labels[0].0))
+        .with_config(Config::new().with_color(main.is_some()).with_index_type(IndexType::Byte))
+        .with_labels(marks)
+        .finish()
+        .write((&name, excerpt), &mut bytes);
+    let drawing = String::from_utf8_lossy(&bytes);
+    drawing.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect()
+}
+
+/// Replaces, byte for byte, the characters that would steer a terminal or start a line in ariadne.
+fn printable(text: &str) -> String {
+    let replace = |character| match character {
+        '\n' | '\t' => character,
+        '\0'..='\x1f' | '\x7f' => ' ',
+        '\u{80}'..='\u{9f}' => '\u{a0}',
+        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ => character,
     };
-    let start = before.rfind('\n').map_or(0, |at| at + 1);
-    let end = after.find('\n').map_or(text.len(), |at| span.end as usize + at);
-    span.start < span.end && text[start..end].lines().all(|line| line.len() <= LONGEST_QUOTE)
+    text.chars().map(replace).collect()
+}
+
+fn is_quotable(sources: &Sources, span: Span) -> bool {
+    let file = &sources[span.file];
+    let is_short = |line: &str| line.len() <= LONGEST_QUOTE;
+    !sources.text(span).is_empty()
+        && file.text[file.lines_around(span.start, span.end)].lines().all(is_short)
 }

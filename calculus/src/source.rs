@@ -51,6 +51,20 @@ pub struct File {
     line_starts: Vec<u32>,
 }
 
+impl File {
+    /// The line, from 0, that holds an offset.
+    pub(crate) fn line_at(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    /// The whole lines that hold the offsets from `start` to `end`.
+    pub(crate) fn lines_around(&self, start: u32, end: u32) -> Range<usize> {
+        let next = self.line_starts.get(self.line_at(end) + 1);
+        let start = self.line_starts[self.line_at(start)] as usize;
+        start..next.map_or(self.text.len(), |&next| next as usize)
+    }
+}
+
 /// The files of one program.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
@@ -73,9 +87,9 @@ impl Sources {
     /// The line and the column, from 1 and in characters, where a span starts.
     pub fn line_column(&self, span: Span) -> (usize, usize) {
         let file = &self[span.file];
-        let line = file.line_starts.partition_point(|&start| start <= span.start);
-        let before = file.text.get(file.line_starts[line - 1] as usize..span.start as usize);
-        (line, before.unwrap_or_default().chars().count() + 1)
+        let line = file.line_at(span.start);
+        let before = file.text.get(file.line_starts[line] as usize..span.start as usize);
+        (line + 1, before.unwrap_or_default().chars().count() + 1)
     }
 
     /// `path:line:column`; in the standard library, only the module's name.

@@ -1,94 +1,82 @@
 //! Text to tokens.
 
-use crate::{Diagnostic, FileId, MAX_DEPTH, Span};
 use chumsky::span::SimpleSpan;
 use logos::Logos;
 
-#[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(skip r"\s+|#[^\n]*")]
-pub enum Token<'s> {
-    #[regex("[a-z_][A-Za-z0-9_]*")]
-    Lower(&'s str),
-    #[regex("[A-Z][A-Za-z0-9_]*")]
-    #[token("⊤", |_| "Any")]
-    #[token("⊥", |_| "Never")]
-    Upper(&'s str),
-    #[regex(r"(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?")]
-    Number(&'s str),
-    /// A string literal with its quotes, known to be valid JSON.
-    #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
-    Text(&'s str),
-    /// A keyword or a piece of punctuation.
-    #[regex(r"[-+*/%<>=!&|@.,:;(){}\[\]]|->|=>|==|!=|<=|>=|&&|\|\||//|\.\.")]
-    #[token("λ", |_| "fun")]
-    #[token("→", |_| "->")]
-    #[token("∩", |_| "&")]
-    #[token("∪", |_| "|")]
-    Fixed(&'s str),
+macro_rules! tokens {
+    ($($token:ident $spelling:literal $($also:literal)?,)*) => {
+        /// A kind of token. Its text stays in the source.
+        #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+        #[logos(skip r"\s+|#[^\n]*")]
+        pub enum Token {
+            $(#[token($spelling)] $(#[token($also)])? $token,)*
+            #[regex("[a-z_][A-Za-z0-9_]*")]
+            Lower,
+            #[regex("[A-Z][A-Za-z0-9_]*|⊤|⊥")]
+            Upper,
+            #[regex(r"(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?")]
+            Number,
+            /// A string literal that is valid JSON.
+            #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
+            Text,
+            /// Any other string literal.
+            BadText,
+            /// A character that starts no token.
+            Stray,
+        }
+
+        impl Token {
+            /// The keywords and the punctuation, with their spellings.
+            pub const FIXED: &[(Token, &str)] = &[$((Token::$token, $spelling)),*];
+        }
+    };
+}
+
+tokens! {
+    As "as", Assume "assume", Contract "contract", Else "else", Export "export", False "false",
+    Flat "flat", Fun "fun" "λ", If "if", Import "import", Is "is", Let "let", Match "match",
+    Null "null", Opaque "opaque", Then "then", True "true", Type "type",
+    // These two are also ordinary names.
+    Blame "blame", Meets "meets",
+    Plus "+", Minus "-", Star "*", Slash "/", SlashSlash "//", Percent "%", Bang "!",
+    EqualEqual "==", BangEqual "!=", Less "<", LessEqual "<=", Greater ">", GreaterEqual ">=",
+    Amp "&" "∩", AmpAmp "&&", Bar "|" "∪", BarBar "||", Arrow "->" "→", FatArrow "=>",
+    Equal "=", At "@", Dot ".", DotDot "..", Comma ",", Colon ":", Semicolon ";",
+    OpenParen "(", CloseParen ")", OpenBracket "[", CloseBracket "]", OpenBrace "{", CloseBrace "}",
+}
+
+/// A token and its bytes.
+pub type Lexeme = (Token, SimpleSpan);
+
+impl Token {
+    /// Whether this word can be no variable.
+    pub fn is_keyword(self) -> bool {
+        (self as u8) < Token::Blame as u8
+    }
+
+    /// Whether this word can be a variable.
+    pub fn is_name(self) -> bool {
+        matches!(self, Token::Lower | Token::Blame | Token::Meets)
+    }
 }
 
 pub fn is_keyword(word: &str) -> bool {
-    const KEYWORDS: [&str; 18] = [
-        "as", "assume", "contract", "else", "export", "false", "flat", "fun", "if", "import", "is",
-        "let", "match", "null", "opaque", "then", "true", "type",
-    ];
-    KEYWORDS.contains(&word)
+    Token::FIXED.iter().any(|(token, spelling)| token.is_keyword() && *spelling == word)
 }
 
-impl<'s> Token<'s> {
-    pub fn text(self) -> &'s str {
-        let (Token::Lower(text)
-        | Token::Upper(text)
-        | Token::Number(text)
-        | Token::Text(text)
-        | Token::Fixed(text)) = self;
-        text
-    }
-}
-
-pub fn tokens(file: FileId, text: &str) -> Result<Vec<(Token<'_>, SimpleSpan)>, Diagnostic> {
-    let mut found = Vec::new();
-    let mut depth = 0usize;
-    for (token, range) in Token::lexer(text).spanned() {
-        let span = Span::new(file, range.clone());
-        let token = match token {
-            Err(()) => return Err(stray(file, text, range.start)),
-            Ok(Token::Lower(word)) if is_keyword(word) => Token::Fixed(word),
-            Ok(token) => token,
-        };
-        match token {
-            Token::Fixed("(" | "[" | "{") => depth += 1,
-            Token::Fixed(")" | "]" | "}") => depth = depth.saturating_sub(1),
-            Token::Text(quoted) if serde_json::from_str::<String>(quoted).is_err() => {
-                return Err(Diagnostic::error(
-                    "this string has a bad escape or a control character",
-                )
-                .at(span, "in this string")
-                .note(r#"Strings are spelled as in JSON: \" \\ \/ \b \f \n \r \t \u00e9."#));
-            }
-            _ => {}
+pub fn tokens(text: &str) -> Vec<Lexeme> {
+    let checked = |(token, range): (Result<Token, ()>, std::ops::Range<usize>)| match token {
+        Ok(Token::Text) if unquote(&text[range.clone()]).is_err() => (Token::BadText, range.into()),
+        Ok(token) => (token, range.into()),
+        Err(()) => {
+            let width = text[range.start..].chars().next().map_or(0, char::len_utf8);
+            (Token::Stray, (range.start..range.start + width).into())
         }
-        if depth > MAX_DEPTH {
-            return Err(too_deep(span));
-        }
-        found.push((token, range.into()));
-    }
-    Ok(found)
+    };
+    Token::lexer(text).spanned().map(checked).collect()
 }
 
-pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!("this is nested more than {MAX_DEPTH} deep")).at(span, "here")
-}
-
-fn stray(file: FileId, text: &str, at: usize) -> Diagnostic {
-    let found = text[at..].chars().next().unwrap_or(' ');
-    let span = Span::new(file, at..at + found.len_utf8());
-    let error = Diagnostic::error(format!("unexpected character {found:?}")).at(span, "here");
-    match found {
-        '"' => Diagnostic::error("this string does not end on its line").at(span, "it starts here"),
-        '\'' | '“' | '”' | '‘' | '’' => {
-            error.note("Strings take straight double quotes: \"text\".")
-        }
-        _ => error,
-    }
+/// What a string literal stands for; or the offset in it of its first fault.
+pub fn unquote(quoted: &str) -> Result<crate::term::Name, usize> {
+    jiter::Jiter::new(quoted.as_bytes()).next_str().map(From::from).map_err(|error| error.index)
 }
