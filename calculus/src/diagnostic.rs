@@ -2,6 +2,7 @@
 
 use crate::{File, Sources, Span};
 use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind, Source};
+use std::cmp::Reverse;
 
 /// What kind of news a diagnostic brings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,17 +109,18 @@ impl Severity {
 
 /// Draws the labelled lines of one file. The first label has the colour `main`.
 fn quote(file: &File, labels: &[&(Span, String)], main: Option<Color>) -> String {
-    // ariadne indexes all the text that it is given, so it gets only the lines concerned.
+    // ariadne indexes all the text that it is given, so the lines before these are left blank.
     let start = labels.iter().map(|(span, _)| span.start).min().unwrap_or(0);
     let end = labels.iter().map(|(span, _)| span.end).max().unwrap_or(0);
     let lines = file.lines_around(start, end);
-    let excerpt = Source::from(printable(&file.text[lines.clone()]))
-        .with_display_line_offset(file.line_at(start));
+    let blank = file.line_at(start);
+    let excerpt = Source::from("\n".repeat(blank) + &printable(&file.text[lines.clone()]));
     let name = file.path.display().to_string();
-    let place =
-        |span: Span| (&name, span.start as usize - lines.start..span.end as usize - lines.start);
+    let moved = |offset: u32| offset as usize - lines.start + blank;
+    let place = |span: Span| (&name, moved(span.start)..moved(span.end));
     let mut in_order: Vec<_> = labels.iter().enumerate().collect();
-    in_order.sort_by_key(|(_, (span, _))| span.end);
+    // Within a line the rightmost comes first, so that no two arrows cross.
+    in_order.sort_by_key(|(_, (span, _))| (file.line_at(span.end), Reverse(span.start + span.end)));
     let marks = in_order.iter().zip(0..).map(|((rank, (span, text)), order)| {
         let tint = main.filter(|_| *rank == 0).unwrap_or(ASIDE);
         Label::new(place(*span)).with_message(printable(text)).with_order(order).with_color(tint)

@@ -2,7 +2,7 @@
 
 use crate::{Invalid, Run, Source};
 use calculus::term::Program;
-use calculus::{Audience, Checks, Counts, Outcome, Span, prune, restrict, with_deep_stack};
+use calculus::{Audience, Checks, Counts, Outcome, Span, prepare, with_deep_stack};
 use runtime::Config;
 use simplify::{Level, Options, Rule, Simplified, simplify};
 use std::cmp::Reverse;
@@ -54,8 +54,7 @@ impl Script {
     pub fn compile(source: &Source, settings: Settings) -> Result<Script, Invalid> {
         with_deep_stack(|| {
             let mut original = source.load()?;
-            restrict(&mut original, settings.checks);
-            prune(&mut original, Audience::Program);
+            prepare(&mut original, settings.checks, Audience::Program);
             let options = Options {
                 level: settings.level.unwrap_or_default(),
                 audience: Audience::Program,

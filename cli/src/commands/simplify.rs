@@ -5,7 +5,7 @@ use crate::output::{err, out, out_json, write_file};
 use crate::status::Status;
 use crate::summary;
 use calculus::term::{Decl, Program};
-use calculus::{Audience, FileId, print_program, prune, restrict};
+use calculus::{Audience, FileId, prepare, print_program};
 use lcon::Invalid;
 use serde_json::{Value, json};
 use simplify::{Level, Options, Simplified, simplify};
@@ -50,8 +50,7 @@ pub struct Args {
 pub fn main(args: Args) -> Result<Status, Invalid> {
     let start = Instant::now();
     let mut program = args.file.load()?;
-    restrict(&mut program, args.checks.checks);
-    prune(&mut program, Audience::Module);
+    prepare(&mut program, args.checks.checks, Audience::Module);
     let level = args.level.level.unwrap_or_default();
     let without = args.without.rules();
     let options = Options { level, audience: Audience::Module, without, explain: args.explain };
