@@ -90,13 +90,13 @@ impl<'p> Machine<'p> {
     pub(super) fn reduce(
         &mut self,
         expr: &'p Expr,
-        mut values: Vec<Value<'p>>,
+        values: Vec<Value<'p>>,
         env: Env<'p>,
     ) -> Next<'p> {
         let (rule, value) = match &expr.kind {
             ExprKind::Prim(prim, _) => {
                 self.afford(effort(*prim, &values))?;
-                (Rule::Op, prim.apply(&mut self.heap, &values)?)
+                (Rule::Op, prim.run(&mut self.heap, &values)?)
             }
             ExprKind::If(_, then, otherwise) => {
                 let branch = if values[0].is_true() { then } else { otherwise };
@@ -134,8 +134,8 @@ impl<'p> Machine<'p> {
                 return Ok((Rule::Match, taken.ok_or_else(no_match)?));
             }
             ExprKind::Meets(_, contract, site) => {
-                let goal = Goal::Meets(values.remove(0), Closed::Written(contract, env));
-                return Ok((Rule::Meets, Term::Test(goal, Purpose::Leaves(*site))));
+                let (contract, purpose) = (Closed::Written(contract, env), Purpose::Leaves(*site));
+                return Ok((Rule::Meets, self.meets(&values[0], &contract, purpose)?.1));
             }
             _ => return Err(Stuck::Malformed("no rule reduces this expression")),
         };
@@ -246,12 +246,11 @@ fn fit<'p>(pattern: &Pattern, value: &Value<'p>, mut env: Env<'p>) -> Option<Env
     }
 }
 
-/// The size of what a primitive may have to walk over or write.
+/// The size of what a primitive may have to walk over.
 fn effort(prim: Prim, args: &[Value]) -> u64 {
     match (prim, args) {
         (Prim::Eq | Prim::Ne, [a, b]) => a.size().min(b.size()),
-        (Prim::Show | Prim::Error, [value]) => value.size(),
-        (Prim::Join, [items, between]) => items.size().saturating_mul(between.size()),
+        (Prim::Show | Prim::Error | Prim::Join, [value, ..]) => value.size(),
         _ => args.iter().filter(|arg| matches!(arg.bare(), Value::Text(_))).map(Value::size).sum(),
     }
 }

@@ -55,7 +55,12 @@ impl<'p> Machine<'p> {
     }
 
     /// `test`: takes one layer off a flat contract.
-    fn meets(&mut self, value: &Value<'p>, contract: &Closed<'p>, mut why: Purpose) -> Next<'p> {
+    pub(super) fn meets(
+        &mut self,
+        value: &Value<'p>,
+        contract: &Closed<'p>,
+        mut why: Purpose,
+    ) -> Next<'p> {
         let opened = self.open(contract.clone())?;
         if let (Purpose::Leaves(site), None) = (why, contract.junction()) {
             if !opened.is_trivial() {

@@ -9,7 +9,7 @@ use super::monitor::MonitoredCall;
 use super::value::Heap;
 use super::{Constraints, Rule, Run, Value, Variable};
 use crate::term::{Assertion, Expr, ExprKind, Param, Program, SiteId, Tables, Var};
-use crate::value::{Error, Store, show};
+use crate::value::{Error, Stop, Store, show_whole};
 use crate::{Counts, Monitor, Outcome, Party, Sources, Span};
 use im::{OrdMap, Vector};
 use std::collections::BTreeMap;
@@ -123,7 +123,7 @@ impl<'p> Machine<'p> {
             library: None,
             tables,
             monitor,
-            heap: Heap::new(Some(tables)),
+            heap: Heap::new(Some(tables), budget.bytes),
             checks: BTreeMap::new(),
             nodes: 0,
             budget,
@@ -280,7 +280,7 @@ impl<'p> Machine<'p> {
     /// The outcome and the counts. A run that is not over counts as out of steps.
     pub fn report(&self, sources: &Sources) -> Run {
         let outcome = match &self.focus {
-            Term::Done(End::Value(value)) => Outcome::Value(show(&self.heap, value, usize::MAX)),
+            Term::Done(End::Value(value)) => show_whole(&self.heap, value).map_or_else(|_| Exhausted::Memory.outcome(), Outcome::Value),
             Term::Done(End::Blame(site, party)) => {
                 Outcome::Blame { label: self.tables.label(*site, sources), party: *party }
             }
@@ -296,5 +296,14 @@ impl<'p> Machine<'p> {
 impl From<Error> for Stuck {
     fn from(error: Error) -> Stuck {
         Stuck::Error(error)
+    }
+}
+
+impl From<Stop> for Stuck {
+    fn from(stop: Stop) -> Stuck {
+        match stop {
+            Stop::Error(error) => Stuck::Error(error),
+            Stop::OutOfMemory => Stuck::Limit(Exhausted::Memory),
+        }
     }
 }

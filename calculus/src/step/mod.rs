@@ -10,7 +10,7 @@
 //! |---|---|---|
 //! | `assert` | `(f @ι1 Positive -> Number)(0)` | none; `ι1` is a root of `id` |
 //! | `d-function` | `f(0 @ι2 Positive) @ι3 Number` | `ι1 ◂ ι2 -> ι3` |
-//! | `flat` | `f(0 @ι2 eval(0 is Positive)) @ι3 Number` | |
+//! | `flat` | `f(0 @ι2 eval(false)) @ι3 Number` | |
 //! | `unit` | `f(0) @ι3 Number` | `ι2 ◂ false` |
 //!
 //! Now `ι2.subject` is false, so `ι1.context` is, and rule `blame` stops the run.
@@ -24,16 +24,19 @@ mod budget;
 mod closed;
 mod compute;
 mod constraint;
+mod describe;
 mod env;
 mod flat;
 mod machine;
 mod monitor;
 mod release;
 mod rule;
+mod stepper;
 mod value;
 
 pub use constraint::{Constraint, Constraints, Form, Truths, Variable};
 pub use rule::Rule;
+pub use stepper::{Step, Stepper};
 pub use value::Value;
 
 use crate::term::{Contract, Expr, Program, SiteId, Tables, Var};
@@ -66,7 +69,7 @@ pub fn run<'p>(program: &'p Program, input: Value<'p>, monitor: Monitor, fuel: O
 
 /// Reads JSON text as the input of a run.
 pub fn read_json<'p>(text: &str) -> Result<Value<'p>, JsonError> {
-    crate::value::read_json(&mut value::Heap::new(None), text)
+    crate::value::read_json(&mut value::Heap::new(None, u64::MAX), text)
 }
 
 /// Whether the constant `value` meets the flat `contract`, under every monitor.

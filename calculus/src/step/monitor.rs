@@ -2,7 +2,7 @@
 
 use super::closed::{Closed, Obligation};
 use super::env::{Binding, Env};
-use super::flat::{Goal, Purpose};
+use super::flat::Purpose;
 use super::machine::{Frame, Machine, Next, Stuck, Term};
 use super::value::Monitored;
 use super::{Form, Rule, Value, Variable};
@@ -46,13 +46,10 @@ impl<'p> Machine<'p> {
         let variables = at.targets.iter().map(|target| self.target(*target, &env));
         let variables = variables.collect::<Result<Vec<_>, _>>()?;
         let contract = Closed::Written(&at.contract, env);
-        Ok(match variables[..] {
-            [variable] => (
-                Rule::Assert,
-                Term::Assert(value, Obligation { variable, contract, site: at.site }),
-            ),
-            _ => (Rule::Flat, self.check(value, variables, contract, at.site)),
-        })
+        let [variable] = variables[..] else {
+            return self.check(value, variables, contract, at.site);
+        };
+        Ok((Rule::Assert, Term::Assert(value, Obligation { variable, contract, site: at.site })))
     }
 
     /// The variable that a target stands for.
@@ -101,7 +98,7 @@ impl<'p> Machine<'p> {
                 (Rule::Distribute, Term::Assert(value, Obligation { contract, ..at }))
             }
             // `V @ι F` is `V @ι eval(V is F)`.
-            _ => (Rule::Flat, self.check(value, vec![at.variable], at.contract, at.site)),
+            _ => self.check(value, vec![at.variable], at.contract, at.site)?,
         })
     }
 
@@ -140,10 +137,10 @@ impl<'p> Machine<'p> {
         mut variables: Vec<Variable>,
         contract: Closed<'p>,
         site: SiteId,
-    ) -> Term<'p> {
+    ) -> Next<'p> {
         variables.reverse();
         self.stack.push_back(Frame::Unit(value.clone(), variables, contract.clone()));
-        Term::Test(Goal::Meets(value, contract), Purpose::Leaves(site))
+        Ok((Rule::Flat, self.meets(&value, &contract, Purpose::Leaves(site))?.1))
     }
 
     /// `unit`: `V @ι eval(b)` is `V`, and `ι ◂ b`. Of several variables, the last is served first.

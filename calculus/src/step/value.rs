@@ -125,12 +125,13 @@ impl<'p> Value<'p> {
 pub(super) struct Heap<'p> {
     tables: Option<&'p Tables>,
     pub bytes: u64,
+    limit: u64,
 }
 
 impl<'p> Heap<'p> {
     /// `tables` names the constructors; JSON needs none.
-    pub fn new(tables: Option<&'p Tables>) -> Heap<'p> {
-        Heap { tables, bytes: 0 }
+    pub fn new(tables: Option<&'p Tables>, limit: u64) -> Heap<'p> {
+        Heap { tables, bytes: 0, limit }
     }
 
     pub fn compound(&mut self, shape: Shape, parts: Vec<Value<'p>>) -> Value<'p> {
@@ -177,6 +178,10 @@ impl<'p> Store for Heap<'p> {
 
     fn ctor_name(&self, ctor: CtorId) -> &str {
         self.tables.map_or("", |tables| &tables[ctor].name)
+    }
+
+    fn room(&self) -> usize {
+        usize::try_from(self.limit.saturating_sub(self.bytes)).unwrap_or(usize::MAX)
     }
 
     fn null(&mut self) -> Value<'p> {

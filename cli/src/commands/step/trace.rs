@@ -1,0 +1,265 @@
+//! The part of a run that is worth showing, as plain data of bounded size.
+//!
+//! The program runs twice. The first run finds the outcome and the constraints that lead to blame,
+//! so that the second can show those steps however late they come.
+
+use super::words::{self, Failure};
+use crate::output::outcome_json;
+use calculus::step::{self, Constraints, Form, Rule, Run, Step, Stepper, Truths, Variable};
+use calculus::term::Program;
+use calculus::value::abridge;
+use calculus::{Monitor, Span};
+use lcon::{Invalid, Source};
+use serde_json::{Value, json};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The most constraints that are followed in search of the causes of blame.
+const MOST_CAUSES: usize = 60;
+/// The most constraints, or changes of truth, that one step lists.
+const MOST_LISTED: usize = 24;
+
+/// What to run, and how much of it to show.
+#[derive(Clone, Copy)]
+pub struct View {
+    /// Whether plain computation is shown step by step.
+    pub all: bool,
+    /// How many steps are shown before the cut.
+    pub limit: usize,
+    pub monitor: Monitor,
+    pub fuel: Option<u64>,
+}
+
+impl View {
+    pub const LIMIT: usize = 200;
+    /// The calls of a run that is given no fuel.
+    const FUEL: u64 = 250_000;
+}
+
+pub struct Trace {
+    pub entries: Vec<Entry>,
+    /// How many steps the whole run took.
+    pub steps: u64,
+    pub run: Run,
+    /// The outcome in a sentence.
+    pub verdict: String,
+}
+
+pub enum Entry {
+    Step(Box<Shown>),
+    /// A stretch of plain computation: how long it is, and its first step.
+    Folded(u64, Box<Shown>),
+    /// So many steps past the limit.
+    Cut(u64),
+}
+
+/// One step, with what it did to the constraints.
+pub struct Shown {
+    /// Its place in the whole run, from 1.
+    pub number: u64,
+    pub rule: Rule,
+    pub step: Step,
+    /// `path:line:column`.
+    pub place: Option<String>,
+    /// The roots that it made, with their labels.
+    pub roots: Vec<(Variable, String)>,
+    pub added: Vec<(Variable, Form)>,
+    /// The variables whose truths are new, leaves before roots.
+    pub changed: Vec<(Variable, Truths)>,
+    /// What became of a failure.
+    pub note: Option<String>,
+}
+
+impl Trace {
+    pub fn of(program: &Program, input: &Source, view: View) -> Result<Trace, Invalid> {
+        input.check()?;
+        let input = step::read_json(input.text()).map_err(|why| Invalid::new(why.to_string()))?;
+        let start = Stepper::new(program, input, view.monitor, view.fuel.or(Some(View::FUEL)));
+        let mut whole = start.clone();
+        let (steps, run) = whole.finish();
+        let causes = Causes::of(whole.constraints());
+        let mut recorder = Recorder {
+            program,
+            stepper: start,
+            entries: Vec::new(),
+            truths: BTreeMap::new(),
+            failure: None,
+        };
+        recorder.record(view, steps, &causes);
+        let failure = recorder.failure.as_ref();
+        let verdict = words::verdict(&run.outcome, whole.constraints(), failure);
+        Ok(Trace { entries: recorder.entries, steps, run, verdict })
+    }
+
+    pub fn json(&self) -> Value {
+        let mut json = outcome_json(&self.run.outcome);
+        json["checks"] = self.run.counts.checks.into();
+        json["nodes"] = self.run.counts.nodes.into();
+        json["verdict"] = self.verdict.as_str().into();
+        json["length"] = self.steps.into();
+        json["steps"] = self.entries.iter().map(Entry::json).collect();
+        json
+    }
+}
+
+impl Entry {
+    /// Where the step, or the first of them, is written.
+    pub fn span(&self) -> Option<Span> {
+        match self {
+            Entry::Step(shown) | Entry::Folded(_, shown) => shown.step.span,
+            Entry::Cut(_) => None,
+        }
+    }
+
+    fn json(&self) -> Value {
+        match self {
+            Entry::Step(shown) => shown.json(),
+            Entry::Folded(steps, first) => json!({"folded": steps, "first": first.json()}),
+            Entry::Cut(steps) => json!({"cut": steps}),
+        }
+    }
+}
+
+impl Shown {
+    fn json(&self) -> Value {
+        let roots = self.roots.iter().map(|(root, label)| json!({"variable": root.to_string(), "label": label}));
+        let added = self.added.iter().map(|(variable, form)| {
+            let parts: Vec<_> = form.parts().map(|part| part.to_string()).collect();
+            let form = match form {
+                Form::Outcome(holds) => if *holds { "true" } else { "false" },
+                Form::Link(_, link, _) => link.sign(),
+                Form::Inversion(_) => "!",
+                Form::Lend(..) => "lend",
+            };
+            json!({"variable": variable.to_string(), "form": form, "parts": parts})
+        });
+        let changed = self.changed.iter().map(|(variable, Truths { subject, context })| {
+            json!({"variable": variable.to_string(), "subject": subject, "context": context})
+        });
+        json!({
+            "step": self.number,
+            "rule": self.rule.name(),
+            "place": self.place,
+            "redex": self.step.redex,
+            "reduct": self.step.reduct,
+            "roots": roots.collect::<Value>(),
+            "added": added.collect::<Value>(),
+            "changed": changed.collect::<Value>(),
+            "note": self.note,
+        })
+    }
+}
+
+/// The root that is blamed, and the places in the list of the constraints that made it false.
+#[derive(Default)]
+struct Causes {
+    root: Option<Variable>,
+    constraints: BTreeSet<usize>,
+}
+
+impl Causes {
+    fn of(constraints: &Constraints) -> Causes {
+        let list = constraints.list();
+        let Some(last) = list.len().checked_sub(1).filter(|_| constraints.blame().is_some()) else {
+            return Causes::default();
+        };
+        let chain: Vec<_> = words::upward(constraints, last).collect();
+        let root = chain.last().map(|at| list[*at].variable);
+        let mut causes: BTreeSet<_> = chain.into_iter().take(MOST_CAUSES / 2).collect();
+        // A constraint comes after the one above it, so one pass finds the other failed branches.
+        for (at, constraint) in list.iter().enumerate() {
+            let above = constraints.parent(constraint.variable);
+            let is_below = Some(constraint.variable) == root || above.is_some_and(|above| causes.contains(&above));
+            if is_below && constraint.truths != Truths::BOTH && causes.len() < MOST_CAUSES {
+                causes.insert(at);
+            }
+        }
+        Causes { root, constraints: causes }
+    }
+}
+
+/// How many constraints and variables there were before a step.
+#[derive(Clone, Copy)]
+struct Mark {
+    constraints: usize,
+    variables: usize,
+}
+
+struct Recorder<'p> {
+    program: &'p Program,
+    stepper: Stepper<'p>,
+    entries: Vec<Entry>,
+    /// The truths of the variables shown so far, as they were last shown.
+    truths: BTreeMap<Variable, Truths>,
+    failure: Option<Failure>,
+}
+
+impl Recorder<'_> {
+    fn mark(&self) -> Mark {
+        let constraints = self.stepper.constraints();
+        Mark { constraints: constraints.list().len(), variables: constraints.variables().len() }
+    }
+
+    fn record(&mut self, view: View, steps: u64, causes: &Causes) {
+        let mut left = view.limit;
+        for number in 1..=steps {
+            if left == 0 && causes.root.is_none() {
+                return self.entries.push(Entry::Cut(steps - number + 1));
+            }
+            let before = self.mark();
+            let Some(rule) = self.stepper.next() else { return };
+            let after = self.mark();
+            let is_cause = rule == Rule::Blame
+                || causes.root.is_some_and(|root| (before.variables..after.variables).contains(&root.index()))
+                || causes.constraints.range(before.constraints..after.constraints).next().is_some();
+            let is_plain = !view.all && !rule.is_contract() && rule != Rule::Raise;
+            match self.entries.last_mut() {
+                Some(Entry::Folded(length, _)) if is_plain => *length += 1,
+                Some(Entry::Cut(length)) if !is_cause => *length += 1,
+                _ if left == 0 && !is_cause => self.entries.push(Entry::Cut(1)),
+                _ => {
+                    let shown = Box::new(self.show(number, rule, before));
+                    self.entries.push(if is_plain { Entry::Folded(1, shown) } else { Entry::Step(shown) });
+                    left = left.saturating_sub(usize::from(!is_plain));
+                }
+            }
+        }
+    }
+
+    fn show(&mut self, number: u64, rule: Rule, before: Mark) -> Shown {
+        let Program { tables, sources, .. } = self.program;
+        let (step, constraints) = (self.stepper.describe(), self.stepper.constraints());
+        let list = constraints.list();
+        let fresh = constraints.variables().skip(before.variables).take(MOST_LISTED);
+        let roots = fresh.filter_map(|root| {
+            Some((root, abridge(&tables.label(constraints.label(root)?, sources), words::BRIEF)))
+        });
+        let added = (before.constraints..list.len()).take(MOST_LISTED);
+        let added: Vec<_> = added.map(|at| (list[at].variable, list[at].form)).collect();
+
+        // Truths change only above a new constraint, unless steps were left out.
+        let mut watched = BTreeSet::new();
+        if let Some(Entry::Cut(_)) = self.entries.last() {
+            watched.extend(self.truths.keys().copied());
+        }
+        if !added.is_empty() {
+            let above = words::upward(constraints, list.len() - 1).take(MOST_LISTED);
+            watched.extend(above.map(|at| list[at].variable));
+        }
+        let mut changed = Vec::new();
+        for variable in watched.into_iter().rev() {
+            let truths = constraints.truths(variable);
+            if self.truths.insert(variable, truths).unwrap_or(Truths::BOTH) != truths {
+                changed.push((variable, truths));
+            }
+        }
+
+        let has_failed = added.last().is_some_and(|(_, form)| *form == Form::Outcome(false));
+        if has_failed {
+            self.failure = Some(step.checked.clone().map_or(Failure::Arity, Failure::Check));
+        }
+        let failure = self.failure.as_ref().filter(|_| has_failed);
+        let note = failure.map(|failure| words::fate(constraints, failure, &changed));
+        let place = step.span.map(|span| sources.place(span));
+        Shown { number, rule, place, roots: roots.collect(), added, changed, note, step }
+    }
+}
