@@ -280,7 +280,8 @@ impl<'p> Machine<'p> {
     /// The outcome and the counts. A run that is not over counts as out of steps.
     pub fn report(&self, sources: &Sources) -> Run {
         let outcome = match &self.focus {
-            Term::Done(End::Value(value)) => show_whole(&self.heap, value).map_or_else(|_| Exhausted::Memory.outcome(), Outcome::Value),
+            Term::Done(End::Value(value)) => show_whole(&self.heap, value)
+                .map_or_else(|_| Exhausted::Memory.outcome(), Outcome::Value),
             Term::Done(End::Blame(site, party)) => {
                 Outcome::Blame { label: self.tables.label(*site, sources), party: *party }
             }

@@ -7,7 +7,7 @@ mod explain;
 mod repl;
 mod run;
 mod simplify;
-mod step;
+pub mod step;
 
 use crate::status::Status;
 use lcon::Invalid;

@@ -5,7 +5,7 @@ mod trace;
 mod words;
 
 pub use text::text;
-pub use trace::{Trace, View};
+pub use trace::{Entry, Trace, View};
 
 use crate::flags::{
     ChecksFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag, MonitorFlag, WithoutFlag,

@@ -31,7 +31,8 @@ pub fn text(trace: &Trace, sources: &Sources, colour: bool) -> String {
     let digits = trace.steps.to_string().len();
     let mut writer = Writer { sources, colour, digits, quoted: None };
     let steps: String = trace.entries.iter().map(|entry| writer.entry(entry)).collect();
-    let totals = format!("{}, {}", count(trace.steps, "step"), count(trace.run.counts.checks, "check"));
+    let totals =
+        format!("{}, {}", count(trace.steps, "step"), count(trace.run.counts.checks, "check"));
     let gap = if steps.is_empty() { "" } else { "\n" };
     format!("{steps}{gap}{}\n{}\n", trace.verdict, writer.paint(FAINT, &totals))
 }
@@ -51,7 +52,12 @@ impl Writer<'_> {
             Entry::Folded(steps, _) => count(*steps, "plain step"),
             Entry::Cut(steps) => format!("{} cut; --limit N shows more", count(*steps, "step")),
         };
-        format!("{:>width$} {}\n", "", self.paint(FAINT, &format!("… {aside}")), width = self.digits)
+        format!(
+            "{:>width$} {}\n",
+            "",
+            self.paint(FAINT, &format!("… {aside}")),
+            width = self.digits
+        )
     }
 
     fn step(&mut self, shown: &Shown) -> String {
@@ -85,7 +91,8 @@ impl Writer<'_> {
         let before = file.text.get(..span.start as usize).unwrap_or_default();
         let before = before.rsplit('\n').next().unwrap_or_default().trim_start();
         let extra = before.chars().count().saturating_sub(QUOTED[0]);
-        let before: String = "…".chars().filter(|_| extra > 0).chain(before.chars().skip(extra)).collect();
+        let before: String =
+            "…".chars().filter(|_| extra > 0).chain(before.chars().skip(extra)).collect();
         let (marked, after) = match self.sources.text(span).split_once('\n') {
             Some((first, _)) => (format!("{} …", first.trim_end()), ""),
             None => {
@@ -99,7 +106,11 @@ impl Writer<'_> {
             FileId::MAIN => format!("{line} │"),
             _ => format!("{}:{line} │", file.path.display()),
         };
-        format!("{} {before}{marked}{}", self.paint(FAINT, &place), cut(after.trim_end(), QUOTED[2]))
+        format!(
+            "{} {before}{marked}{}",
+            self.paint(FAINT, &place),
+            cut(after.trim_end(), QUOTED[2])
+        )
     }
 }
 

@@ -110,7 +110,7 @@ impl Entry {
         }
     }
 
-    fn json(&self) -> Value {
+    pub fn json(&self) -> Value {
         match self {
             Entry::Step(shown) => shown.json(),
             Entry::Folded(steps, first) => json!({"folded": steps, "first": first.json()}),
@@ -121,11 +121,20 @@ impl Entry {
 
 impl Shown {
     fn json(&self) -> Value {
-        let roots = self.roots.iter().map(|(root, label)| json!({"variable": root.to_string(), "label": label}));
+        let roots = self
+            .roots
+            .iter()
+            .map(|(root, label)| json!({"variable": root.to_string(), "label": label}));
         let added = self.added.iter().map(|(variable, form)| {
             let parts: Vec<_> = form.parts().map(|part| part.to_string()).collect();
             let form = match form {
-                Form::Outcome(holds) => if *holds { "true" } else { "false" },
+                Form::Outcome(holds) => {
+                    if *holds {
+                        "true"
+                    } else {
+                        "false"
+                    }
+                }
                 Form::Link(_, link, _) => link.sign(),
                 Form::Inversion(_) => "!",
                 Form::Lend(..) => "lend",
@@ -168,7 +177,8 @@ impl Causes {
         // A constraint comes after the one above it, so one pass finds the other failed branches.
         for (at, constraint) in list.iter().enumerate() {
             let above = constraints.parent(constraint.variable);
-            let is_below = Some(constraint.variable) == root || above.is_some_and(|above| causes.contains(&above));
+            let is_below = Some(constraint.variable) == root
+                || above.is_some_and(|above| causes.contains(&above));
             if is_below && constraint.truths != Truths::BOTH && causes.len() < MOST_CAUSES {
                 causes.insert(at);
             }
@@ -209,7 +219,9 @@ impl Recorder<'_> {
             let Some(rule) = self.stepper.next() else { return };
             let after = self.mark();
             let is_cause = rule == Rule::Blame
-                || causes.root.is_some_and(|root| (before.variables..after.variables).contains(&root.index()))
+                || causes.root.is_some_and(|root| {
+                    (before.variables..after.variables).contains(&root.index())
+                })
                 || causes.constraints.range(before.constraints..after.constraints).next().is_some();
             let is_plain = !view.all && !rule.is_contract() && rule != Rule::Raise;
             match self.entries.last_mut() {
@@ -218,7 +230,11 @@ impl Recorder<'_> {
                 _ if left == 0 && !is_cause => self.entries.push(Entry::Cut(1)),
                 _ => {
                     let shown = Box::new(self.show(number, rule, before));
-                    self.entries.push(if is_plain { Entry::Folded(1, shown) } else { Entry::Step(shown) });
+                    self.entries.push(if is_plain {
+                        Entry::Folded(1, shown)
+                    } else {
+                        Entry::Step(shown)
+                    });
                     left = left.saturating_sub(usize::from(!is_plain));
                 }
             }

@@ -41,7 +41,11 @@ fn path(constraints: &Constraints) -> impl Iterator<Item = (Variable, Form)> {
 }
 
 /// How far the newest failure travelled, given the truths that it changed.
-pub fn fate(constraints: &Constraints, failure: &Failure, changed: &[(Variable, Truths)]) -> String {
+pub fn fate(
+    constraints: &Constraints,
+    failure: &Failure,
+    changed: &[(Variable, Truths)],
+) -> String {
     let has_changed = |variable| changed.iter().any(|(changed, _)| *changed == variable);
     let stop = path(constraints).take_while(|(variable, _)| has_changed(*variable)).last();
     let fate = match stop {
@@ -79,7 +83,10 @@ pub fn verdict(outcome: &Outcome, constraints: &Constraints, failure: Option<&Fa
             return format!("Nobody is blamed: the value is `{}`.", abridge(value, BRIEF));
         }
         Outcome::Error(message) => {
-            return format!("Nobody is blamed, but an error ends the run: {}.", abridge(message, BRIEF));
+            return format!(
+                "Nobody is blamed, but an error ends the run: {}.",
+                abridge(message, BRIEF)
+            );
         }
         Outcome::Limit(message) => return format!("There is no verdict: {message}."),
         Outcome::Blame { label, party } => (abridge(label, BRIEF), party),
@@ -87,7 +94,9 @@ pub fn verdict(outcome: &Outcome, constraints: &Constraints, failure: Option<&Fa
     let who = match party {
         Party::Subject => format!("The subject of `{label}`, the value under contract, is blamed"),
         Party::Context => format!("The context of `{label}`, the code that uses it, is blamed"),
-        Party::Contract => format!("The contract `{label}` is blamed, since its predicate misused a value"),
+        Party::Contract => {
+            format!("The contract `{label}` is blamed, since its predicate misused a value")
+        }
     };
     let why = match (failure, position(constraints)) {
         (Some(Failure::Check((value, contract))), Some(position)) => {
@@ -96,7 +105,8 @@ pub fn verdict(outcome: &Outcome, constraints: &Constraints, failure: Option<&Fa
         (Some(failure), _) => failure.to_string(),
         (None, _) => return format!("{who}."),
     };
-    let rest = if ran_out_of_alternatives(constraints) { ", and no alternative is left" } else { "" };
+    let rest =
+        if ran_out_of_alternatives(constraints) { ", and no alternative is left" } else { "" };
     format!("{who}: {why}{rest}.")
 }
 
