@@ -62,7 +62,7 @@ impl<'p> Machine<'p> {
         mut why: Purpose,
     ) -> Next<'p> {
         let opened = self.open(contract.clone())?;
-        if let (Purpose::Leaves(site), None) = (why, contract.junction()) {
+        if let (Purpose::Leaves(site), None) = (why, opened.junction()) {
             if !opened.is_trivial() {
                 *self.checks.entry(site).or_default() += 1;
             }

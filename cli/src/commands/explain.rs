@@ -1,6 +1,6 @@
 //! `lcon explain`.
 
-use super::step::{Trace, View, prepare};
+use super::step::{Trace, View, stepped};
 use crate::flags::{
     ChecksFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag, MonitorFlag, WithoutFlag,
 };
@@ -46,12 +46,13 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
     }
     let (input, source) = (args.input.read(&args.file)?, args.file.read()?);
     let (level, checks) = (args.level.level.unwrap_or(Level::None), args.checks.checks);
-    let stepped = prepare(&source, level, checks, args.without.rules())?;
+    let stepped = stepped(&source, level, checks, args.without.rules())?;
     let modules = stepped.items.iter().map(|item| stepped.sources[item.module].path.as_path());
     spare(&args.output, modules.chain([source.path(), input.path()]))?;
 
     let (monitor, fuel) = (args.monitor.monitor, args.fuel.fuel);
-    let trace = Trace::of(&stepped, &input, View { all: false, limit: View::LIMIT, monitor, fuel })?;
+    let trace =
+        Trace::of(&stepped, &input, View { all: false, limit: View::LIMIT, monitor, fuel })?;
     let without = args.without.rules();
     let subject = Subject { source, input, level, checks, without, monitor, fuel };
     write_file(&args.output, &page::render(&subject, &stepped.sources, &trace)?)?;
@@ -68,8 +69,11 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
 /// Refuses to write the page over a file that it is about.
 fn spare<'a>(output: &Path, mut read: impl Iterator<Item = &'a Path>) -> Result<(), Invalid> {
     let Ok(target) = output.canonicalize() else { return Ok(()) };
-    match target.is_file() && read.any(|path| path.canonicalize().is_ok_and(|path| path == target)) {
-        true => Err(Invalid::new(format!("cannot write {}: the run reads that file", output.display()))),
+    match target.is_file() && read.any(|path| path.canonicalize().is_ok_and(|path| path == target))
+    {
+        true => {
+            Err(Invalid::new(format!("cannot write {}: the run reads that file", output.display())))
+        }
         false => Ok(()),
     }
 }

@@ -13,7 +13,7 @@ use crate::flags::{
 use crate::output::{out, out_colour, out_json};
 use crate::status::Status;
 use calculus::term::Program;
-use calculus::{Audience, print_program, prune, restrict};
+use calculus::{Audience, prepare, print_program};
 use lcon::{Checks, Invalid, Level, Rule, Source};
 use simplify::{Options, simplify};
 
@@ -57,7 +57,7 @@ pub struct Args {
 pub fn main(args: Args) -> Result<Status, Invalid> {
     let input = args.input.read(&args.file)?;
     let level = args.level.level.unwrap_or(Level::None);
-    let program = prepare(&args.file.read()?, level, args.checks.checks, args.without.rules())?;
+    let program = stepped(&args.file.read()?, level, args.checks.checks, args.without.rules())?;
     let (monitor, fuel) = (args.monitor.monitor, args.fuel.fuel);
     let view = View { all: args.all, limit: args.limit, monitor, fuel };
     let trace = Trace::of(&program, &input, view)?;
@@ -70,21 +70,19 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
 
 /// The program to step through. Above `none` it is printed and loaded again, so that its places
 /// are in the text that runs.
-pub fn prepare(
+pub fn stepped(
     source: &Source,
     level: Level,
     checks: Checks,
     without: Vec<Rule>,
 ) -> Result<Program, Invalid> {
     let mut program = source.load()?;
-    restrict(&mut program, checks);
     if level != Level::None {
-        prune(&mut program, Audience::Module);
+        prepare(&mut program, checks, Audience::Module);
         let options = Options { level, audience: Audience::Module, without, explain: false };
         let printed = print_program(&simplify(program, &options).program, WIDTH);
         program = Source::new(source.path(), printed).load()?;
-        restrict(&mut program, checks);
     }
-    prune(&mut program, Audience::Program);
+    prepare(&mut program, checks, Audience::Program);
     Ok(program)
 }

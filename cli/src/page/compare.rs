@@ -4,7 +4,7 @@ use super::{Subject, run::kind};
 use crate::summary::users_firings;
 use calculus::term::Program;
 use calculus::value::abridge;
-use calculus::{Audience, Span, print_program, prune, restrict};
+use calculus::{Audience, Span, prepare, print_program};
 use lcon::{Config, Invalid, Level, Monitor, Outcome};
 use serde_json::{Value, json};
 use simplify::{Options, Simplified, simplify};
@@ -31,8 +31,7 @@ pub fn name(monitor: Monitor) -> &'static str {
 
 pub fn data(subject: &Subject) -> Result<Value, Invalid> {
     let mut original = subject.source.load()?;
-    restrict(&mut original, subject.checks);
-    prune(&mut original, Audience::Module);
+    prepare(&mut original, subject.checks, Audience::Module);
     let is_shown = |level: &Level| *level != Level::Success || subject.level == Level::Success;
     let (mut levels, mut chart) = (Vec::new(), Chart::default());
     for level in Level::ALL.into_iter().filter(is_shown) {
@@ -47,7 +46,11 @@ pub fn data(subject: &Subject) -> Result<Value, Invalid> {
 }
 
 /// A run that counts every check that the program spells out.
-fn execute(subject: &Subject, program: &Program, monitor: Monitor) -> Result<runtime::Run, Invalid> {
+fn execute(
+    subject: &Subject,
+    program: &Program,
+    monitor: Monitor,
+) -> Result<runtime::Run, Invalid> {
     let fuel = subject.fuel.or(Some(FUEL));
     let config = Config { monitor, fuel, count: true, ..Config::default() };
     let run = runtime::run(program, Some(subject.input.text()), &config);
@@ -65,7 +68,9 @@ fn monitors(subject: &Subject, program: &Program) -> Result<Value, Invalid> {
     let outcomes = outcomes.collect::<Result<Vec<_>, Invalid>>()?;
     let disagree = outcomes.iter().any(|outcome| *outcome != outcomes[0]);
     let verdicts = all.iter().zip(&outcomes).filter(|_| disagree);
-    Ok(verdicts.map(|(monitor, end)| json!({"name": name(*monitor), "ending": ending(end)})).collect())
+    Ok(verdicts
+        .map(|(monitor, end)| json!({"name": name(*monitor), "ending": ending(end)}))
+        .collect())
 }
 
 fn column(level: Level, simplified: &Simplified, run: &runtime::Run) -> Value {
@@ -116,7 +121,8 @@ impl Chart {
         let mut rows: Vec<_> = self.0.values().collect();
         rows.sort_by_key(|row| Reverse(row.checks));
         let shown = rows.iter().take(MOST_CONTRACTS);
-        let shown = shown.map(|row| json!({"label": row.label, "place": row.place, "checks": row.checks}));
+        let shown =
+            shown.map(|row| json!({"label": row.label, "place": row.place, "checks": row.checks}));
         json!({"rows": shown.collect::<Value>(), "more": rows.len().saturating_sub(MOST_CONTRACTS)})
     }
 }

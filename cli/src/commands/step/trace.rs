@@ -32,7 +32,7 @@ pub struct View {
 impl View {
     pub const LIMIT: usize = 200;
     /// The calls of a run that is given no fuel.
-    const FUEL: u64 = 250_000;
+    pub const FUEL: u64 = 250_000;
 }
 
 pub struct Trace {
