@@ -6,7 +6,7 @@ use super::names::word;
 use super::scope::{Entity, Mark};
 use crate::FileId;
 use crate::term::{
-    Assertion, CtorId, Decl, DefBody, DefId, Expr, ExprKind, Function, Member, Name, Param, Var,
+    Assertion, Decl, DefBody, DefId, Expr, ExprKind, Function, Member, Name, Param, Var,
     Variant,
 };
 use crate::value::quote;
@@ -115,8 +115,7 @@ impl Printer<'_> {
             Member::Def(id) => {
                 let def = &tables[*id];
                 if let DefBody::Variants { variants, .. } = &def.body {
-                    let named = |ctor: CtorId| (tables[ctor].name.clone(), ctor);
-                    self.own_ctors.extend(variants.iter().map(|(ctor, _)| named(*ctor)));
+                    self.own_ctors.extend(variants.iter().map(|(ctor, _)| *ctor));
                 }
                 self.scope.bind(Entity::Def(*id), &def.name, def.exported, siblings)
             }
@@ -138,7 +137,7 @@ impl Printer<'_> {
 
     fn definition(&mut self, id: DefId, name: &Name) -> Doc {
         let def = &self.program.tables[id];
-        let export = text(if def.exported && def.name == *name { "export " } else { "" });
+        let export = text(if def.exported { "export " } else { "" });
         let head = applied(word(name), self.bind_params(def.params.iter().copied())).append(" =");
         match &def.body {
             DefBody::Alias(body) => {

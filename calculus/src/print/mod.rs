@@ -10,10 +10,10 @@ mod layout;
 mod names;
 mod scope;
 
-use crate::term::{Contract, CtorId, Expr, Name, Program};
+use crate::term::{Contract, CtorId, Expr, Program};
 use crate::{FileId, with_deep_stack};
 use layout::{Doc, render};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use scope::Scope;
 
 /// The main module as source text that loads to the same term, within `width` where it can.
@@ -53,8 +53,8 @@ struct Printer<'p> {
     program: &'p Program,
     purpose: Purpose,
     scope: Scope,
-    /// The constructor that the main module last declared under each name.
-    own_ctors: FxHashMap<Name, CtorId>,
+    /// The constructors that the main module has declared so far.
+    own_ctors: FxHashSet<CtorId>,
     /// For each constructor, a module imported so far that exports it.
     imported_ctors: FxHashMap<CtorId, FileId>,
 }
@@ -65,7 +65,7 @@ impl<'p> Printer<'p> {
             program,
             purpose,
             scope: Scope::default(),
-            own_ctors: FxHashMap::default(),
+            own_ctors: FxHashSet::default(),
             imported_ctors: FxHashMap::default(),
         }
     }

@@ -62,7 +62,7 @@ impl Printer<'_> {
     pub(super) fn ctor(&mut self, id: CtorId) -> Doc {
         let name = &self.program.tables[id].name;
         match self.imported_ctors.get(&id) {
-            Some(module) if self.own_ctors.get(name) != Some(&id) => self.member(*module, name),
+            Some(module) if !self.own_ctors.contains(&id) => self.member(*module, name),
             _ => word(name),
         }
     }
