@@ -1,0 +1,147 @@
+//! A user's program against its own levels, or against another program.
+
+use super::clients::{Client, only_call};
+use super::inputs::Demands;
+use super::project::Project;
+use super::promise::Promise;
+use super::sample::Sampler;
+use super::trial::{Row, Trial};
+use super::variant::{Build, Builder, Variant, run_original};
+use crate::{Config, Invalid, Level, Rule, Source};
+use calculus::term::Program;
+use std::collections::BTreeSet;
+
+/// How many inputs are generated. One in three is made to break a contract.
+const INPUTS: usize = 48;
+/// The calls that a run on a generated input may make, unless the plan says otherwise.
+const FUEL: u64 = 1_000_000;
+
+/// What to compare, and how to run it.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// The one level to try, or whose promise another program must keep.
+    pub level: Option<Level>,
+    /// The rules to leave out.
+    pub without: Vec<Rule>,
+    /// The monitor, the cache and the limits.
+    pub machine: Config,
+    /// The seed of generated inputs.
+    pub seed: u64,
+}
+
+/// Runs a program and each level of it, both as it is and printed and read back.
+///
+/// Without `inputs` they are generated, and so are calls of the module's exports.
+pub fn compare_levels(source: &Source, inputs: &[Source], plan: &Plan) -> Result<Vec<Trial>, Invalid> {
+    let levels = plan.level.map_or(Level::ALL[1..].to_vec(), |level| vec![level]);
+    let lineup = |project: &Project, variants: &[fn(Level) -> Variant]| {
+        let mut builder = Builder::new(project, project.load()?, &plan.without);
+        let variants = levels.iter().flat_map(|level| variants.iter().map(|make| make(*level)));
+        let others = variants.map(|variant| (variant, builder.build(variant))).collect();
+        Ok(Lineup { original: builder.original(), others })
+    };
+    compare(
+        source,
+        inputs,
+        plan,
+        || lineup(&Project::of(source), &[Variant::Level, Variant::Printed]),
+        |client| lineup(&client.importing(source), &[Variant::Libraries]),
+    )
+}
+
+/// Runs two programs as they are written. Generated inputs come from the first.
+pub fn compare_programs(
+    original: &Source,
+    other: &Source,
+    inputs: &[Source],
+    plan: &Plan,
+) -> Result<Vec<Trial>, Invalid> {
+    other.load()?;
+    let variant = Variant::Other(plan.level.map_or(Promise::Outcome, Promise::Of));
+    let lineup = |original: Project, other: Project| {
+        let build = |project: &Project| Ok(Builder::new(project, project.load()?, &[]).original());
+        // A missing export is a difference, not a mistake of the user's.
+        let other = build(&other).unwrap_or_else(|why: Invalid| Err(why.to_string()));
+        Ok(Lineup { original: build(&original)?, others: vec![(variant, other)] })
+    };
+    compare(
+        original,
+        inputs,
+        plan,
+        || lineup(Project::of(original), Project::of(other)),
+        |client| lineup(client.importing(original), client.importing(other)),
+    )
+}
+
+fn compare(
+    source: &Source,
+    inputs: &[Source],
+    plan: &Plan,
+    as_program: impl FnOnce() -> Result<Lineup, Invalid>,
+    as_module: impl FnOnce(&Client) -> Result<Lineup, Invalid>,
+) -> Result<Vec<Trial>, Invalid> {
+    let program = source.load()?;
+    inputs.iter().try_for_each(Source::check)?;
+    let mut config = Config { count: true, lean: false, trace: false, ..plan.machine.clone() };
+    if !inputs.is_empty() {
+        let lineup = as_program()?;
+        let run = |input: &Source| lineup.run(input.path().display().to_string(), input.text(), &config);
+        return inputs.iter().map(run).collect();
+    }
+    let inputs = generated_inputs(&program, plan.seed);
+    let client = Client::of(source, &program, plan.seed);
+    let mut trials = Vec::new();
+    if inputs.len() > 1 {
+        config.fuel.get_or_insert(FUEL);
+    }
+    if program.result.is_some() || client.is_none() {
+        let lineup = as_program()?;
+        for input in &inputs {
+            trials.push(lineup.run(input.clone(), input, &config)?);
+        }
+    }
+    if let Some(client) = client {
+        config.fuel.get_or_insert(FUEL);
+        let lineup = as_module(&client)?;
+        for (index, call) in client.calls.iter().enumerate() {
+            let trial = lineup.only_call(index).run(call.clone(), &inputs[0], &config)?;
+            trials.push(Trial { is_call: true, ..trial });
+        }
+    }
+    Ok(trials)
+}
+
+/// Different inputs, a good one first; just null if the program reads none.
+fn generated_inputs(program: &Program, seed: u64) -> Vec<String> {
+    let demands = Demands::of(program);
+    if demands.is_empty() {
+        return vec!["null".into()];
+    }
+    let (mut sampler, mut seen) = (Sampler::new(program, seed), BTreeSet::new());
+    let inputs = (0..INPUTS).map(|round| sampler.draw(round % 3 == 2, |it| demands.draw(it)));
+    inputs.filter(|input| seen.insert(input.clone())).collect()
+}
+
+/// The programs that each input is run on.
+struct Lineup {
+    original: Build,
+    others: Vec<(Variant, Build)>,
+}
+
+impl Lineup {
+    fn run(&self, shown: String, input: &str, config: &Config) -> Result<Trial, Invalid> {
+        let original = self.original.clone().and_then(|it| run_original(&it, input, config));
+        let original = original.map_err(Invalid::new)?;
+        let rows = self.others.iter().map(|(variant, build)| {
+            let ending = build.clone().and_then(|it| variant.run(&it, input, config));
+            Row::judged(*variant, &original, ending, false)
+        });
+        Ok(Trial { input: shown, is_call: false, rows: rows.collect(), original })
+    }
+
+    fn only_call(&self, index: usize) -> Lineup {
+        let narrow = |build: &Build| build.clone().map(|client| only_call(&client, index));
+        let others = self.others.iter().map(|(variant, build)| (*variant, narrow(build)));
+        Lineup { original: narrow(&self.original), others: others.collect() }
+    }
+}

@@ -1,0 +1,122 @@
+//! What one run may differ in from another.
+
+use crate::{Counts, Level, Outcome};
+use std::fmt;
+
+/// How a run ended, and what its contracts cost.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ending {
+    /// The outcome.
+    pub outcome: Outcome,
+    /// The checks and nodes.
+    pub counts: Counts,
+}
+
+/// How closely a run must follow the original's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Promise {
+    /// As a level must. [`Level::None`] asks for the same outcome, check for check.
+    Of(Level),
+    /// The same outcome, at any cost. Labels that are only places in the text may differ.
+    Outcome,
+    /// The same value, where the original gives one.
+    Value,
+}
+
+/// Whether a promise held.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It did.
+    Kept,
+    /// A run hit a limit, so there is no telling.
+    Undecided,
+    /// It did not.
+    Broken(Breach),
+}
+
+/// The ways to break a promise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Breach {
+    /// The original is blamed, and this run is not.
+    LostBlame,
+    /// This run is blamed, and the original gives no ground for that.
+    NewBlame,
+    /// Another label or party is blamed.
+    OtherBlame,
+    /// Another value, another error, or one for the other.
+    OtherResult,
+    /// One of the two runs ends, and the other does not.
+    Termination,
+    /// More checks than the original makes.
+    MoreChecks,
+    /// Other counts, where they must be the same.
+    OtherCounts,
+    /// There was no run: a printed program did not load, or lcon panicked.
+    NoRun,
+}
+
+impl fmt::Display for Breach {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Breach::LostBlame => "a violation is lost",
+            Breach::NewBlame => "blame where the original has none",
+            Breach::OtherBlame => "another label or party",
+            Breach::OtherResult => "another result",
+            Breach::Termination => "only one of the two ends",
+            Breach::MoreChecks => "more checks",
+            Breach::OtherCounts => "other counts",
+            Breach::NoRun => "no run",
+        })
+    }
+}
+
+impl Promise {
+    /// Judges `run`. If `endless`, a run that hits a limit is taken never to end.
+    pub fn judge(self, original: &Ending, run: &Ending, endless: bool) -> Verdict {
+        let limited = |ending: &Ending| matches!(ending.outcome, Outcome::Limit(_));
+        if !endless && (limited(original) || limited(run)) {
+            return Verdict::Undecided;
+        }
+        self.breach(original, run).map_or(Verdict::Kept, Verdict::Broken)
+    }
+
+    fn breach(self, original: &Ending, run: &Ending) -> Option<Breach> {
+        use Level::{Full, Subset, Success};
+        use Outcome::{Blame, Limit, Value};
+        let may_fail_early = matches!(self, Promise::Of(Subset | Full | Success));
+        match (&original.outcome, &run.outcome) {
+            (Limit(_), Limit(_)) => None,
+            (before, after) if before == after => self.cost(original, run),
+            (Value(_), Blame { .. }) => (self != Promise::Of(Success)).then_some(Breach::NewBlame),
+            (before, _) if self == Promise::Value && !matches!(before, Value(_)) => None,
+            (_, Blame { .. }) if may_fail_early => None,
+            (Blame { label, party }, Blame { label: other, party: same }) => {
+                let moved = party == same && is_place(label) && is_place(other);
+                (!moved || self != Promise::Outcome).then_some(Breach::OtherBlame)
+            }
+            (Blame { .. }, _) => Some(Breach::LostBlame),
+            (_, Blame { .. }) => Some(Breach::NewBlame),
+            (Limit(_), _) | (_, Limit(_)) => Some(Breach::Termination),
+            _ => Some(Breach::OtherResult),
+        }
+    }
+
+    fn cost(self, original: &Ending, run: &Ending) -> Option<Breach> {
+        match (self, &original.outcome) {
+            (Promise::Of(Level::None), _) => {
+                (run.counts != original.counts).then_some(Breach::OtherCounts)
+            }
+            (Promise::Of(Level::Baseline | Level::Subset | Level::Full), Outcome::Value(_)) => {
+                (run.counts.checks > original.counts.checks).then_some(Breach::MoreChecks)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Whether a label is a `line:column`, after any module's prefix.
+fn is_place(label: &str) -> bool {
+    let own = label.rsplit('.').next().unwrap_or(label);
+    own.split_once(':').is_some_and(|(a, b)| a.parse::<u32>().and(b.parse::<u32>()).is_ok())
+}

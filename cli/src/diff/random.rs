@@ -1,0 +1,161 @@
+//! Small programs under every variant, and the totals of many.
+
+use super::project::Project;
+use super::promise::Breach;
+use super::trial::{Row, Trial};
+use super::variant::{Builder, Variant, run_original};
+use crate::{Cache, Checks, Config, Invalid, Monitor, Outcome, Rule, Source};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A small program that makes this many calls is taken never to end.
+const ENDLESS: u64 = 20_000;
+/// The calls that show a variant of such a program not to end either.
+const GLIMPSE: u64 = 500;
+
+/// The seed of the program at `index` in the series that starts with `seed`.
+pub fn nth_seed(seed: u64, index: u64) -> u64 {
+    const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+    seed.wrapping_add(index.wrapping_mul(GOLDEN_RATIO))
+}
+
+/// A small program, with all that it takes to run it.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The main module.
+    pub main: Source,
+    /// The modules that it may import, besides the standard library.
+    pub libraries: Vec<Source>,
+    /// The JSON text of its input.
+    pub input: String,
+    /// The monitor of all runs.
+    pub monitor: Monitor,
+    /// The cache of those runs that use one.
+    pub cache: Cache,
+}
+
+/// What came of a [`Case`].
+#[derive(Clone, Debug)]
+pub struct Examined {
+    /// The runs.
+    pub trial: Trial,
+    /// The rules that fired at any level.
+    pub fired: BTreeSet<Rule>,
+}
+
+impl Case {
+    /// Every variant that applies, those that rest on the fewest parts of lcon first.
+    pub fn variants(&self) -> Vec<Variant> {
+        use Variant::*;
+        let none = crate::Level::None;
+        let mut variants = vec![SmallStep(none), Level(none), Uncounted(none), Lean, Traced];
+        for level in crate::Level::ALL {
+            variants.extend((level != none).then_some(Level(level)));
+            variants.push(Printed(level));
+            variants.extend((!self.libraries.is_empty()).then_some(Libraries(level)));
+        }
+        let (subset, full) = (crate::Level::Subset, crate::Level::Full);
+        let checks = if self.libraries.is_empty() { Checks::Off } else { Checks::Exports };
+        variants.extend([Uncounted(full), SmallStep(subset), Twice(full), Restricted(checks)]);
+        variants
+    }
+
+    /// Runs the original and `variants`, which are simplified `without` some rules.
+    pub fn examine(&self, variants: &[Variant], without: &[Rule]) -> Result<Examined, Invalid> {
+        let project = self.project();
+        let mut builder = Builder::new(&project, project.load()?, without);
+        let mut config = Config {
+            monitor: self.monitor,
+            cache: self.cache,
+            fuel: Some(ENDLESS),
+            count: true,
+            ..Config::default()
+        };
+        let original = builder.original().and_then(|it| run_original(&it, &self.input, &config));
+        let original = original.map_err(Invalid::new)?;
+        let ends = !matches!(original.outcome, Outcome::Limit(_));
+        config.fuel = Some(if ends { 4 * ENDLESS } else { GLIMPSE });
+        let rows = variants.iter().map(|variant| {
+            let ending = builder.build(*variant).and_then(|it| variant.run(&it, &self.input, &config));
+            Row::judged(*variant, &original, ending, true)
+        });
+        let rows = rows.collect();
+        let trial = Trial { input: self.input.clone(), is_call: false, original, rows };
+        Ok(Examined { trial, fired: builder.fired })
+    }
+
+    pub(super) fn project(&self) -> Project {
+        Project { main: self.main.clone(), libraries: self.libraries.clone() }
+    }
+}
+
+/// A kind of failure, and the first program that showed it.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    /// What broke its promise, and how; none if the original itself could not be run.
+    pub breach: Option<(Variant, Breach)>,
+    /// The place of that program in its series.
+    pub index: u64,
+    /// How many programs failed so.
+    pub programs: u64,
+}
+
+/// The totals of a series of programs. They do not depend on the order of adding.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    /// How many programs there were.
+    pub programs: u64,
+    /// How many of the originals ended in a value.
+    pub values: u64,
+    /// In blame.
+    pub blames: u64,
+    /// In an error.
+    pub errors: u64,
+    /// Not at all.
+    pub endless: u64,
+    /// In how many programs each rule fired.
+    pub fired: BTreeMap<Rule, u64>,
+    /// The failures, in the order of their first programs.
+    pub faults: Vec<Fault>,
+}
+
+impl Tally {
+    /// The totals of the one program at `index`.
+    pub fn of(index: u64, examined: Result<Examined, Invalid>) -> Tally {
+        let mut tally = Tally { programs: 1, ..Tally::default() };
+        let Ok(Examined { trial, fired }) = examined else {
+            return Tally { faults: vec![Fault { breach: None, index, programs: 1 }], ..tally };
+        };
+        match trial.original.outcome {
+            Outcome::Value(_) => tally.values = 1,
+            Outcome::Blame { .. } => tally.blames = 1,
+            Outcome::Error(_) => tally.errors = 1,
+            Outcome::Limit(_) => tally.endless = 1,
+        }
+        tally.fired.extend(fired.into_iter().map(|rule| (rule, 1)));
+        tally.faults.extend(trial.breach().map(|it| Fault { breach: Some(it), index, programs: 1 }));
+        tally
+    }
+
+    /// The totals of both.
+    pub fn merge(mut self, other: Tally) -> Tally {
+        self.programs += other.programs;
+        self.values += other.values;
+        self.blames += other.blames;
+        self.errors += other.errors;
+        self.endless += other.endless;
+        for (rule, programs) in other.fired {
+            *self.fired.entry(rule).or_default() += programs;
+        }
+        for fault in other.faults {
+            match self.faults.iter_mut().find(|known| known.breach == fault.breach) {
+                Some(known) => {
+                    known.index = known.index.min(fault.index);
+                    known.programs += fault.programs;
+                }
+                None => self.faults.push(fault),
+            }
+        }
+        self.faults.sort_by_key(|fault| fault.index);
+        self
+    }
+}

@@ -1,0 +1,100 @@
+//! Making a failing program small.
+
+use super::generate::code::{Part, atom, catom, parts, plain};
+use super::random::Case;
+use crate::{Cache, Monitor, Source};
+use calculus::print_program;
+
+/// A generated program that remembers its parts, so that it can be shrunk.
+#[derive(Clone, Debug)]
+pub struct Sketch {
+    /// File names and marked texts, the main module first.
+    pub(super) modules: Vec<(String, String)>,
+    pub(super) input: String,
+    pub(super) monitor: Monitor,
+    pub(super) cache: Cache,
+}
+
+impl Sketch {
+    /// The program.
+    pub fn case(&self) -> Case {
+        let source = |(name, marked): &(String, String)| Source::new(name, plain(marked));
+        Case {
+            main: source(&self.modules[0]),
+            libraries: self.modules[1..].iter().map(source).collect(),
+            input: self.input.clone(),
+            monitor: self.monitor,
+            cache: self.cache,
+        }
+    }
+
+    /// A program that still `fails`, and in which no part can be left out or replaced by a
+    /// constant or by a part of itself. `fails` is given invalid programs too.
+    pub fn shrink(mut self, fails: impl Fn(&Case) -> bool) -> Case {
+        let adopt = |sketch: &mut Sketch, change: &dyn Fn(&mut Sketch)| {
+            let mut changed = sketch.clone();
+            change(&mut changed);
+            fails(&changed.case()) && {
+                *sketch = changed;
+                true
+            }
+        };
+        loop {
+            let before = self.size();
+            (0..self.modules.len()).for_each(|module| self.shrink_module(module, &adopt));
+            if self.size() == before {
+                break;
+            }
+        }
+        for module in (1..self.modules.len()).rev() {
+            adopt(&mut self, &|sketch| _ = sketch.modules.remove(module));
+        }
+        adopt(&mut self, &|sketch| sketch.input = "null".into());
+        adopt(&mut self, &|sketch| sketch.monitor = Monitor::default());
+        adopt(&mut self, &|sketch| sketch.cache = Cache::default());
+        let case = self.case();
+        tidied(&case).filter(fails).unwrap_or(case)
+    }
+
+    fn size(&self) -> usize {
+        self.modules.iter().map(|(_, marked)| marked.len()).sum()
+    }
+
+    fn shrink_module(&mut self, module: usize, adopt: &Adopt) {
+        let mut at = 0;
+        loop {
+            let marked = self.modules[module].1.clone();
+            let parts = parts(&marked);
+            let Some((part, range)) = parts.get(at) else { return };
+            let inner = parts[at + 1..].iter().take_while(|(_, inner)| inner.end < range.end);
+            let inner = inner.filter(|(same, _)| same == part && *part != Part::Optional);
+            let mut candidates = simplest(*part);
+            candidates.extend(inner.map(|(_, inner)| marked[inner.clone()].to_string()));
+            let shrunk = candidates.iter().filter(|new| new.len() < range.len()).any(|new| {
+                adopt(self, &|sketch| sketch.modules[module].1.replace_range(range.clone(), new))
+            });
+            at += usize::from(!shrunk);
+        }
+    }
+}
+
+/// Makes a change to a sketch if the result still fails, and says whether it did.
+type Adopt<'a> = dyn Fn(&mut Sketch, &dyn Fn(&mut Sketch)) -> bool + 'a;
+
+fn simplest(part: Part) -> Vec<String> {
+    match part {
+        Part::Optional => vec![String::new()],
+        Part::Expr => ["0", "1", "\"\"", "[]"].map(|constant| atom!("{constant}")).into(),
+        Part::Contract => ["Any", "Never", "Number"].map(|name| catom!("{name}")).into(),
+    }
+}
+
+/// The same program, laid out by the printer.
+fn tidied(case: &Case) -> Option<Case> {
+    let project = case.project();
+    let tidy = |module: &Source| {
+        Some(Source::new(module.path(), print_program(&project.load_module(module).ok()?, 100)))
+    };
+    let libraries = case.libraries.iter().map(tidy).collect::<Option<_>>()?;
+    Some(Case { main: tidy(&case.main)?, libraries, ..case.clone() })
+}
