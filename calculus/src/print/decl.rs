@@ -6,8 +6,7 @@ use super::names::word;
 use super::scope::{Entity, Mark};
 use crate::FileId;
 use crate::term::{
-    Assertion, Decl, DefBody, DefId, Expr, ExprKind, Function, Member, Name, Param, Var,
-    Variant,
+    Assertion, Decl, DefBody, DefId, Expr, ExprKind, Function, Member, Name, Param, Var, Variant,
 };
 use crate::value::quote;
 

@@ -32,7 +32,8 @@ impl Client {
         let rounds = (MOST_CALLS / exports.len().max(1)).clamp(1, CALLS_EACH);
         let mut made = Vec::new();
         for (var, contract) in &exports {
-            let mut ways: Vec<_> = contract.iter().flat_map(|it| arrows(&program.tables, it)).collect();
+            let mut ways: Vec<_> =
+                contract.iter().flat_map(|it| arrows(&program.tables, it)).collect();
             if ways.is_empty() {
                 ways.extend(sampler.arity(*var).map(|arity| sampler.loose_arrow(arity)));
             }
@@ -97,5 +98,11 @@ pub fn only_call(client: &Rc<Program>, index: usize) -> Rc<Program> {
     };
     let Program { sources, tables, items, exports, .. } = &**client;
     let (sources, tables) = (sources.clone(), tables.clone());
-    Rc::new(Program { sources, tables, items: items.clone(), exports: exports.clone(), result: call })
+    Rc::new(Program {
+        sources,
+        tables,
+        items: items.clone(),
+        exports: exports.clone(),
+        result: call,
+    })
 }

@@ -32,7 +32,11 @@ pub struct Plan {
 /// Runs a program and each level of it, both as it is and printed and read back.
 ///
 /// Without `inputs` they are generated, and so are calls of the module's exports.
-pub fn compare_levels(source: &Source, inputs: &[Source], plan: &Plan) -> Result<Vec<Trial>, Invalid> {
+pub fn compare_levels(
+    source: &Source,
+    inputs: &[Source],
+    plan: &Plan,
+) -> Result<Vec<Trial>, Invalid> {
     let levels = plan.level.map_or(Level::ALL[1..].to_vec(), |level| vec![level]);
     let lineup = |project: &Project, variants: &[fn(Level) -> Variant]| {
         let mut builder = Builder::new(project, project.load()?, &plan.without);
@@ -85,7 +89,8 @@ fn compare(
     let mut config = Config { count: true, lean: false, trace: false, ..plan.machine.clone() };
     if !inputs.is_empty() {
         let lineup = as_program()?;
-        let run = |input: &Source| lineup.run(input.path().display().to_string(), input.text(), &config);
+        let run =
+            |input: &Source| lineup.run(input.path().display().to_string(), input.text(), &config);
         return inputs.iter().map(run).collect();
     }
     let inputs = generated_inputs(&program, plan.seed);

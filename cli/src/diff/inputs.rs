@@ -34,7 +34,8 @@ impl Demands {
                 let contracts = declared.get(&callee).into_iter().flatten();
                 let arrows: Vec<_> = contracts.flat_map(|it| arrows(&program.tables, it)).collect();
                 for (at, arg) in args.iter().enumerate() {
-                    let domains = arrows.iter().filter_map(|arrow| arrow.domains().nth(at).cloned());
+                    let domains =
+                        arrows.iter().filter_map(|arrow| arrow.domains().nth(at).cloned());
                     demand(arg, joined(Junction::Or, domains));
                 }
             }
@@ -51,7 +52,8 @@ impl Demands {
     pub fn draw(&self, sampler: &mut Sampler) -> String {
         let mut input = None;
         for (path, contracts) in &self.0 {
-            let is_outer = || self.0.keys().any(|other| other.len() > path.len() && other.starts_with(path));
+            let is_outer =
+                || self.0.keys().any(|other| other.len() > path.len() && other.starts_with(path));
             let contract = match joined(Junction::And, contracts.iter().take(8).cloned()) {
                 Some(contract) => contract,
                 None if is_outer() => continue,
@@ -98,7 +100,9 @@ fn record_at<'v>(root: &'v mut Value, path: &[Name]) -> Option<&'v mut Map<Strin
 /// A generated value as JSON. What JSON cannot hold becomes null.
 fn json(value: &Expr) -> Value {
     match &value.kind {
-        ExprKind::Literal(literal) => serde_json::from_str(&literal.to_string()).unwrap_or_default(),
+        ExprKind::Literal(literal) => {
+            serde_json::from_str(&literal.to_string()).unwrap_or_default()
+        }
         ExprKind::List(items, _) => items.iter().map(json).collect(),
         ExprKind::Record(fields) => fields.iter().map(|(key, it)| (&**key, json(it))).collect(),
         _ => Value::Null,

@@ -75,7 +75,8 @@ impl Case {
         let ends = !matches!(original.outcome, Outcome::Limit(_));
         config.fuel = Some(if ends { 4 * ENDLESS } else { GLIMPSE });
         let rows = variants.iter().map(|variant| {
-            let ending = builder.build(*variant).and_then(|it| variant.run(&it, &self.input, &config));
+            let ending =
+                builder.build(*variant).and_then(|it| variant.run(&it, &self.input, &config));
             Row::judged(*variant, &original, ending, true)
         });
         let rows = rows.collect();
@@ -132,7 +133,11 @@ impl Tally {
             Outcome::Limit(_) => tally.endless = 1,
         }
         tally.fired.extend(fired.into_iter().map(|rule| (rule, 1)));
-        tally.faults.extend(trial.breach().map(|it| Fault { breach: Some(it), index, programs: 1 }));
+        tally.faults.extend(trial.breach().map(|it| Fault {
+            breach: Some(it),
+            index,
+            programs: 1,
+        }));
         tally
     }
 

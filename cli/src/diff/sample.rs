@@ -67,7 +67,9 @@ pub fn arrows(tables: &Tables, contract: &Contract) -> Vec<Arrow> {
 
 fn constants(program: &Program) -> Vec<Literal> {
     let mut found = vec![Literal::Null, Literal::Bool(true), Literal::Bool(false)];
-    found.extend([-3, -2, -1, 0, 0, 1, 1, 2, 3, 4, 5, 7, 8, 10].map(|n| Literal::Number(Num::Int(n))));
+    found.extend(
+        [-3, -2, -1, 0, 0, 1, 1, 2, 3, 4, 5, 7, 8, 10].map(|n| Literal::Number(Num::Int(n))),
+    );
     found.extend([-1.5, 0.0, 0.5, 2.0, 2.5].map(|x| Literal::Number(Num::Float(x))));
     found.extend(["", "a", "bc", "hello"].map(|text| Literal::Text(text.into())));
     let mut note = |literal: &Literal| {
@@ -112,13 +114,17 @@ impl<'p> Sampler<'p> {
         let mut globals = HashMap::new();
         for Item { decl, .. } in &program.items {
             if let Decl::Let(var, value) = decl
-                && let value @ Expr { kind: ExprKind::Lambda(_) | ExprKind::Literal(_), .. } = value.peel().0
+                && let value @ Expr { kind: ExprKind::Lambda(_) | ExprKind::Literal(_), .. } =
+                    value.peel().0
             {
                 globals.insert(*var, value.clone());
             }
-            globals.extend(decl.functions().map(|f| (f.var, node(ExprKind::Lambda(f.lambda.clone())))));
+            globals.extend(
+                decl.functions().map(|f| (f.var, node(ExprKind::Lambda(f.lambda.clone())))),
+            );
         }
-        let public = declared_contracts(program).into_iter().filter(|(var, _)| program.is_public(*var));
+        let public =
+            declared_contracts(program).into_iter().filter(|(var, _)| program.is_public(*var));
         let exports = public.flat_map(|(var, contracts)| match contracts.is_empty() {
             true => vec![(var, None)],
             false => contracts.into_iter().map(|contract| (var, Some(contract))).collect(),
@@ -173,15 +179,23 @@ impl<'p> Sampler<'p> {
             ContractKind::Builtin(builtin) => {
                 let fits = |literal: &&Literal| builtin.holds(&literal.view::<()>());
                 let fitting: Vec<_> = self.constants.iter().filter(fits).cloned().collect();
-                constant(if fitting.is_empty() { Literal::Null } else { pick(&mut self.rng, &fitting) })
+                constant(if fitting.is_empty() {
+                    Literal::Null
+                } else {
+                    pick(&mut self.rng, &fitting)
+                })
             }
             ContractKind::Literal(literal) => constant(literal.clone()),
             ContractKind::List(item) => {
                 let count = if depth > 0 { self.rng.u32(..5) } else { 0 };
-                node(ExprKind::List((0..count).map(|_| self.sample(item, depth - 1)).collect(), None))
+                node(ExprKind::List(
+                    (0..count).map(|_| self.sample(item, depth - 1)).collect(),
+                    None,
+                ))
             }
             ContractKind::Record(fields) => {
-                let fields = fields.iter().map(|(key, it)| (key.clone(), self.sample(it, depth - 1)));
+                let fields =
+                    fields.iter().map(|(key, it)| (key.clone(), self.sample(it, depth - 1)));
                 node(ExprKind::Record(fields.collect()))
             }
             ContractKind::Named(id, args) => self.constructed(*id, args, depth),
@@ -197,14 +211,18 @@ impl<'p> Sampler<'p> {
                 let choice = pick(&mut self.rng, &choices);
                 self.sample(&choice, depth)
             }
-            ContractKind::Flat(..) | ContractKind::Param(_) => self.such_that(&contract, Self::anything),
+            ContractKind::Flat(..) | ContractKind::Param(_) => {
+                self.such_that(&contract, Self::anything)
+            }
         }
     }
 
     /// Whether `value` meets `contract`, if that can be told.
     fn meets(&self, value: &Expr, contract: &Contract) -> Option<bool> {
         let globals = |var| self.globals.get(&var).cloned();
-        self.tables.is_flat(contract).then(|| step::holds(&self.tables, &globals, value, contract))?
+        self.tables
+            .is_flat(contract)
+            .then(|| step::holds(&self.tables, &globals, value, contract))?
     }
 
     fn such_that(&mut self, contract: &Contract, mut make: impl FnMut(&mut Self) -> Expr) -> Expr {
@@ -222,7 +240,8 @@ impl<'p> Sampler<'p> {
 
     /// A value for one side of an intersection; for two record shapes, with the fields of both.
     fn both(&mut self, a: &Contract, b: &Contract, depth: i32) -> Expr {
-        let says_more = |it: &Contract| !matches!(self.tables.unalias(it).kind(), ContractKind::Flat(..));
+        let says_more =
+            |it: &Contract| !matches!(self.tables.unalias(it).kind(), ContractKind::Flat(..));
         let (first, second) = match (says_more(a), says_more(b)) {
             (true, false) => return self.sample(a, depth),
             (false, true) => return self.sample(b, depth),
@@ -245,7 +264,10 @@ impl<'p> Sampler<'p> {
     fn anything(&mut self) -> Expr {
         match self.rng.u32(..12) {
             0 => node(ExprKind::Record(Vec::new())),
-            1 => node(ExprKind::List((0..self.rng.u32(..3)).map(|_| self.anything()).collect(), None)),
+            1 => node(ExprKind::List(
+                (0..self.rng.u32(..3)).map(|_| self.anything()).collect(),
+                None,
+            )),
             _ => constant(pick(&mut self.rng, &self.constants)),
         }
     }
@@ -274,7 +296,10 @@ impl<'p> Sampler<'p> {
             variants.retain(|variant| Some(nested(variant)) == fewest);
         }
         let (ctor, fields) = pick(&mut self.rng, &variants);
-        node(ExprKind::Construct(ctor, fields.iter().map(|it| self.sample(it, depth - 1)).collect()))
+        node(ExprKind::Construct(
+            ctor,
+            fields.iter().map(|it| self.sample(it, depth - 1)).collect(),
+        ))
     }
 
     /// A value of an opaque type, which only its module's exports can give.
@@ -283,7 +308,9 @@ impl<'p> Sampler<'p> {
         let is_made = |var: &Var| {
             let made = |value: &Expr| matches!(value.kind, ExprKind::Construct(..));
             let mut items = self.program.items.iter().filter(|item| item.module == FileId::MAIN);
-            items.any(|item| matches!(&item.decl, Decl::Let(own, value) if own == var && made(value)))
+            items.any(
+                |item| matches!(&item.decl, Decl::Let(own, value) if own == var && made(value)),
+            )
         };
         let mut ways: Vec<(Var, Option<Arrow>)> = Vec::new();
         for (var, contract) in &self.exports {
@@ -291,7 +318,8 @@ impl<'p> Sampler<'p> {
                 ways.push((*var, None));
             }
             let arrows = contract.iter().flat_map(|contract| arrows(&self.tables, contract));
-            let gives = |arrow: &Arrow| is_it(&arrow.range) && (depth > 0 || !arrow.domains().any(is_it));
+            let gives =
+                |arrow: &Arrow| is_it(&arrow.range) && (depth > 0 || !arrow.domains().any(is_it));
             ways.extend(arrows.filter(gives).map(|arrow| (*var, Some(arrow))));
         }
         if ways.is_empty() {

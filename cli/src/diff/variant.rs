@@ -4,7 +4,7 @@ use super::project::Project;
 use super::promise::{Ending, Promise};
 use crate::{Cache, Checks, Config, Level, Policy, Rule, Source};
 use calculus::term::{Decl, Program};
-use calculus::{Audience, print_program, prune, restrict, step};
+use calculus::{Audience, prepare, print_program, step};
 use simplify::{Options, simplify};
 use std::collections::BTreeSet;
 use std::fmt;
@@ -72,12 +72,21 @@ impl Variant {
     }
 
     /// Runs a program that was built for this variant. An `Err` says why there was no run.
-    pub(super) fn run(self, program: &Program, input: &str, base: &Config) -> Result<Ending, String> {
+    pub(super) fn run(
+        self,
+        program: &Program,
+        input: &str,
+        base: &Config,
+    ) -> Result<Ending, String> {
         use Variant::*;
         let config = match self {
             SmallStep(_) => return guarded(|| reduce(program, input, base)),
-            Level(level) | Twice(level) => Config { lean: level != crate::Level::None, ..base.clone() },
-            Uncounted(level) => Config { count: false, lean: level != crate::Level::None, ..base.clone() },
+            Level(level) | Twice(level) => {
+                Config { lean: level != crate::Level::None, ..base.clone() }
+            }
+            Uncounted(level) => {
+                Config { count: false, lean: level != crate::Level::None, ..base.clone() }
+            }
             Lean | Restricted(_) => Config { lean: true, ..base.clone() },
             Traced => Config { trace: true, ..base.clone() },
             Printed(_) | Libraries(_) | Other(_) => return run_original(program, input, base),
@@ -171,7 +180,7 @@ impl<'a> Builder<'a> {
             }
             Variant::Restricted(checks) => {
                 let mut program = self.loaded.clone();
-                restrict(&mut program, checks);
+                prepare(&mut program, checks, Audience::Program);
                 self.simplify(program, Level::Full, Audience::Program)
             }
         };
@@ -185,7 +194,7 @@ impl<'a> Builder<'a> {
     }
 
     fn simplify(&mut self, mut program: Program, level: Level, audience: Audience) -> Program {
-        prune(&mut program, audience);
+        prepare(&mut program, Checks::All, audience);
         let options = Options { level, audience, without: self.without.into(), explain: false };
         let simplified = simplify(program, &options);
         self.fired.extend(simplified.firings.iter().map(|firing| firing.rule));
@@ -198,7 +207,8 @@ fn printed(module: &Source, program: &Program) -> Source {
 }
 
 fn read_back(project: &Project) -> Result<Program, String> {
-    let mut program = project.load().map_err(|why| format!("the printed text is invalid: {why}"))?;
-    prune(&mut program, Audience::Program);
+    let mut program =
+        project.load().map_err(|why| format!("the printed text is invalid: {why}"))?;
+    prepare(&mut program, Checks::All, Audience::Program);
     Ok(program)
 }

@@ -2,10 +2,15 @@
 
 mod analysis;
 mod check;
+mod conformance;
 mod examples;
 mod library;
 mod logic;
 mod machine;
 mod manual;
+mod outline;
+mod printer;
+mod promises;
+mod properties;
 mod rules;
 mod teaching;

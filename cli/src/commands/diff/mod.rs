@@ -3,7 +3,9 @@
 mod random;
 mod table;
 
-use crate::flags::{CacheFlags, FuelFlag, JsonFlag, LevelFlag, LimitFlags, MonitorFlag, WithoutFlag};
+use crate::flags::{
+    CacheFlags, FuelFlag, JsonFlag, LevelFlag, LimitFlags, MonitorFlag, WithoutFlag,
+};
 use crate::output::{out, out_json};
 use crate::status::Status;
 use clap::ValueHint;

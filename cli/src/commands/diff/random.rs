@@ -69,7 +69,8 @@ fn finding(fault: &Fault, seed: u64, without: &[Rule], output: &Path) -> Finding
     let (title, case, trial) = match fault.breach {
         Some((variant, breach)) => {
             let trial = |case: &Case| case.examine(&[variant], without).ok().map(|it| it.trial);
-            let case = sketch.shrink(|case| trial(case).is_some_and(|it| it.breach() == fault.breach));
+            let case =
+                sketch.shrink(|case| trial(case).is_some_and(|it| it.breach() == fault.breach));
             (format!("{variant}: {breach}"), case.clone(), trial(&case))
         }
         None => {
@@ -132,10 +133,13 @@ fn report(tally: &Tally, seed: u64, findings: &[Finding]) -> String {
 }
 
 fn describe(Finding { title, programs, seed, case, trial, folder }: &Finding) -> String {
-    let mut text = format!("{title} ({}; the first has seed {seed})\n", count(*programs, "program"));
+    let mut text =
+        format!("{title} ({}; the first has seed {seed})\n", count(*programs, "program"));
     for module in case.libraries.iter().chain([&case.main]) {
         text += &format!("  # {}\n", folder.join(module.path()).display());
-        text.extend(module.text().lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n"));
+        text.extend(
+            module.text().lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n"),
+        );
     }
     text += &format!("  # input {}, {}\n", case.input, flags(case));
     text + &trial.as_ref().map(trial_table).unwrap_or_default() + "\n"

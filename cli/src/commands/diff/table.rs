@@ -62,7 +62,11 @@ pub fn trial_table(trial: &Trial) -> String {
     columns(&rows)
 }
 
-fn totals<'a>(name: String, endings: impl Iterator<Item = &'a Ending>, promise: String) -> Vec<String> {
+fn totals<'a>(
+    name: String,
+    endings: impl Iterator<Item = &'a Ending>,
+    promise: String,
+) -> Vec<String> {
     let mut sums = [0; 5];
     for Ending { outcome, counts } in endings {
         sums[match outcome {
@@ -95,7 +99,8 @@ fn summary(trials: &[Trial]) -> String {
 
 /// All that `lcon diff FILE` prints: a table for each given input, or totals of generated ones.
 pub fn report(trials: &[Trial], generated: bool, two_programs: bool) -> String {
-    let full = |trial: &Trial| format!("On {}:\n{}\n", abridge(&trial.input, 2000), trial_table(trial));
+    let full =
+        |trial: &Trial| format!("On {}:\n{}\n", abridge(&trial.input, 2000), trial_table(trial));
     let mut broken: Vec<&Trial> = trials.iter().filter(|trial| trial.breach().is_some()).collect();
     let mut text = String::new();
     if generated && trials.len() > 1 {

@@ -75,7 +75,8 @@ impl Generator {
             Ty::Data(shape, item) => self.on_data(*shape, item),
             Ty::Record(fields) => {
                 let shown: Vec<_> = fields.iter().filter(|_| self.chance(85)).collect();
-                let shapes = shown.iter().map(|(key, ty)| format!("{key}: {}", self.flat_contract(ty)));
+                let shapes =
+                    shown.iter().map(|(key, ty)| format!("{key}: {}", self.flat_contract(ty)));
                 catom!("{{{}}}", shapes.collect::<Vec<_>>().join(", "))
             }
         }
@@ -87,7 +88,8 @@ impl Generator {
             Ty::Scalar(scalars) if self.chance(70) => {
                 let overlaps = |passes: Scalars| !(passes & *scalars).is_empty();
                 let mut leaves = (0..8).map(|_| self.leaf());
-                let tighter = leaves.find(|leaf| overlaps(leaf.passes) && !scalars.within(leaf.passes));
+                let tighter =
+                    leaves.find(|leaf| overlaps(leaf.passes) && !scalars.within(leaf.passes));
                 catom!("{}", tighter.map_or("Never".into(), |leaf| leaf.text))
             }
             _ => {
@@ -159,7 +161,9 @@ impl Generator {
         self.scoped(|generator| {
             let dependent = generator.chance(generator.style.dependent);
             let mut domain = Vec::new();
-            for (name, param) in generator.names(signature.params.len()).iter().zip(&signature.params) {
+            for (name, param) in
+                generator.names(signature.params.len()).iter().zip(&signature.params)
+            {
                 let contract = generator.contract_of(param, Sort::Any, depth);
                 domain.push(if dependent { format!("{name}: {contract}") } else { contract });
                 if dependent {
@@ -172,7 +176,8 @@ impl Generator {
                     Some(scalars) if generator.chance(50) => generator.relative(scalars),
                     _ => None,
                 };
-                let relation = relation.unwrap_or_else(|| generator.busy_predicate(&signature.result));
+                let relation =
+                    relation.unwrap_or_else(|| generator.busy_predicate(&signature.result));
                 range = generator.either_way((range, relation), "&");
             }
             match domain.as_slice() {

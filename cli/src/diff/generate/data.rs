@@ -66,7 +66,9 @@ impl Generator {
     pub fn on_data(&mut self, shape: Shape, item: &Ty) -> String {
         let items = self.flat_contract(item);
         match (shape, self.bag.clone()) {
-            (Shape::Bag, Some(Bag { parametric: true, prefix, .. })) => catom!("{prefix}Bag({items})"),
+            (Shape::Bag, Some(Bag { parametric: true, prefix, .. })) => {
+                catom!("{prefix}Bag({items})")
+            }
             (Shape::Bag, Some(Bag { prefix, .. })) => catom!("{prefix}Bag"),
             (Shape::Chain, _) => catom!("{}({items})", self.needs(CHAIN, "Chain")),
             (Shape::Tree, _) => match self.below(8) {
@@ -94,7 +96,9 @@ impl Generator {
         match (shape, self.hidden_behind()) {
             (Shape::List, _) => atom!("[{head}, ..{tail}]"),
             (Shape::Chain, _) => atom!("{{head: {head}, tail: {tail}}}"),
-            (Shape::Tree, _) if self.chance(50) => atom!("Node({tail}, {head}, {})", self.empty(shape)),
+            (Shape::Tree, _) if self.chance(50) => {
+                atom!("Node({tail}, {head}, {})", self.empty(shape))
+            }
             (Shape::Tree, _) => atom!("Node({}, {head}, {tail})", self.empty(shape)),
             (Shape::Bag, None) => atom!("Cell({head}, {tail})"),
             (Shape::Bag, Some(_)) if self.slips() => {
@@ -106,7 +110,8 @@ impl Generator {
 
     pub fn data(&mut self, shape: Shape, item: &Ty, depth: u32) -> String {
         let whole = Ty::Data(shape, Box::new(item.clone()));
-        let count = if item.scalars().is_some() { self.pick(&[0, 1, 1, 2, 3]) } else { self.below(2) };
+        let count =
+            if item.scalars().is_some() { self.pick(&[0, 1, 1, 2, 3]) } else { self.below(2) };
         let mut items = Vec::new();
         for _ in 0..count {
             // A value that the module spoils without a check can only be caught once it is out.
@@ -119,7 +124,10 @@ impl Generator {
             _ => Some(self.expr(&whole, depth - 1)),
         };
         if shape == Shape::List && tail.is_none() {
-            return atom!("[{}]", items.iter().map(|item| optional!("{item}, ")).collect::<String>());
+            return atom!(
+                "[{}]",
+                items.iter().map(|item| optional!("{item}, ")).collect::<String>()
+            );
         }
         let tail = tail.unwrap_or_else(|| self.empty(shape));
         items.into_iter().fold(tail, |tail, head| self.cons(shape, head, tail))
@@ -150,7 +158,9 @@ impl Generator {
             Shape::List => ("[]", format!("[{head}, ..{tail}] =>")),
             Shape::Tree => (self.needs(TREE, "Leaf"), format!("Node({tail}, {head}, {other}) =>")),
             Shape::Bag => ("Nil", format!("Cell({head}, {tail}) =>")),
-            Shape::Chain => ("null", format!("link => let {head} = link.head; let {tail} = link.tail;")),
+            Shape::Chain => {
+                ("null", format!("link => let {head} = link.head; let {tail} = link.tail;"))
+            }
         };
         let arms = (optional!("{empty} => {base},"), optional!("{full} {step}"));
         Some(expr!("match {subject} {{ {} {} }}", arms.0, arms.1))

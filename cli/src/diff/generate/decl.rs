@@ -122,7 +122,8 @@ impl Generator {
             let (guards, params) = (self.guards(&[whole.clone()]), self.names(arity + 1));
             let body = self.scoped(|generator| {
                 let checks = generator.parameters(&params, &whole.params);
-                generator.after(checks, |g| g.descend(callee, params[0], &whole, depth - depth.min(1)))
+                generator
+                    .after(checks, |g| g.descend(callee, params[0], &whole, depth - depth.min(1)))
             });
             decls += &format!("{export}fun {name}({}) {guards} = {body};\n", params.join(", "));
         }
@@ -147,8 +148,14 @@ impl Generator {
         if let Ty::Data(shape, item) = &whole.params[0] {
             return self.dissect(measure, *shape, item, case).unwrap_or_default();
         }
-        let (stop, stride) =
-            self.pick(&[("<= 0", 1), ("<= 0", 1), ("== 0", 1), ("< 1", 1), ("< 2", 2), ("<= 1", 1)]);
+        let (stop, stride) = self.pick(&[
+            ("<= 0", 1),
+            ("<= 0", 1),
+            ("== 0", 1),
+            ("< 1", 1),
+            ("< 2", 2),
+            ("<= 1", 1),
+        ]);
         // A test for zero misses a negative or fractional count, which then never ends.
         let stop = if stop == "== 0" && self.style.slips > 0 { "<= 0" } else { stop };
         let base = self.scoped(|generator| case(generator, &[]));

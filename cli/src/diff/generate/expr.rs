@@ -73,8 +73,10 @@ impl Generator {
             Ty::Either(_, other) => self.introduce(other, depth),
             Ty::Data(shape, item) => self.data(*shape, item, depth),
             Ty::Record(fields) => {
-                let mut fields: Vec<String> =
-                    fields.iter().map(|(key, ty)| format!("{key}: {}", self.expr(ty, depth))).collect();
+                let mut fields: Vec<String> = fields
+                    .iter()
+                    .map(|(key, ty)| format!("{key}: {}", self.expr(ty, depth)))
+                    .collect();
                 fields.extend(self.chance(20).then(|| "extra: 0".into()));
                 if self.chance(30) {
                     fields.reverse();
@@ -194,7 +196,9 @@ impl Generator {
             && let Some(test) = tests.iter().find(|test| scalars.within(test.yes | test.no))
         {
             let [yes, no] = [test.yes, test.no].map(|side| {
-                self.knowing(&text, Ty::Scalar(scalars & side), |generator| generator.expr(ty, depth))
+                self.knowing(&text, Ty::Scalar(scalars & side), |generator| {
+                    generator.expr(ty, depth)
+                })
             });
             return [expr!("{}", test.on(&text)), yes, no];
         }
@@ -203,7 +207,12 @@ impl Generator {
 
     /// Generates a branch in which `name` has a narrower type. If that is empty the branch is
     /// dead, and so it is made full of mistakes, which must not be found.
-    pub fn knowing(&mut self, name: &str, ty: Ty, make: impl FnOnce(&mut Self) -> String) -> String {
+    pub fn knowing(
+        &mut self,
+        name: &str,
+        ty: Ty,
+        make: impl FnOnce(&mut Self) -> String,
+    ) -> String {
         self.scoped(|generator| {
             if ty == Ty::Scalar(Scalars::NONE) {
                 return generator.recklessly(make);
@@ -239,7 +248,10 @@ impl Generator {
                     generator.bind(rest, Ty::Scalar(scalars));
                     generator.knowing(rest, Ty::Scalar(scalars - same), |g| g.expr(ty, depth))
                 });
-                Some(expr!("match {name} {{ {} {rest} => {no} }}", optional!("{literal} => {yes},")))
+                Some(expr!(
+                    "match {name} {{ {} {rest} => {no} }}",
+                    optional!("{literal} => {yes},")
+                ))
             }
         }
     }

@@ -146,7 +146,11 @@ impl Generator {
                 let part = self.leaf();
                 let (rest, part) = (self.covering(scalars - part.passes, depth), part.text);
                 let part = catom!("{part}");
-                if self.chance(50) { contract!("{part} | {rest}") } else { contract!("{rest} | {part}") }
+                if self.chance(50) {
+                    contract!("{part} | {rest}")
+                } else {
+                    contract!("{rest} | {part}")
+                }
             }
         }
     }

@@ -21,8 +21,8 @@ use super::Sketch;
 use calculus::Monitor;
 use fastrand::Rng;
 use runtime::{Cache, Policy};
-pub(super) use scalar::pick;
 use scalar::Scalars;
+pub(super) use scalar::pick;
 use ty::Shape;
 
 /// The program that a seed stands for, with its input and its settings.

@@ -17,7 +17,8 @@ struct Interface {
 impl Generator {
     /// The file names and the marked texts of the modules, the main one first; and the input.
     pub fn program(mut self) -> (Vec<(String, String)>, String) {
-        let names: &[&str] = self.pick(&[&[][..], &[], &[], &[], &[], &["lib"], &["lib"], &["base", "lib"]]);
+        let names: &[&str] =
+            self.pick(&[&[][..], &[], &[], &[], &[], &["lib"], &["lib"], &["base", "lib"]]);
         let (mut modules, mut interfaces) = (Vec::new(), Vec::new());
         for name in names {
             let (text, interface) = self.library(name, &interfaces);
@@ -35,7 +36,8 @@ impl Generator {
         let mut text = String::new();
         for Interface { name, values, leaves } in imports {
             text += &optional!("import \"{name}.lcon\" as {name};\n");
-            let value = |entry: &Entry| Entry::new(format!("{name}.{}", entry.text), entry.ty.clone());
+            let value =
+                |entry: &Entry| Entry::new(format!("{name}.{}", entry.text), entry.ty.clone());
             self.scope.extend(values.iter().map(value));
             let leaf = |leaf: &Leaf| Leaf::new(format!("{name}.{}", leaf.text), leaf.passes);
             self.leaves.extend(leaves.iter().map(leaf));
@@ -94,9 +96,11 @@ impl Generator {
                 text += &optional!("let input @ {} = input;\n", self.flat_contract(&ty));
             }
             let Ty::Record(fields) = ty else { return (text, input) };
-            self.scope.extend(fields.into_iter().map(|(key, ty)| Entry::new(format!("input.{key}"), ty)));
+            self.scope
+                .extend(fields.into_iter().map(|(key, ty)| Entry::new(format!("input.{key}"), ty)));
         }
-        for _ in 0..if imports.is_empty() { self.pick(&[1, 1, 2, 2, 3, 4]) } else { self.below(2) } {
+        for _ in 0..if imports.is_empty() { self.pick(&[1, 1, 2, 2, 3, 4]) } else { self.below(2) }
+        {
             text += &self.top_level("");
         }
         let uses: String = (0..self.pick(&[1, 2, 3, 4])).map(|_| self.final_use()).collect();
@@ -117,7 +121,8 @@ impl Generator {
         // What a library hands out is given back to it, which is when a spoilt value shows.
         match self.bag.clone().filter(|_| self.chance(60)) {
             Some(bag) => {
-                let returned = self.derived(&bag.ty(), 1).unwrap_or_else(|| self.expr(&bag.ty(), 1));
+                let returned =
+                    self.derived(&bag.ty(), 1).unwrap_or_else(|| self.expr(&bag.ty(), 1));
                 optional!("{code}, ") + &optional!("{}, ", self.extended(&bag.ty(), returned))
             }
             None => optional!("{code}, "),
@@ -146,7 +151,8 @@ impl Generator {
         match ty {
             Ty::Record(fields) => {
                 let quoted = |key: &str| format!("\"{}\"", key.trim_matches('"'));
-                let fields = fields.iter().map(|(key, ty)| format!("{}: {}", quoted(key), self.json(ty)));
+                let fields =
+                    fields.iter().map(|(key, ty)| format!("{}: {}", quoted(key), self.json(ty)));
                 format!("{{{}}}", fields.collect::<Vec<_>>().join(", "))
             }
             Ty::Data(shape, item) => {

@@ -101,7 +101,12 @@ impl Generator {
     }
 
     /// One call of `entry`, or one field of it, whose type is `useful`. There must be one.
-    pub fn step(&mut self, entry: &Entry, useful: impl Fn(&Ty) -> bool, depth: u32) -> (String, Ty) {
+    pub fn step(
+        &mut self,
+        entry: &Entry,
+        useful: impl Fn(&Ty) -> bool,
+        depth: u32,
+    ) -> (String, Ty) {
         let mut code = entry.text.clone();
         match &entry.ty {
             Ty::Function(signatures) => {

@@ -1,0 +1,126 @@
+//! Every case under `cases/`, on every engine and at every level.
+
+use calculus::{step, with_deep_stack};
+use lcon::diff::{Case, Ending, Promise, Verdict};
+use lcon::{Cache, Config, Counts, Level, Monitor, Outcome, Policy, Script, Settings};
+use lcon_redex_tests::{Example, examples};
+
+const SETS: [(&str, usize); 4] =
+    [("named", 67), ("model.jsonl", 400), ("random.jsonl", 300), ("regressions", 0)];
+
+/// Fails with all that `check` finds wrong with the valid cases.
+fn for_all(check: impl Fn(&Example, &Ending) -> Result<(), String>) {
+    let mut faults = Vec::new();
+    for (set, at_least) in SETS {
+        let examples = examples(set);
+        assert!(examples.len() >= at_least, "{set} has only {} cases", examples.len());
+        with_deep_stack(|| {
+            for example in &examples {
+                let fault = example.expected.as_ref().and_then(|it| check(example, it).err());
+                faults.extend(fault.map(|fault| format!("{}: {fault}", example.name)));
+            }
+        });
+    }
+    assert!(faults.is_empty(), "{} cases fail:\n{}", faults.len(), faults.join("\n"));
+}
+
+/// Holds a run to a promise. Cases give neither the messages of errors nor counts of nodes.
+fn judge(level: Level, expected: &Ending, outcome: Outcome, counts: Counts) -> Result<(), String> {
+    let outcome = match outcome {
+        Outcome::Error(_) => Outcome::Error(String::new()),
+        other => other,
+    };
+    let ending = Ending { outcome, counts: Counts { nodes: 0, ..counts } };
+    match Promise::Of(level).judge(expected, &ending, true) {
+        Verdict::Kept => Ok(()),
+        _ => Err(format!("expected {expected:?}, got {ending:?}")),
+    }
+}
+
+/// Runs the cases as `lcon run` would.
+fn run_at(level: Option<Level>) {
+    for_all(|example, expected| {
+        let policy = if level == Some(Level::None) { Policy::Off } else { Policy::Auto };
+        let cache = Cache { policy, ..Cache::default() };
+        let machine = Config { monitor: example.monitor, cache, count: true, ..Config::default() };
+        let script =
+            Script::compile(&example.source, Settings { level, machine, ..Settings::default() });
+        let run = script.and_then(|it| it.run(&example.input)).map_err(|why| why.to_string())?;
+        judge(level.unwrap_or(Level::Baseline), expected, run.outcome, run.counts)
+    });
+}
+
+#[test]
+fn invalid_programs_are_refused() {
+    let invalid: Vec<_> =
+        examples("named").into_iter().filter(|it| it.expected.is_none()).collect();
+    assert!(!invalid.is_empty());
+    for example in invalid {
+        assert!(example.source.load().is_err(), "{} loads", example.name);
+    }
+}
+
+#[test]
+fn small_step() {
+    for_all(|example, expected| {
+        let program = example.source.load().map_err(|why| why.to_string())?;
+        let input = step::read_json(example.input.text()).map_err(|why| why.to_string())?;
+        let run = step::run(&program, input, example.monitor, None);
+        judge(Level::None, expected, run.outcome, run.counts)
+    });
+}
+
+#[test]
+fn none() {
+    run_at(Some(Level::None));
+}
+
+#[test]
+fn baseline() {
+    run_at(Some(Level::Baseline));
+}
+
+#[test]
+fn subset() {
+    run_at(Some(Level::Subset));
+}
+
+#[test]
+fn full() {
+    run_at(Some(Level::Full));
+}
+
+#[test]
+fn exact_blame() {
+    run_at(None);
+}
+
+/// Printed programs, libraries simplified alone, `success`, and a cache of one entry.
+fn every_variant_under(monitor: Monitor) {
+    for_all(|example, _| {
+        let case = Case {
+            main: example.source.clone(),
+            libraries: example.libraries(),
+            input: example.input.text().into(),
+            monitor,
+            cache: Cache { policy: Policy::Direct, size: 1, ..Cache::default() },
+        };
+        let trial = case.examine(&case.variants(), &[]).map_err(|why| why.to_string())?.trial;
+        trial.breach().map_or(Ok(()), |(variant, breach)| Err(format!("{variant}: {breach}")))
+    });
+}
+
+#[test]
+fn every_variant_under_lax() {
+    every_variant_under(Monitor::Lax);
+}
+
+#[test]
+fn every_variant_under_picky() {
+    every_variant_under(Monitor::Picky);
+}
+
+#[test]
+fn every_variant_under_indy() {
+    every_variant_under(Monitor::Indy);
+}
