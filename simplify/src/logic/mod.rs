@@ -1,7 +1,191 @@
-//! What contracts say of values.
+//! What contracts say of values: one lattice of types, for the rules and the analysis alike.
+//!
+//! A [`Ty`] is what is known of a value. [`Logic::refine`] adds the outcome of a check to it, and
+//! [`Logic::decide`] says whether it settles another check. Implication is the two in a row.
 
-/// A way for one contract to be stronger than another.
-pub struct Relation;
+mod judge;
+mod lattice;
+mod meaning;
+mod memo;
+mod predicate;
+mod residual;
+pub mod scalar;
+mod subcontract;
+mod ty;
 
-/// Decides subcontracting.
-pub struct Subcontracts;
+pub use memo::Memo;
+pub use predicate::mirror;
+pub use residual::is_plain;
+pub use subcontract::{Relation, Subcontracts};
+pub use ty::{Actual, Case, Field, Fields, Shape, Tag, Ty};
+
+use calculus::term::*;
+use calculus::{Effect, Effects};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// Answers questions about the contracts of one program.
+#[derive(Debug)]
+pub struct Logic {
+    tables: Tables,
+    effects: Effects,
+    assumptions: Vec<(Contract, Contract)>,
+    /// The contracts that an `assume` vouches for.
+    trusted: FxHashSet<Contract>,
+    /// The top-level names for constants.
+    constants: FxHashMap<Var, Literal>,
+    /// The top-level functions without contracts that some `flat(...)` names.
+    named_predicates: FxHashMap<Var, Rc<Lambda>>,
+    memo: Memos,
+}
+
+#[derive(Debug, Default)]
+struct Memos {
+    includes: Memo<(Ty, Ty), bool>,
+    meets: Memo<(Ty, Ty, bool), Ty>,
+    joins: Memo<(Ty, Ty), Ty>,
+    heads: Memo<Ty, Ty>,
+    items: Memo<Ty, Ty>,
+    assumed: Memo<Ty, Ty>,
+    equals: Memo<(Literal, bool), Ty>,
+    truthy: Memo<bool, Ty>,
+    meanings: Memo<(Contract, bool), Ty>,
+    /// None while it is being worked out.
+    unfoldings: Memo<(DefId, Vec<Actual>), Option<Ty>>,
+    /// How many unfoldings are being worked out.
+    unfinished: Cell<usize>,
+    variances: Memo<DefId, meaning::Variance>,
+    readings: Memo<Contract, Option<predicate::Reading>>,
+    spellings: Memo<Var, Contract>,
+    quiet: Memo<Contract, bool>,
+    verdicts: Memo<judge::Question, judge::Verdict>,
+    decisions: Memo<(Ty, Contract), bool>,
+    refinements: Memo<(Ty, Contract, bool), Ty>,
+    residuals: Memo<(Ty, Contract, residual::Order), Option<Contract>>,
+}
+
+impl Logic {
+    /// For a snapshot of `program`. Variables may be added to it later, but nothing else.
+    pub fn new(program: &Program, effects: &Effects) -> Logic {
+        let tables = program.tables.clone();
+        let mut mentioned = FxHashSet::default();
+        program.for_each_use(&mut |var, how| mentioned.extend((how == Use::Other).then_some(var)));
+        for id in tables.predicates() {
+            tables[id].expr.for_each_use(&mut |var, _| _ = mentioned.insert(var));
+        }
+        let (assumptions, trusted, constants, named_predicates, memo) = Default::default();
+        let effects = effects.clone();
+        let mut logic =
+            Logic { tables, effects, assumptions, trusted, constants, named_predicates, memo };
+        program.items.iter().for_each(|item| logic.note(&item.decl, &mentioned));
+        logic
+    }
+
+    fn note(&mut self, decl: &Decl, mentioned: &FxHashSet<Var>) {
+        let mut offer = |var: Var, lambda: &Rc<Lambda>| {
+            if lambda.params.len() == 1 && mentioned.contains(&var) {
+                self.named_predicates.insert(var, lambda.clone());
+            }
+        };
+        decl.functions().filter(|f| f.guards.is_empty()).for_each(|f| offer(f.var, &f.lambda));
+        match decl {
+            Decl::Let(var, Expr { kind: ExprKind::Lambda(lambda), .. }) => offer(*var, lambda),
+            Decl::Let(var, value) => {
+                self.constants.extend(predicate::constant_of(value).map(|value| (*var, value)));
+            }
+            Decl::Assume(premise, conclusion) => {
+                for side in [premise, conclusion] {
+                    self.trusted.insert(self.canonical(&self.tables.unalias(side)));
+                }
+                self.assumptions.push((premise.clone(), conclusion.clone()));
+            }
+            _ => {}
+        }
+    }
+
+    /// The declarations that contracts refer to.
+    pub fn tables(&self) -> &Tables {
+        &self.tables
+    }
+
+    /// Just this constant.
+    pub fn literal(&self, literal: &Literal) -> Ty {
+        Ty::literal(literal)
+    }
+
+    /// Any function.
+    pub fn function(&self) -> Ty {
+        Shape::Function.into()
+    }
+
+    /// Whether every check in a contract ends and blames no one, whatever the value.
+    pub fn is_quiet(&self, contract: &Contract) -> bool {
+        let by_parts = || {
+            self.effects.of_contract(contract) == Effect::Quiet
+                || self.trusted.contains(&self.canonical(contract))
+                || match contract.kind() {
+                    ContractKind::Flat(..) => self.read(contract).is_some(),
+                    ContractKind::Named(def, args) => {
+                        let body = self.tables.unfold(*def, args);
+                        body.contracts().into_iter().all(|part| self.is_quiet(part))
+                    }
+                    ContractKind::Param(_) => false,
+                    _ => contract.parts().into_iter().all(|part| self.is_quiet(part)),
+                }
+        };
+        self.memo.quiet.get_or(contract.clone(), || false, by_parts)
+    }
+
+    /// Whether a second check of one value does what the first did, and so shows nothing new.
+    pub fn is_repeatable(&self, contract: &Contract) -> bool {
+        self.is_quiet(contract) || self.effects.is_repeatable(contract)
+    }
+
+    /// What is known of a value of `ty` once its check against `flat` has had this outcome.
+    pub fn refine(&self, ty: &Ty, flat: &Contract, outcome: bool) -> Ty {
+        self.memo.refinements.get((ty.clone(), flat.clone(), outcome), || {
+            let verdict = self.judge(ty, flat);
+            let heads = self.heads(ty);
+            let possible = |case: &&Case| self.judge(&(*case).clone().into(), flat).can(outcome);
+            let left = match verdict.decided() {
+                _ if !verdict.can(outcome) => return Ty::never(),
+                Some(_) => return ty.clone(),
+                None if ty.is_any() || heads.cases().iter().all(|case| possible(&case)) => ty,
+                // A type that stays folded keeps its name; it unfolds to lose a case.
+                None if outcome => &Ty::new(ty.cases().iter().filter(possible).cloned()),
+                None => &Ty::new(heads.cases().iter().filter(possible).cloned()),
+            };
+            self.meet(left, &self.having_outcome(flat, outcome))
+        })
+    }
+
+    /// The outcome of asserting `flat` on any value of `ty`, if the check does nothing else.
+    pub fn decide(&self, ty: &Ty, flat: &Contract) -> Option<bool> {
+        self.judge(ty, flat).decided().filter(|_| self.all_operands_end(ty, flat))
+    }
+
+    /// An assertion evaluates each operand of `&` and `|`, where `is` would stop early.
+    fn all_operands_end(&self, ty: &Ty, flat: &Contract) -> bool {
+        self.is_quiet(flat)
+            || self.memo.decisions.get((ty.clone(), flat.clone()), || {
+                match self.tables.unalias(flat).kind() {
+                    ContractKind::Junction(Junction::And | Junction::Or, a, b) => {
+                        self.all_operands_end(ty, a) && self.all_operands_end(ty, b)
+                    }
+                    _ => !self.judge(ty, flat).noisy,
+                }
+            })
+    }
+
+    /// Whether a value that has passed `a` passes `b`, and that check does nothing else.
+    pub fn implies(&self, a: &Contract, b: &Contract) -> bool {
+        a == b && self.is_quiet(a) || self.decide(&self.having_outcome(a, true), b) == Some(true)
+    }
+
+    /// Whether a value that has passed `a` fails `b`, and that check does nothing else.
+    pub fn disjoint(&self, a: &Contract, b: &Contract) -> bool {
+        let passed = self.having_outcome(a, true);
+        self.decide(&passed, b).is_some() && !self.judge(&passed, b).can_pass
+    }
+}

@@ -1,0 +1,317 @@
+//! Inclusion, intersection and union of types.
+
+use super::{Actual, Case, Field, Fields, Logic, Shape, Ty};
+use rustc_hash::FxHashSet;
+use std::mem::discriminant;
+
+/// A union of more cases than this has its like cases merged.
+const MOST_CASES: usize = 48;
+
+/// How many pairs of types one proof of inclusion may compare.
+const INCLUSION_BUDGET: usize = 20_000;
+
+/// A proof of inclusion. Values are finite, so a goal may be assumed beneath itself.
+struct Inclusion<'a> {
+    logic: &'a Logic,
+    assumed: FxHashSet<(Ty, Ty)>,
+    trail: Vec<(Ty, Ty)>,
+    budget: usize,
+}
+
+impl Inclusion<'_> {
+    fn types(&mut self, big: &Ty, small: &Ty) -> bool {
+        if big == small || big.is_any() || small.is_never() {
+            return true;
+        }
+        let is_flat = |ty: &Ty| ty.depth() == 0 && !ty.cases().iter().any(|c| c.shape.is_folded());
+        if is_flat(big) && is_flat(small) {
+            return small.cases().iter().all(|case| self.among(big, case));
+        }
+        let goal = (big.clone(), small.clone());
+        if let Some(known) = self.logic.memo.includes.known(&goal) {
+            return known;
+        }
+        if self.assumed.contains(&goal) || self.budget == 0 {
+            return self.budget > 0;
+        }
+        self.budget -= 1;
+        let mark = self.trail.len();
+        self.assumed.insert(goal.clone());
+        self.trail.push(goal.clone());
+        let holds = small.cases().iter().all(|case| self.case(big, case));
+        if !holds {
+            self.trail.drain(mark..).for_each(|goal| _ = self.assumed.remove(&goal));
+            if self.logic.is_settled() {
+                self.logic.memo.includes.set(goal, false);
+            }
+        }
+        holds
+    }
+
+    fn case(&mut self, big: &Ty, small: &Case) -> bool {
+        if self.among(big, small) {
+            return true;
+        }
+        let unfolded = if self.logic.is_settled() { self.logic.heads(big) } else { big.clone() };
+        unfolded != *big && self.among(&unfolded, small)
+            || small.shape.is_folded() && self.types(big, &self.logic.heads(&small.clone().into()))
+    }
+
+    fn among(&mut self, big: &Ty, small: &Case) -> bool {
+        big.cases().iter().any(|big| self.cases(big, small))
+    }
+
+    fn cases(&mut self, big: &Case, small: &Case) -> bool {
+        big.tags.iter().all(|tag| small.tags.contains(tag)) && self.shapes(&big.shape, &small.shape)
+    }
+
+    fn shapes(&mut self, big: &Shape, small: &Shape) -> bool {
+        use Shape::*;
+        match (big, small) {
+            (Any, _) | (AnyData, Data(..)) | (List(_), Nil) => true,
+            (Int(a), Int(b)) => a.includes(*b),
+            (Float(a), Float(b)) => a.includes(*b),
+            (Text(a), Text(b)) => a.includes(b),
+            (List(a), List(b)) => self.types(a, b),
+            (List(a), Cons(b, bs)) => self.types(a, b) && self.types(&big.clone().into(), bs),
+            (Cons(a, rest), Cons(b, bs)) => self.types(a, b) && self.types(rest, bs),
+            (Record(a), Record(b)) => {
+                let fits = |(_, a, b): (_, Field, Field)| {
+                    (a.optional || !b.optional) && self.types(&a.ty, &b.ty)
+                };
+                a.beside(b).all(fits) && self.types(&a.rest, &b.rest)
+            }
+            (Data(c, a), Data(d, b)) if c == d => a.iter().zip(b).all(|(a, b)| self.types(a, b)),
+            (Named(c, a), Named(d, b)) if c == d => a.iter().zip(b).all(|pair| match pair {
+                (Actual::Ty(a), Actual::Ty(b)) => self.types(a, b),
+                (a, b) => a == b,
+            }),
+            _ => big == small,
+        }
+    }
+}
+
+impl Logic {
+    fn prove(&self, goal: impl FnOnce(&mut Inclusion) -> bool) -> bool {
+        let (assumed, trail) = Default::default();
+        let mut proof = Inclusion { logic: self, assumed, trail, budget: INCLUSION_BUDGET };
+        let holds = goal(&mut proof);
+        proof.trail.into_iter().for_each(|goal| self.memo.includes.set(goal, true));
+        holds
+    }
+
+    /// Whether every value of `small` is known to be one of `big`.
+    pub fn includes(&self, big: &Ty, small: &Ty) -> bool {
+        self.prove(|proof| proof.types(big, small))
+    }
+
+    /// The same set with no folded case outermost.
+    pub fn heads(&self, ty: &Ty) -> Ty {
+        if !ty.cases().iter().any(|case| case.shape.is_folded()) {
+            return ty.clone();
+        }
+        let unfold = || {
+            Ty::new(ty.cases().iter().flat_map(|case| {
+                let unfolded = match &case.shape {
+                    Shape::Any => Ty::kinds(|_| true),
+                    Shape::Json => {
+                        let kinds = Shape::kinds(&Shape::Json.into()).into_iter();
+                        Ty::of(
+                            kinds.filter(|kind| !matches!(kind, Shape::Function | Shape::AnyData)),
+                        )
+                    }
+                    Shape::List(item) => {
+                        Ty::of([Shape::Nil, Shape::Cons(item.clone(), case.shape.clone().into())])
+                    }
+                    Shape::Named(def, actuals) => self.heads(&self.unfold(*def, actuals)),
+                    _ => return vec![case.clone()],
+                };
+                unfolded.tagged(&case.tags).cases().to_vec()
+            }))
+        };
+        if self.is_settled() { self.memo.heads.get(ty.clone(), unfold) } else { unfold() }
+    }
+
+    /// The values of both types. Where no type holds just those, what `b` says is kept.
+    pub fn meet(&self, a: &Ty, b: &Ty) -> Ty {
+        self.meet_unfolding(a, b, true)
+    }
+
+    /// Two folded types could unfold forever, so they do once at most: while `unfold` is set.
+    fn meet_unfolding(&self, a: &Ty, b: &Ty, unfold: bool) -> Ty {
+        if a == b || b.is_any() || a.is_never() {
+            return a.clone();
+        }
+        if a.is_any() || b.is_never() {
+            return b.clone();
+        }
+        self.memo.meets.get((a.clone(), b.clone(), unfold), || {
+            if self.includes(b, a) {
+                return a.clone();
+            }
+            let mut cases = Vec::new();
+            for (a, b) in a.cases().iter().flat_map(|a| b.cases().iter().map(move |b| (a, b))) {
+                let both = self.meet_shapes(&a.shape, &b.shape, unfold);
+                cases.extend_from_slice(both.tagged(&a.tags).tagged(&b.tags).cases());
+            }
+            self.union(cases)
+        })
+    }
+
+    fn meet_shapes(&self, a: &Shape, b: &Shape, unfold: bool) -> Ty {
+        use Shape::*;
+        let meet = |a: &Ty, b: &Ty| self.meet_unfolding(a, b, unfold);
+        let one = match (a, b) {
+            (Any, other) | (other, Any) => other.clone(),
+            (AnyData, data @ Data(..)) | (data @ Data(..), AnyData) => data.clone(),
+            (Int(a), Int(b)) => return Ty::numbers(a.meet(*b), None),
+            (Float(a), Float(b)) => return Ty::numbers(None, a.meet(*b)),
+            (Text(a), Text(b)) => Text(a.meet(b)),
+            (List(a), List(b)) => List(meet(a, b)),
+            (Json, List(item)) | (List(item), Json) => List(meet(&Json.into(), item)),
+            (Cons(a, rest), Cons(b, bs)) => Cons(meet(a, b), meet(rest, bs)),
+            (Record(a), Record(b)) => {
+                let both = |(key, a, b): (_, Field, Field)| {
+                    (key, Field { ty: meet(&a.ty, &b.ty), optional: a.optional && b.optional })
+                };
+                Record(Fields {
+                    known: a.beside(b).map(both).collect(),
+                    rest: meet(&a.rest, &b.rest),
+                })
+            }
+            (Data(c, a), Data(d, b)) if c == d => {
+                Data(*c, a.iter().zip(b).map(|(a, b)| meet(a, b)).collect())
+            }
+            _ if a == b => a.clone(),
+            (Named(c, a), Named(d, b)) if c == d && self.variance(*c).distributes => {
+                let tys = a.iter().zip(b).filter_map(|(a, b)| a.ty().zip(b.ty()));
+                Named(*c, tys.map(|(a, b)| Actual::Ty(meet(a, b))).collect())
+            }
+            (Named(..), Json) => a.clone(),
+            (Json, Named(..)) => b.clone(),
+            _ if a.is_folded() || b.is_folded() => return self.meet_folded(a, b, unfold),
+            _ => return Ty::never(),
+        };
+        one.into()
+    }
+
+    fn meet_folded(&self, a: &Shape, b: &Shape, unfold: bool) -> Ty {
+        let both_folded = a.is_folded() && b.is_folded();
+        let (a, b) = (a.clone().into(), b.clone().into());
+        if self.includes(&b, &a) {
+            a
+        } else if self.includes(&a, &b) || both_folded && !unfold {
+            b
+        } else {
+            self.meet_unfolding(&self.heads(&a), &self.heads(&b), unfold && !both_folded)
+        }
+    }
+
+    /// The values of either type.
+    pub fn join(&self, a: &Ty, b: &Ty) -> Ty {
+        if a == b || a.is_any() || b.is_never() {
+            return a.clone();
+        }
+        if b.is_any() || a.is_never() {
+            return b.clone();
+        }
+        let both = || self.union(a.cases().iter().chain(b.cases()).cloned());
+        self.memo.joins.get((a.clone(), b.clone()), both)
+    }
+
+    /// The values of any of the types.
+    pub fn join_all(&self, types: impl IntoIterator<Item = Ty>) -> Ty {
+        types.into_iter().fold(Ty::never(), |all, ty| self.join(&all, &ty))
+    }
+
+    /// The union of some cases, with none inside another and not too many.
+    pub fn union(&self, cases: impl IntoIterator<Item = Case>) -> Ty {
+        let covers = |big: &Case, small: &Case| match big.shape.is_folded() {
+            true => self.includes(&big.clone().into(), &small.clone().into()),
+            false => self.prove(|proof| proof.cases(big, small)),
+        };
+        let mut kept: Vec<Case> = Vec::new();
+        for mut case in cases {
+            if kept.iter().any(|big| covers(big, &case)) {
+                continue;
+            }
+            kept.retain(|other| fuse(&case, other).map(|both| case.shape = both).is_none());
+            kept.retain(|small| !covers(&case, small));
+            kept.push(case);
+            if kept.len() > MOST_CASES {
+                kept = self.merge(kept, |_, _| true);
+            }
+        }
+        Ty::new(kept)
+    }
+
+    /// Merges the cases of one kind that `alike` accepts into one that holds them.
+    pub fn merge(&self, cases: Vec<Case>, alike: impl Fn(&Case, &Case) -> bool) -> Vec<Case> {
+        let mut merged: Vec<Case> = Vec::new();
+        'next: for case in cases {
+            for other in merged.iter_mut().filter(|other| alike(other, &case)) {
+                if let Some(hull) = self.hull(&other.shape, &case.shape) {
+                    other.shape = hull;
+                    other.tags.retain(|tag| case.tags.contains(tag));
+                    continue 'next;
+                }
+            }
+            merged.push(case);
+        }
+        merged
+    }
+
+    /// One shape around two of a kind.
+    fn hull(&self, a: &Shape, b: &Shape) -> Option<Shape> {
+        use Shape::*;
+        Some(match (a, b) {
+            _ if a == b => a.clone(),
+            (Int(a), Int(b)) => Int(a.hull(*b)),
+            (Float(a), Float(b)) => Float(a.hull(*b)),
+            (Text(a), Text(b)) => Text(a.union(b)),
+            (Cons(a, rest), Cons(b, bs)) => Cons(self.join(a, b), self.join(rest, bs)),
+            _ if a.is_list() && b.is_list() => List(self.items(&Ty::of([a.clone(), b.clone()]))),
+            (Record(a), Record(b)) => {
+                let either = |(key, a, b): (_, Field, Field)| {
+                    (key, Field { ty: self.join(&a.ty, &b.ty), optional: a.optional || b.optional })
+                };
+                let known = a.beside(b).map(either).collect();
+                Record(Fields { known, rest: self.join(&a.rest, &b.rest) })
+            }
+            (Data(c, a), Data(d, b)) if c == d => {
+                Data(*c, a.iter().zip(b).map(|(a, b)| self.join(a, b)).collect())
+            }
+            (Named(c, a), Named(d, b)) if c == d && self.variance(*c).monotone => {
+                let tys = a.iter().zip(b).filter_map(|(a, b)| a.ty().zip(b.ty()));
+                Named(*c, tys.map(|(a, b)| Actual::Ty(self.join(a, b))).collect())
+            }
+            _ => return None,
+        })
+    }
+
+    /// The items of those values of `ty` that are lists.
+    pub fn items(&self, ty: &Ty) -> Ty {
+        self.memo.items.get(ty.clone(), || {
+            self.join_all(ty.cases().iter().map(|case| match &case.shape {
+                Shape::Any | Shape::Json => case.shape.clone().into(),
+                Shape::List(item) => item.clone(),
+                Shape::Cons(head, tail) => self.join(head, &self.items(tail)),
+                Shape::Named(def, actuals) => self.items(&self.unfold(*def, actuals)),
+                _ => Ty::never(),
+            }))
+        })
+    }
+}
+
+/// The one shape that holds just the scalars of two cases with the same tags.
+fn fuse(a: &Case, b: &Case) -> Option<Shape> {
+    if discriminant(&a.shape) != discriminant(&b.shape) || a.tags != b.tags {
+        return None;
+    }
+    match (&a.shape, &b.shape) {
+        (Shape::Int(a), Shape::Int(b)) => a.union(*b).map(Shape::Int),
+        (Shape::Float(a), Shape::Float(b)) => a.union(*b).map(Shape::Float),
+        (Shape::Text(a), Shape::Text(b)) => Some(Shape::Text(a.union(b))),
+        _ => None,
+    }
+}

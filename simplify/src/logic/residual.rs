@@ -1,0 +1,115 @@
+//! The part of a flat contract that is still to be checked.
+
+use super::{Logic, Shape, Ty};
+use calculus::FileId;
+use calculus::term::{Builtin, Contract, ContractKind, DefBody, Junction, Name};
+
+/// How the operands of `&` and `|` are evaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Order {
+    /// All of them, as an assertion does.
+    Eager,
+    /// Until the answer is known, as `is` does.
+    Lazy,
+}
+
+/// Whether a contract uses no declared name and no predicate, so that any module can spell it.
+pub fn is_plain(contract: &Contract) -> bool {
+    !matches!(contract.kind(), ContractKind::Named(..) | ContractKind::Flat(..))
+        && contract.parts().into_iter().all(is_plain)
+}
+
+impl Logic {
+    /// A contract that behaves as `flat` does on the values of `ty`, and counts no more checks.
+    pub fn residual(&self, ty: &Ty, flat: &Contract) -> Contract {
+        self.shrink(ty, flat, Order::Eager).unwrap_or_else(|| flat.clone())
+    }
+
+    /// None if nothing changes.
+    fn shrink(&self, ty: &Ty, flat: &Contract, order: Order) -> Option<Contract> {
+        let decided = match order {
+            Order::Eager => self.decide(ty, flat),
+            Order::Lazy => self.judge(ty, flat).decided(),
+        };
+        if let Some(outcome) = decided {
+            let name = if outcome { Builtin::Any } else { Builtin::Never };
+            return (!flat.is(name)).then(|| Contract::builtin(name, flat.span()));
+        }
+        match flat.kind() {
+            ContractKind::Junction(junction, a, b) => {
+                let order = if *junction == Junction::OrElse { Order::Lazy } else { order };
+                self.shrink_junction(ty, *junction, [a, b], order).map(|kind| kind.at(flat.span()))
+            }
+            ContractKind::List(item) => {
+                let item = self.shrink(&self.items(ty), item, Order::Lazy)?;
+                Some(ContractKind::List(item).at(flat.span()))
+            }
+            ContractKind::Record(fields) => {
+                let left = self.shrink_fields(ty, fields);
+                (left != *fields).then(|| ContractKind::Record(left).at(flat.span()))
+            }
+            ContractKind::Named(def, args) => {
+                let DefBody::Alias(body) = self.tables.unfold(*def, args) else { return None };
+                let key = (ty.clone(), flat.clone(), order);
+                let left =
+                    self.memo.residuals.get_or(key, || None, || self.shrink(ty, &body, order))?;
+                // A name counts as one check in `meets`, and hides what is private to its module.
+                let is_one = !matches!(left.kind(), ContractKind::Junction(..));
+                let is_ours = self.tables[*def].span.file == FileId::MAIN;
+                (is_one && (is_ours || is_plain(&left))).then_some(left)
+            }
+            _ => None,
+        }
+    }
+
+    fn shrink_junction(
+        &self,
+        ty: &Ty,
+        junction: Junction,
+        [a, b]: [&Contract; 2],
+        order: Order,
+    ) -> Option<ContractKind> {
+        let is_and = junction == Junction::And;
+        // The right side only matters after one outcome of the left, unless running it can tell.
+        let matters = match order == Order::Lazy || self.is_quiet(b) {
+            true => self.refine(ty, a, is_and),
+            false => ty.clone(),
+        };
+        let (left, right) = (self.shrink(ty, a, order), self.shrink(&matters, b, order));
+        if left.is_none() && right.is_none() {
+            return None;
+        }
+        let (a, b) = (left.unwrap_or_else(|| a.clone()), right.unwrap_or_else(|| b.clone()));
+        let unit = if is_and { Builtin::Any } else { Builtin::Never };
+        // Out of `||`, a junction would be evaluated eagerly.
+        let stands_alone = |operand: &Contract| {
+            junction != Junction::OrElse
+                || !matches!(
+                    self.tables.unalias(operand).kind(),
+                    ContractKind::Junction(Junction::And | Junction::Or, ..)
+                )
+        };
+        Some(match () {
+            _ if a.is(unit) && stands_alone(&b) => b.kind().clone(),
+            _ if b.is(unit) && stands_alone(&a) => a.kind().clone(),
+            _ => ContractKind::Junction(junction, a, b),
+        })
+    }
+
+    fn shrink_fields(&self, ty: &Ty, wanted: &[(Name, Contract)]) -> Vec<(Name, Contract)> {
+        let heads = self.heads(ty);
+        let shrink = |(key, contract): &(Name, Contract)| {
+            let (mut values, mut optional) = (Ty::never(), false);
+            for case in heads.cases() {
+                if let Shape::Record(fields) = &case.shape {
+                    let field = fields.get(key);
+                    values = self.join(&values, &field.ty);
+                    optional |= field.optional;
+                }
+            }
+            let left = self.shrink(&values, contract, Order::Lazy).unwrap_or(contract.clone());
+            (optional || !left.is(Builtin::Any)).then(|| (key.clone(), left))
+        };
+        wanted.iter().filter_map(shrink).collect()
+    }
+}
