@@ -215,7 +215,7 @@ impl Logic {
         if b.is_any() || a.is_never() {
             return b.clone();
         }
-        let both = || self.union(a.cases().iter().chain(b.cases()).cloned());
+        let both = || self.extend(a.cases().to_vec(), b.cases().iter().cloned());
         self.memo.joins.get((a.clone(), b.clone()), both)
     }
 
@@ -226,11 +226,14 @@ impl Logic {
 
     /// The union of some cases, with none inside another and not too many.
     pub fn union(&self, cases: impl IntoIterator<Item = Case>) -> Ty {
+        self.extend(Vec::new(), cases)
+    }
+
+    fn extend(&self, mut kept: Vec<Case>, cases: impl IntoIterator<Item = Case>) -> Ty {
         let covers = |big: &Case, small: &Case| match big.shape.is_folded() {
             true => self.includes(&big.clone().into(), &small.clone().into()),
             false => self.prove(|proof| proof.cases(big, small)),
         };
-        let mut kept: Vec<Case> = Vec::new();
         for mut case in cases {
             if kept.iter().any(|big| covers(big, &case)) {
                 continue;

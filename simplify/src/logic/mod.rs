@@ -109,6 +109,11 @@ impl Logic {
         &self.tables
     }
 
+    /// What the program's predicates can do.
+    pub fn effects(&self) -> &Effects {
+        &self.effects
+    }
+
     /// Just this constant.
     pub fn literal(&self, literal: &Literal) -> Ty {
         Ty::literal(literal)
