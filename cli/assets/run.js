@@ -37,7 +37,7 @@ function formula({ variable, form, parts }) {
 }
 
 function reduction({ rule, redex, reduct }) {
-  if (rule === "blame") return [["", reduct]];
+  if (rule === "blame" || rule === "wrap") return [["", reduct]];
   return redex === reduct || reduct === "…" ? [["", redex]] : [["", redex], ["⟶", reduct]];
 }
 

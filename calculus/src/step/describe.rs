@@ -1,19 +1,20 @@
 //! Terms of the machine in the paper's notation, short enough for one line.
 
 use super::closed::{Closed, Obligation};
+use super::env::Binding;
 use super::flat::Goal;
 use super::machine::{End, Frame, Term};
 use super::monitor::MonitoredCall;
 use super::value::{Closure, Heap};
 use super::{Value, Variable};
 use crate::term::{
-    Assertion, Contract, ContractKind, Decl, Expr, ExprKind, Origin, Program, Target, Var,
+    Assertion, Contract, ContractKind, Decl, Expr, ExprKind, Origin, Param, Program, Target, Var,
 };
 use crate::value::{quote, show};
 use crate::{Span, print_contract};
 
 /// The most characters of a value, a contract or a piece of code.
-const WIDTH: usize = 56;
+const WIDTH: usize = 64;
 /// The most arguments, goals or monitors in a row.
 const FEW: usize = 4;
 
@@ -248,7 +249,14 @@ impl<'p> Describer<'p> {
 
     fn contract(&self, contract: &Closed) -> Phrase {
         match contract {
-            Closed::Written(written, _) => self.written(written),
+            Closed::Written(written, env) => {
+                if let ContractKind::Param(id) = written.kind()
+                    && let Some(Binding::Contract(given, _)) = env.get(Param::Contract(*id))
+                {
+                    return self.contract(given);
+                }
+                self.written(written)
+            }
             Closed::Joined(junction, sides, _) => {
                 let [a, b] = [0, 1].map(|side| self.contract(&sides[side]).operand());
                 loose(squeeze(&format!("{a} {} {b}", junction.sign())))

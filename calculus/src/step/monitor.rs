@@ -69,37 +69,31 @@ impl<'p> Machine<'p> {
 
     /// The rules for `V @ι C`.
     pub(super) fn assert(&mut self, value: Value<'p>, at: Obligation<'p>) -> Next<'p> {
-        let at = Obligation { contract: self.open(at.contract)?, ..at };
-        let (rule, link, [left, right]) = match at.contract.junction() {
+        let contract = self.open(at.contract.clone())?;
+        match contract.junction() {
             // `V @ι (A | B)` is `(V @a A) @b B`, and `ι ◂ a | b`.
-            Some((Junction::Or, sides)) => (Rule::Union, Link::Or, sides),
+            Some((Junction::Or, sides)) => Ok((Rule::Union, self.split(value, at, Link::Or, sides))),
             // `V @ι (F & B)` is `(V @a F) @b B`, and `ι ◂ a & b`.
             Some((Junction::And, sides)) if self.has_flat(&sides) => {
-                (Rule::Intersection, Link::And, sides)
+                Ok((Rule::Intersection, self.split(value, at, Link::And, sides)))
             }
-            junction => return self.assert_whole(value, at, junction.map(|(_, sides)| sides)),
-        };
-        let (a, b) = self.constraints.split(at.variable, link);
-        self.stack.push_back(Frame::Assert(at.part(b, right)));
-        Ok((rule, Term::Assert(value, at.part(a, left))))
-    }
-
-    fn assert_whole(
-        &mut self,
-        value: Value<'p>,
-        at: Obligation<'p>,
-        sides: Option<[Closed<'p>; 2]>,
-    ) -> Next<'p> {
-        Ok(match (self.sort(&at.contract), sides) {
             // `V @ι Q` is a value.
-            (Sort::Delayed, _) => (Rule::Wrap, Term::Value(self.heap.wrap(value, at))),
-            (Sort::Choice | Sort::Mixed, Some(sides)) => {
-                let contract = self.distribute(sides, at.contract.span())?;
-                (Rule::Distribute, Term::Assert(value, Obligation { contract, ..at }))
+            _ if self.sort(&contract) == Sort::Delayed => {
+                Ok((Rule::Wrap, Term::Value(self.heap.wrap(value, Obligation { contract, ..at }))))
+            }
+            Some((Junction::And, sides)) => {
+                let contract = self.distribute(sides, contract.span())?;
+                Ok((Rule::Distribute, Term::Assert(value, Obligation { contract, ..at })))
             }
             // `V @ι F` is `V @ι eval(V is F)`.
-            _ => self.check(value, vec![at.variable], at.contract, at.site)?,
-        })
+            _ => self.check(value, vec![at.variable], at.contract, at.site),
+        }
+    }
+
+    fn split(&mut self, value: Value<'p>, at: Obligation<'p>, link: Link, [left, right]: [Closed<'p>; 2]) -> Term<'p> {
+        let (a, b) = self.constraints.split(at.variable, link);
+        self.stack.push_back(Frame::Assert(at.part(b, right)));
+        Term::Assert(value, at.part(a, left))
     }
 
     fn has_flat(&self, sides: &[Closed<'p>; 2]) -> bool {

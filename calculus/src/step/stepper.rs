@@ -82,6 +82,7 @@ impl<'p> Stepper<'p> {
         };
         describer.asserted.clear();
         let reduct = match (term, focus) {
+            (_, Term::Done(_)) => describer.plugged(focus, [].iter()),
             (Term::Declare(..), Term::Value(_)) | (_, Term::Declare(..)) => "…".into(),
             _ => describer.plugged(focus, (self.untouched..stack.len()).rev().map(|at| &stack[at])),
         };

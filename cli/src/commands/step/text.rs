@@ -5,8 +5,9 @@ use calculus::step::{Rule, Truths};
 use calculus::{FileId, Sources, Span};
 use clap::builder::styling::{AnsiColor, Style};
 
-/// The most characters of a source line before the redex, in it and after it.
-const QUOTED: [usize; 3] = [36, 60, 24];
+/// The most characters of a source line that are quoted, and of the redex in it.
+const QUOTED: usize = 84;
+const MARKED: usize = 64;
 /// The width of the longest rule name.
 const RULE: usize = 14;
 /// A redex and its reduct share a line if they fit in this many characters.
@@ -69,6 +70,7 @@ impl Writer<'_> {
         let (redex, reduct) = (&shown.step.redex, &shown.step.reduct);
         match redex.chars().count() + reduct.chars().count() {
             _ if shown.rule == Rule::Blame => lines.push(self.paint(FALSE, reduct)),
+            _ if shown.rule == Rule::Wrap => lines.push(reduct.clone()),
             _ if redex == reduct || reduct == "…" => lines.push(redex.clone()),
             ..=ONE_LINE => lines.push(format!("{redex}  ⟶  {reduct}")),
             _ => lines.extend([redex.clone(), format!("⟶  {reduct}")]),
@@ -90,9 +92,6 @@ impl Writer<'_> {
         let file = &self.sources[span.file];
         let before = file.text.get(..span.start as usize).unwrap_or_default();
         let before = before.rsplit('\n').next().unwrap_or_default().trim_start();
-        let extra = before.chars().count().saturating_sub(QUOTED[0]);
-        let before: String =
-            "…".chars().filter(|_| extra > 0).chain(before.chars().skip(extra)).collect();
         let (marked, after) = match self.sources.text(span).split_once('\n') {
             Some((first, _)) => (format!("{} …", first.trim_end()), ""),
             None => {
@@ -100,17 +99,21 @@ impl Writer<'_> {
                 (self.sources.text(span).into(), after.lines().next().unwrap_or_default())
             }
         };
-        let marked = self.paint(MARK, &format!("«{}»", cut(&marked, QUOTED[1])));
+        let (marked, after) = (cut(&marked, MARKED), after.trim_end());
+        let room = QUOTED - marked.chars().count();
+        let lead = room - after.chars().count().min(room / 3);
+        let before = match before.char_indices().nth_back(lead) {
+            Some((at, dropped)) => format!("…{}", &before[at + dropped.len_utf8()..]),
+            None => before.into(),
+        };
+        let after = cut(after, room.saturating_sub(before.chars().count()));
+        let marked = self.paint(MARK, &format!("«{marked}»"));
         let (line, _) = self.sources.line_column(span);
         let place = match span.file {
             FileId::MAIN => format!("{line} │"),
             _ => format!("{}:{line} │", file.path.display()),
         };
-        format!(
-            "{} {before}{marked}{}",
-            self.paint(FAINT, &place),
-            cut(after.trim_end(), QUOTED[2])
-        )
+        format!("{} {before}{marked}{after}", self.paint(FAINT, &place))
     }
 }
 

@@ -110,8 +110,10 @@ pub fn verdict(outcome: &Outcome, constraints: &Constraints, failure: Option<&Fa
     format!("{who}: {why}{rest}.")
 }
 
-/// Where the newest check stands in its contract, such as "the result of an argument".
+/// Where the newest check stands in its contract, such as "passed to a callback".
 fn position(constraints: &Constraints) -> Option<String> {
+    const ARGUMENT: &str = "an argument";
+    const RESULT: &str = "the result";
     const DEEPEST: usize = 4;
     let mut path: Vec<_> = path(constraints).collect();
     if let Some(lent) = path.iter().position(|(_, form)| matches!(form, Form::Lend(..)))
@@ -124,12 +126,18 @@ fn position(constraints: &Constraints) -> Option<String> {
         return None;
     }
     let parts = path.iter().filter_map(|(variable, form)| match form {
-        Form::Link(domain, Link::Call, _) if domain == variable => Some("an argument"),
-        Form::Link(_, Link::Call, _) => Some("the result"),
+        Form::Link(domain, Link::Call, _) if domain == variable => Some(ARGUMENT),
+        Form::Link(_, Link::Call, _) => Some(RESULT),
         _ => None,
     });
     let parts: Vec<_> = parts.take(DEEPEST + 1).collect();
-    (1..=DEEPEST).contains(&parts.len()).then(|| parts.join(" of "))
+    match parts[..] {
+        [ARGUMENT] => Some("passed as an argument".into()),
+        [ARGUMENT, ARGUMENT] => Some("passed to a callback".into()),
+        [RESULT, ARGUMENT] => Some("returned by a callback".into()),
+        [ARGUMENT, RESULT] => Some("passed to a returned function".into()),
+        _ => (1..=DEEPEST).contains(&parts.len()).then(|| parts.join(" of ")),
+    }
 }
 
 /// Whether the newest failure passed a choice whose other side had failed already.
