@@ -1,13 +1,15 @@
 // The constraint tree: rebuilt from the steps so far, laid out with its roots on the left.
 
 const SIZE = {
-  variable: { width: 200, height: 42 },
-  link: { width: 28, height: 28 },
+  variable: { height: 42 },
+  link: { height: 28 },
   check: { height: 22 },
   aside: { height: 18 },
 };
 const GAP = { x: 22, y: 8 };
+/** The width of a character, and the most of them on a line of a node. */
 const CHARACTER = 7.25;
+const LONGEST = 40;
 /** How many settled siblings are drawn before the older ones fold. */
 const KEPT = 3;
 const ROLES = {
@@ -96,12 +98,19 @@ const clip = (text, most) => {
   return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : text;
 };
 
+function widthOf(node) {
+  const characters = (text) => clip(text, LONGEST).length * CHARACTER;
+  if (node.kind === "link") return Math.max(SIZE.link.height, characters(node.form) + 12);
+  if (node.kind !== "variable") return characters(node.text) + 18;
+  const widest = Math.max(characters(node.contract), characters(`${node.name} ${node.role}`));
+  return Math.max(widest + 46, 160);
+}
+
 /** Gives each node its size and the height of its subtree. */
 function measure(node) {
   node.children = folded(node.children, "constraints");
   node.height = SIZE[node.kind].height;
-  node.width = SIZE[node.kind].width ?? clip(node.text, 34).length * CHARACTER + 18;
-  if (node.form === "lend") node.width = 44;
+  node.width = widthOf(node);
   node.below = node.children.reduce((sum, child) => sum + measure(child), 0);
   return (node.room = Math.max(node.height + GAP.y, node.below));
 }
@@ -143,15 +152,15 @@ function face(node) {
         shape("title", {}, `${node.name}, ${node.role}: ${node.contract}\n` +
           `subject ${node.subject}, context ${node.context}`),
         label(9, -9, "strong", node.name),
-        label(15 + node.name.length * CHARACTER, -9, "quiet", clip(node.role, 27 - node.name.length)),
-        label(9, 9, "", clip(node.contract, 22)),
+        label(15 + node.name.length * CHARACTER, -9, "quiet", clip(node.role, LONGEST - 8)),
+        label(9, 9, "", clip(node.contract, LONGEST)),
         badge("S", node.subject, node.width - 30, -9),
         badge("C", node.context, node.width - 30, 9),
       ];
     case "link":
       return [label(node.width / 2, 0, "centred strong", node.form)];
     case "check":
-      return [shape("title", {}, node.text), label(9, 0, "", clip(node.text, 34))];
+      return [shape("title", {}, node.text), label(9, 0, "", clip(node.text, LONGEST))];
     default:
       return [label(4, 0, "quiet", node.text)];
   }

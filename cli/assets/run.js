@@ -57,6 +57,7 @@ function describe(step) {
   const added = [
     ...step.roots.map(({ label, variable }) => ["+", `${label} ◂ ${variable}`]),
     ...step.added.map((constraint) => ["+", formula(constraint)]),
+    ...step.changed.map((to) => ["~", `${to.variable}: subject ${to.subject}, context ${to.context}`]),
   ];
   const note = step.rule === "blame" ? data.run.verdict : step.note;
   return [

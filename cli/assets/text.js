@@ -15,7 +15,8 @@ const count = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : 
 
 /** A sentence whose `quoted` parts are code. */
 function sentence(text) {
-  return text.split("`").map((part, at) => (at % 2 ? element("code", "", part) : part));
+  const parts = text.split(/`((?:"(?:[^"\\]|\\.)*"|[^`"])*)`/);
+  return parts.map((part, at) => (at % 2 ? element("code", "", part) : part));
 }
 
 const KEYWORDS = "as assume blame contract else export flat fun if import is let match meets " +

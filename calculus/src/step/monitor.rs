@@ -72,7 +72,9 @@ impl<'p> Machine<'p> {
         let contract = self.open(at.contract.clone())?;
         match contract.junction() {
             // `V @ι (A | B)` is `(V @a A) @b B`, and `ι ◂ a | b`.
-            Some((Junction::Or, sides)) => Ok((Rule::Union, self.split(value, at, Link::Or, sides))),
+            Some((Junction::Or, sides)) => {
+                Ok((Rule::Union, self.split(value, at, Link::Or, sides)))
+            }
             // `V @ι (F & B)` is `(V @a F) @b B`, and `ι ◂ a & b`.
             Some((Junction::And, sides)) if self.has_flat(&sides) => {
                 Ok((Rule::Intersection, self.split(value, at, Link::And, sides)))
@@ -90,7 +92,13 @@ impl<'p> Machine<'p> {
         }
     }
 
-    fn split(&mut self, value: Value<'p>, at: Obligation<'p>, link: Link, [left, right]: [Closed<'p>; 2]) -> Term<'p> {
+    fn split(
+        &mut self,
+        value: Value<'p>,
+        at: Obligation<'p>,
+        link: Link,
+        [left, right]: [Closed<'p>; 2],
+    ) -> Term<'p> {
         let (a, b) = self.constraints.split(at.variable, link);
         self.stack.push_back(Frame::Assert(at.part(b, right)));
         Term::Assert(value, at.part(a, left))
