@@ -7,6 +7,7 @@ use crate::flags::{
 use crate::output::{out_json, outcome_json, write_file};
 use crate::page::{self, Subject};
 use crate::status::Status;
+use calculus::term::Decl;
 use lcon::{Invalid, Level};
 use std::path::{Path, PathBuf};
 
@@ -47,7 +48,10 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
     let (input, source) = (args.input.read(&args.file)?, args.file.read()?);
     let (level, checks) = (args.level.level.unwrap_or(Level::None), args.checks.checks);
     let stepped = stepped(&source, level, checks, args.without.rules())?;
-    let modules = stepped.items.iter().map(|item| stepped.sources[item.module].path.as_path());
+    let modules = stepped.items.iter().filter_map(|item| match item.decl {
+        Decl::Import { module, .. } => Some(stepped.sources[module].path.as_path()),
+        _ => None,
+    });
     spare(&args.output, modules.chain([source.path(), input.path()]))?;
 
     let (monitor, fuel) = (args.monitor.monitor, args.fuel.fuel);
