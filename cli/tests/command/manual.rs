@@ -47,7 +47,8 @@ impl Reader {
         for folder in ["examples", "benchmarks", "calculus", "redex-tests"] {
             std::os::unix::fs::symlink(root().join(folder), sandbox.path(folder)).unwrap();
         }
-        let blesses = env::var("LCON_BLESS").is_ok_and(|part| !part.is_empty() && page.contains(&part));
+        let blesses =
+            env::var("LCON_BLESS").is_ok_and(|part| !part.is_empty() && page.contains(&part));
         Reader { page, sandbox, blesses, commands: 0, faults: Vec::new() }
     }
 
@@ -76,7 +77,8 @@ impl Reader {
 
     fn program(&mut self, block: &[String], line: usize) {
         let name = block.first().and_then(|first| first.strip_prefix("# file: "));
-        let (path, text) = (self.sandbox.path(name.unwrap_or("block.lcon")), block.join("\n") + "\n");
+        let (path, text) =
+            (self.sandbox.path(name.unwrap_or("block.lcon")), block.join("\n") + "\n");
         match name.and_then(|name| fs::read_to_string(root().join(name)).ok()) {
             Some(file) if file.ends_with(&(block[1..].join("\n") + "\n")) => {}
             Some(_) => self.fault(line, "the file does not end with this block".into()),
@@ -166,7 +168,11 @@ fn the_manual_shows_what_lcon_prints() {
         commands += reader.commands;
     }
     assert!(commands > 0, "no page shows a command");
-    assert!(faults.is_empty(), "\n{}\nLCON_BLESS=PAGE rewrites a page's outputs", faults.join("\n"));
+    assert!(
+        faults.is_empty(),
+        "\n{}\nLCON_BLESS=PAGE rewrites a page's outputs",
+        faults.join("\n")
+    );
 }
 
 #[test]
@@ -176,8 +182,13 @@ fn a_wrong_page_is_caught() {
         reader.read(text);
         reader.faults.len()
     };
-    let page = |shown| format!("```lcon\n# file: a.lcon\n1 + 1\n```\n```console\n$ lcon run a.lcon\n{shown}```\n");
-    assert_eq!(["2\n", "...\n", "3\n", "", "2\n2\n", "...\n3\n"].map(|shown| faults(&page(shown))), [0, 0, 1, 1, 1, 1]);
+    let page = |shown| {
+        format!("```lcon\n# file: a.lcon\n1 + 1\n```\n```console\n$ lcon run a.lcon\n{shown}```\n")
+    };
+    assert_eq!(
+        ["2\n", "...\n", "3\n", "", "2\n2\n", "...\n3\n"].map(|shown| faults(&page(shown))),
+        [0, 0, 1, 1, 1, 1]
+    );
     assert_eq!(faults("```lcon\nunbound\n```\n"), 1);
     assert_eq!(faults("```lcon\n# file: examples/lessons/2-parties.lcon\ndec(1)\n```\n"), 1);
 }

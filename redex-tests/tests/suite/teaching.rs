@@ -43,7 +43,10 @@ fn each_rule_rewrites_as_documented() {
             "1 @ (1 | (2 -> 2)) & (3 -> 3)",
             "distribute: 1 @ι1 (1 | (2 -> 2)) & (3 -> 3) ⟶ 1 @ι1 (1 & (3 -> 3)) | ((2 -> 2) & (3 -> 3))",
         ),
-        ("1 @ flat(fun (x) => x)", "flat: 1 @ι1 flat(fun (x) => x) ⟶ 1 @ι1 eval((fun (x) => x)(1))"),
+        (
+            "1 @ flat(fun (x) => x)",
+            "flat: 1 @ι1 flat(fun (x) => x) ⟶ 1 @ι1 eval((fun (x) => x)(1))",
+        ),
         ("1 meets Odd", "meets: 1 meets Odd ⟶ true"),
         (
             "fun p(x) = 1; [1 @ 2 -> 2] @ List(flat(p))",
@@ -86,29 +89,39 @@ fn a_false_truth_can_turn_true_again() {
 
 #[test]
 fn residual_forms() {
-    check(Monitor::Lax, &[
-        ("0 @[!l] Positive", "blame l (context)", 1),
-        ("blame a & b = [l]; 0 @<!a> Positive", "value 0", 1),
-        ("blame a & b = [l]; 0 @<!a, !b> Positive", "blame l (context)", 1),
-        ("blame a | b = [l]; 0 @<a, b, [m]> Positive", "blame l (subject)", 1),
-        ("fun f(x) = blame a | b = [l]; x @<a> Odd @<b> Even; [f(1), f(2)]", "value [1, 2]", 4),
-        ("1 @ Odd || Even", "value 1", 1),
-        ("1 @ Odd | Even", "value 1", 2),
-        ("[1 meets (Even & Positive), 1 meets (Any & Odd)]", "value [false, true]", 2),
-        ("contract P = Odd & Positive; 1 meets P", "value true", 2),
-        ("[1, 3] meets List(Odd & Positive)", "value true", 1),
-        ("fun f(x) @[in] Odd -> Any @[out] Positive -> Any = x; f(0)", "blame out (context)", 1),
-    ]);
+    check(
+        Monitor::Lax,
+        &[
+            ("0 @[!l] Positive", "blame l (context)", 1),
+            ("blame a & b = [l]; 0 @<!a> Positive", "value 0", 1),
+            ("blame a & b = [l]; 0 @<!a, !b> Positive", "blame l (context)", 1),
+            ("blame a | b = [l]; 0 @<a, b, [m]> Positive", "blame l (subject)", 1),
+            ("fun f(x) = blame a | b = [l]; x @<a> Odd @<b> Even; [f(1), f(2)]", "value [1, 2]", 4),
+            ("1 @ Odd || Even", "value 1", 1),
+            ("1 @ Odd | Even", "value 1", 2),
+            ("[1 meets (Even & Positive), 1 meets (Any & Odd)]", "value [false, true]", 2),
+            ("contract P = Odd & Positive; 1 meets P", "value true", 2),
+            ("[1, 3] meets List(Odd & Positive)", "value true", 1),
+            (
+                "fun f(x) @[in] Odd -> Any @[out] Positive -> Any = x; f(0)",
+                "blame out (context)",
+                1,
+            ),
+        ],
+    );
 }
 
 #[test]
 fn names_of_a_recursive_contract_are_not_captured() {
     let rising = "contract Rising(n) = (x: flat(fun (x) => x > n)) -> Rising(x);
         fun next(x) = next; let f @ Rising(0) = next;";
-    check(Monitor::Lax, &[
-        (&format!("{rising} f(1)(2)(3)"), "value <function>", 3),
-        (&format!("{rising} f(1)(3)(2)"), "blame f (context)", 3),
-    ]);
+    check(
+        Monitor::Lax,
+        &[
+            (&format!("{rising} f(1)(2)(3)"), "value <function>", 3),
+            (&format!("{rising} f(1)(3)(2)"), "blame f (context)", 3),
+        ],
+    );
 }
 
 #[test]
@@ -151,7 +164,8 @@ fn fuel_counts_calls_of_functions_and_predicates() {
 /// The test's own small stack is the bound: nothing here may recurse natively, not even `drop`.
 #[test]
 fn deep_values_need_no_native_stack() {
-    let repeat = "type N = Z | S(N); fun repeat(n, x, f) = if n == 0 then x else repeat(n - 1, f(x), f);";
+    let repeat =
+        "type N = Z | S(N); fun repeat(n, x, f) = if n == 0 then x else repeat(n - 1, f(x), f);";
     let cases = [
         ("repeat(50000, [], fun (xs) => [1, ..xs]) is List(Odd)", "value true", 0),
         ("let n @ N = repeat(50000, Z, fun (n) => S(n)); n == n", "value true", 1),
@@ -168,7 +182,12 @@ fn deep_values_need_no_native_stack() {
 fn a_run_with_fuel_is_bounded_between_calls_too() {
     let twice = "type T = Leaf | Node(T, T); fun twice(n, x, f) = if n == 0 then x else twice(n - 1, f(x, x), f);
         let tree = twice(60, Leaf, fun (a, b) => Node(a, b));";
-    for text in ["tree", "tree == tree", "error(tree)", r#"1 is flat(twice(60, "ab", fun (a, b) => a + b))"#] {
+    for text in [
+        "tree",
+        "tree == tree",
+        "error(tree)",
+        r#"1 is flat(twice(60, "ab", fun (a, b) => a + b))"#,
+    ] {
         let outcome = run(&format!("{twice} {text}"), Monitor::Lax, Some(1000)).outcome;
         assert!(matches!(outcome, Outcome::Limit(_)), "{text}: {outcome}");
     }
@@ -195,7 +214,8 @@ fn holds_answers_only_when_it_is_sure() {
     for (text, expected) in cases {
         let program = load(&format!("{functions} {text}"));
         let globals = |var| {
-            let mut functions = program.items.iter().map(|item| &item.decl).flat_map(Decl::functions);
+            let mut functions =
+                program.items.iter().map(|item| &item.decl).flat_map(Decl::functions);
             let lambda = functions.find(|function| function.var == var)?.lambda.clone();
             Some(ExprKind::Lambda(lambda).at(Default::default()))
         };

@@ -23,12 +23,14 @@ fn browse(program: &str, flags: &[&str]) -> Option<Value> {
     let output = match chromium.arg(sandbox.path("page.html")).output() {
         Err(why) if why.kind() == ErrorKind::NotFound => {
             // Not `eprintln!`, which the test harness would swallow.
-            _ = std::io::stderr().write_all(b"chromium is not installed: the page is not browsed\n");
+            _ = std::io::stderr()
+                .write_all(b"chromium is not installed: the page is not browsed\n");
             return None;
         }
         output => output.unwrap(),
     };
-    let (dom, log) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+    let (dom, log) =
+        (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
     let (_, seen) = dom.split_once("<body>SEEN").unwrap_or_else(|| panic!("the page broke: {log}"));
     let seen: Value = serde_json::from_slice(&unescape(seen.split('<').next().unwrap())).unwrap();
     assert_eq!((&seen["errors"], &seen["overflow"]), (&json!([]), &json!(0)));
@@ -48,8 +50,14 @@ fn buttons_keys_and_the_slider_step_through_a_run() {
     let numbers = ["start", "forward", "right", "back", "left", "slide", "failure", "end", "home"]
         .map(|action| seen[action]["position"].as_str().unwrap().split(' ').nth(1).unwrap());
     assert_eq!(numbers, ["1", "2", "3", "2", "1", "6", "18", "30", "1"]);
-    assert_eq!((&seen["slide"]["rule"], &seen["slide"]["marked"]), (&json!("d-function"), &json!("answer(1)")));
-    assert_eq!((&seen["failure"]["broken"], &seen["failure"]["absorbs"]), (&json!(["ι3", "ι5"]), &json!(["|"])));
+    assert_eq!(
+        (&seen["slide"]["rule"], &seen["slide"]["marked"]),
+        (&json!("d-function"), &json!("answer(1)"))
+    );
+    assert_eq!(
+        (&seen["failure"]["broken"], &seen["failure"]["absorbs"]),
+        (&json!(["ι3", "ι5"]), &json!(["|"]))
+    );
     assert_eq!(seen["end"]["broken"], json!(["ι1", "ι2", "ι11", "ι3", "ι5"]));
     assert_eq!((&seen["home"], &seen["monitors"]), (&seen["start"], &json!([])));
     assert!(seen["verdict"].as_str().unwrap().starts_with("The subject of answer"));
@@ -60,7 +68,10 @@ fn buttons_keys_and_the_slider_step_through_a_run() {
 fn monitors_that_disagree_are_shown_in_the_dark_on_a_narrow_screen() {
     let flags = ["--window-size=500,800", "--blink-settings=preferredColorScheme=0"];
     let Some(seen) = browse(&lesson("6-dependent"), &flags) else { return };
-    assert_eq!(seen["monitors"], json!(["value 100", "blame peak (subject)", "blame peak (contract)"]));
+    assert_eq!(
+        seen["monitors"],
+        json!(["value 100", "blame peak (subject)", "blame peak (contract)"])
+    );
     assert_eq!(seen["paper"], "rgb(20, 22, 27)");
 }
 
@@ -86,17 +97,25 @@ fn text_from_the_program_stays_text() {
 #[test]
 fn a_long_run_still_shows_its_blame() {
     let Some(seen) = browse(LATE_BLAME, &[]) else { return };
-    assert_eq!(seen["end"]["broken"].as_array().unwrap().len(), 5);
+    // The root, two variables on each side of the last call, and two in each of three earlier ones.
+    let broken = seen["end"]["broken"].as_array().unwrap();
+    assert_eq!((&broken[0], broken.len()), (&json!("ι1"), 1 + 4 + 6));
 }
 
 #[test]
 fn the_page_is_bounded_and_needs_no_network() {
-    let huge = format!("let s = \"{}\"; fun f(x) @ Any -> Any = f([s, x]); f(0)", "<".repeat(300_000));
-    for (program, most) in [(LATE_BLAME, 150_000), ("fun f(s, n) = if n then f(s + s, n - 1) else s; f(\"a\", 22)", 80_000)] {
+    let huge =
+        format!("let s = \"{}\"; fun f(x) @ Any -> Any = f([s, x]); f(0)", "<".repeat(300_000));
+    for (program, most) in [
+        (LATE_BLAME, 150_000),
+        ("fun f(s, n) = if n then f(s + s, n - 1) else s; f(\"a\", 22)", 80_000),
+    ] {
         let page = page(program);
         assert!(page.len() < most, "{} bytes", page.len());
         let page = page.replace("http://www.w3.org/2000/svg", "");
-        assert!(["http:", "https:", "src=", "url(", "@import"].iter().all(|link| !page.contains(link)));
+        assert!(
+            ["http:", "https:", "src=", "url(", "@import"].iter().all(|link| !page.contains(link))
+        );
     }
     let ran = Sandbox::new(huge).lcon("explain main.lcon -o - --fuel 1000");
     assert!(ran.status == 0 && ran.out.len() < 1_500_000, "{} bytes", ran.out.len());
@@ -107,6 +126,9 @@ fn the_page_does_not_replace_what_the_run_reads() {
     let sandbox = Sandbox::new("import \"m.lcon\" as m; 1").with("m.lcon", "").with("in.json", "1");
     for file in ["main.lcon", "./m.lcon", "in.json"] {
         let ran = sandbox.lcon(&format!("explain main.lcon --input in.json -o {file}"));
-        assert_eq!((ran.status, ran.err), (2, format!("error: cannot write {file}: the run reads that file\n")));
+        assert_eq!(
+            (ran.status, ran.err),
+            (2, format!("error: cannot write {file}: the run reads that file\n"))
+        );
     }
 }

@@ -30,7 +30,9 @@ fn a_new_definition_shadows_and_leaves_earlier_ones_alone() {
 
 #[test]
 fn an_entry_goes_on_until_it_is_whole() {
-    let ran = repl("fun f(x) =\n  match x {\n    [] => 0, # (\n    _ => 1\n  };\nf([\n1])\nlet y = 2\n\ny\n");
+    let ran = repl(
+        "fun f(x) =\n  match x {\n    [] => 0, # (\n    _ => 1\n  };\nf([\n1])\nlet y = 2\n\ny\n",
+    );
     assert_eq!((ran.out.as_str(), ran.err.as_str()), ("1\n2\n", ""));
     assert!(repl("[1,\n\n2\n").err.contains("expected"));
 }
@@ -57,7 +59,9 @@ fn terms_can_be_stepped_simplified_and_checked() {
 fn set_changes_only_what_it_names() {
     let probe = "(fun (x) => x) @ Odd -> Any @[p] flat(fun (f) => f(2))\n";
     let sandbox = Sandbox::new("").with("in.json", "7");
-    let entries = format!("{probe}:set --monitor indy\n:set --input in.json --fuel 9\n{probe}input\nfun f() = f(); f()\n:set --monitor x\n:quit\n1\n");
+    let entries = format!(
+        "{probe}:set --monitor indy\n:set --input in.json --fuel 9\n{probe}input\nfun f() = f(); f()\n:set --monitor x\n:quit\n1\n"
+    );
     let ran = sandbox.piped("repl", &entries);
     assert_eq!(ran.out, "<function>\n7\n");
     for part in ["`p`", "out of fuel after 9 calls", "invalid value 'x'"] {

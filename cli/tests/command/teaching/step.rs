@@ -19,10 +19,13 @@ fn json_has_each_rule_with_its_constraints() {
     let (call, unit) = (&json["steps"][3], &json["steps"][5]);
     assert_eq!(call["place"], "main.lcon:2:1");
     assert_eq!(call["added"], json!([{"variable": "ι1", "form": "->", "parts": ["ι2", "ι3"]}]));
-    assert_eq!(unit["changed"], json!([
-        {"variable": "ι2", "subject": false, "context": true},
-        {"variable": "ι1", "subject": true, "context": false},
-    ]));
+    assert_eq!(
+        unit["changed"],
+        json!([
+            {"variable": "ι2", "subject": false, "context": true},
+            {"variable": "ι1", "subject": true, "context": false},
+        ])
+    );
 }
 
 #[test]
@@ -47,7 +50,11 @@ fn a_long_run_is_cut_but_shows_the_steps_that_lead_to_blame() {
 fn an_endless_run_stops_by_itself() {
     let ran = Sandbox::new("fun spin() = spin(); spin()").lcon("step main.lcon --all");
     assert_eq!(ran.status, 4);
-    assert!(ran.out.contains("There is no verdict: out of fuel after 250000 calls."), "{}", ran.out);
+    assert!(
+        ran.out.contains("There is no verdict: out of fuel after 250000 calls."),
+        "{}",
+        ran.out
+    );
     assert!(ran.out.lines().count() < 500);
 }
 
@@ -75,7 +82,8 @@ fn huge_values_and_lines_are_cut() {
 
 #[test]
 fn bad_input_is_refused_with_its_place() {
-    let ran = Sandbox::new("input").with("in.json", "[1,\n}").lcon("step main.lcon --input in.json");
+    let ran =
+        Sandbox::new("input").with("in.json", "[1,\n}").lcon("step main.lcon --input in.json");
     assert_eq!((ran.status, ran.out.as_str()), (2, ""));
     assert!(ran.err.contains("in.json:2"), "{}", ran.err);
 }
