@@ -1,4 +1,5 @@
-// The constraint tree: rebuilt from the steps so far, laid out with its roots on the left.
+// The constraint tree: rebuilt from the steps so far, laid out with its roots on the left, or
+// on a narrow screen as an outline.
 
 const SIZE = {
   variable: { height: 42 },
@@ -7,6 +8,9 @@ const SIZE = {
   aside: { height: 18 },
 };
 const GAP = { x: 22, y: 8 };
+/** In an outline, how far a node stands in from its parent. */
+const INDENT = 20;
+const NARROW = 700;
 /** The width of a character, and the most of them on a line of a node. */
 const CHARACTER = 7.25;
 const LONGEST = 40;
@@ -129,6 +133,17 @@ function place(node, x, top) {
   return right;
 }
 
+/** Places a subtree as an outline, one node a row, and gives its right edge. */
+function placeRows(node, x, top) {
+  Object.assign(node, { x, y: top + node.height / 2, room: node.height + GAP.y, isRow: true });
+  let right = x + node.width;
+  for (const child of node.children) {
+    right = Math.max(right, placeRows(child, x + INDENT, top + node.room));
+    node.room += child.room;
+  }
+  return right;
+}
+
 function shape(tag, attributes, ...children) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
@@ -177,20 +192,24 @@ function drawNode(node) {
     height: node.height + 2 * pad,
     rx: (node.kind === "variable" ? 6 : node.height / 2) + pad,
   });
+  const beside = node.isRow ? [node.width + 30, 0] : [node.width / 2 - 3, 23];
   const classes = [node.kind, ...Object.keys(states).filter((state) => states[state])];
   return shape("g", { class: classes.join(" "), transform: `translate(${node.x} ${node.y})` },
     ...(node.active ? [outline("halo", 4)] : []),
     ...(node.kind === "aside" ? [] : [outline("box", 0)]),
     ...face(node),
-    ...(absorbs ? [label(node.width / 2 - 3, 23, "centred quiet", "absorbs")] : []));
+    ...(absorbs ? [label(...beside, "centred quiet", "absorbs")] : []));
 }
 
 function drawEdge(parent, child) {
   const [start, bend] = [parent.x + parent.width, child.x - GAP.x / 2];
-  const moving = child.moving || (parent.moving && (child.active || child.children.some((c) => c.moving)));
+  const curve = `M${start} ${parent.y}C${bend} ${parent.y} ${bend} ${child.y} ${child.x} ${child.y}`;
+  const elbow = `M${parent.x + INDENT / 2} ${parent.y}V${child.y}H${child.x}`;
+  const carries = child.active || child.children.some((part) => part.moving);
+  const moving = child.moving || (parent.moving && carries);
   return shape("path", {
     class: `edge${isFalse(child) ? " false" : ""}${moving ? " moving" : ""}`,
-    d: `M${start} ${parent.y}C${bend} ${parent.y} ${bend} ${child.y} ${child.x} ${child.y}`,
+    d: parent.isRow ? elbow : curve,
   });
 }
 
@@ -199,10 +218,11 @@ function drawGraph(box, steps, contracts) {
   const roots = folded(forest(steps, contracts), "roots");
   if (!roots.length) return box.replaceChildren(element("p", "quiet", "No contract is asserted yet."));
   const MARGIN = 6;
+  const arrange = box.clientWidth < NARROW ? placeRows : place;
   let [width, height] = [0, MARGIN];
   for (const root of roots) {
     measure(root);
-    width = Math.max(width, place(root, MARGIN, height) + MARGIN);
+    width = Math.max(width, arrange(root, MARGIN, height) + MARGIN);
     height += root.room + GAP.y;
   }
   const all = (node) => [node, ...node.children.flatMap(all)];

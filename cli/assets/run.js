@@ -62,7 +62,7 @@ function describe(step) {
   const note = step.rule === "blame" ? data.run.verdict : step.note;
   return [
     [element("span", "rule", step.rule), element("span", "quiet", ...sentence(rules[step.rule]))],
-    [rewrite([...reduction(step), ...added]), ...(note ? [paragraph("fate", note)] : [])],
+    [...(note ? [paragraph("fate", note)] : []), rewrite([...reduction(step), ...added])],
   ];
 }
 
@@ -105,6 +105,7 @@ for (const [id, move] of Object.entries(moves)) byId(id).addEventListener("click
 byId("slider").max = lastStep;
 byId("slider").addEventListener("input", (event) => go(Number(event.target.value)));
 addEventListener("hashchange", follow);
+addEventListener("resize", () => go(current));
 addEventListener("keydown", (event) => {
   const move = moves[KEYS[event.key]];
   const isOutOfSight = byId("run").getBoundingClientRect().bottom < 0;
