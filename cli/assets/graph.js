@@ -228,6 +228,7 @@ function drawGraph(box, steps, contracts) {
   const all = (node) => [node, ...node.children.flatMap(all)];
   const nodes = roots.flatMap(all);
   const edges = nodes.flatMap((node) => node.children.map((child) => drawEdge(node, child)));
+  edges.sort((a, b) => a.matches(".false") - b.matches(".false"));
   const svg = shape("svg", { viewBox: `0 0 ${width} ${height}` }, ...edges, ...nodes.map(drawNode));
   // It shrinks a little to fit, and scrolls beyond that.
   svg.style.width = `clamp(${0.8 * width}px, 100%, ${width}px)`;

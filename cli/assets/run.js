@@ -119,4 +119,6 @@ byId("path").textContent = data.path;
 byId("settings").textContent = `level ${data.level} · monitor ${data.monitor}`;
 byId("verdict").append(...sentence(data.run.verdict));
 byId("verdict").classList.add(data.run.outcome);
+byId("report").hidden = !data.report;
+byId("report").querySelector("pre").textContent = data.report;
 follow();

@@ -5,7 +5,7 @@ use crate::summary::users_firings;
 use calculus::term::Program;
 use calculus::value::abridge;
 use calculus::{Audience, Span, prepare, print_program};
-use lcon::{Config, Invalid, Level, Monitor, Outcome};
+use lcon::{Config, Invalid, Level, Monitor, Outcome, Script, Settings};
 use serde_json::{Value, json};
 use simplify::{Options, Simplified, simplify};
 use std::cmp::Reverse;
@@ -45,15 +45,33 @@ pub fn data(subject: &Subject) -> Result<Value, Invalid> {
     Ok(json!({"levels": levels, "chart": chart.json(), "monitors": monitors(subject, &original)?}))
 }
 
+/// What `lcon run` says of a run that fails; it has the path to the bad part of a value.
+pub fn report(subject: &Subject, outcome: &Outcome) -> Result<String, Invalid> {
+    if !matches!(outcome, Outcome::Blame { .. } | Outcome::Error(_)) {
+        return Ok(String::new());
+    }
+    let settings = Settings {
+        level: Some(subject.level),
+        checks: subject.checks,
+        without: subject.without.clone(),
+        machine: config(subject, subject.monitor),
+        ..Settings::default()
+    };
+    let run = Script::compile(&subject.source, settings)?.run(&subject.input)?;
+    Ok(abridge(&run.report(false), LONGEST_PROGRAM))
+}
+
+fn config(subject: &Subject, monitor: Monitor) -> Config {
+    Config { monitor, fuel: subject.fuel.or(Some(FUEL)), count: true, ..Config::default() }
+}
+
 /// A run that counts every check that the program spells out.
 fn execute(
     subject: &Subject,
     program: &Program,
     monitor: Monitor,
 ) -> Result<runtime::Run, Invalid> {
-    let fuel = subject.fuel.or(Some(FUEL));
-    let config = Config { monitor, fuel, count: true, ..Config::default() };
-    let run = runtime::run(program, Some(subject.input.text()), &config);
+    let run = runtime::run(program, Some(subject.input.text()), &config(subject, monitor));
     run.map_err(|why| Invalid::new(why.to_string()))
 }
 

@@ -39,6 +39,7 @@ pub fn render(subject: &Subject, sources: &Sources, trace: &Trace) -> Result<Str
         "level": subject.level.name(),
         "monitor": compare::name(subject.monitor),
         "run": run::data(trace, sources),
+        "report": compare::report(subject, &trace.run.outcome)?,
         "compare": compare::data(subject)?,
     });
     // In JSON a `<` can stand only inside a string, where this escape means the same.
