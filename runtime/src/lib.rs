@@ -1,26 +1,32 @@
 //! The engine that runs lcon programs: a bytecode compiler, a register machine, the blame
 //! monitor and the regular-type cache.
 
+mod cache;
+mod code;
+mod compile;
 mod config;
+mod heap;
+mod machine;
+mod monitor;
 mod report;
+mod stop;
+mod value;
 
 pub use config::{Cache, Config, Policy};
 pub use report::{Cause, Failure, Run};
 
 use calculus::term::Program;
-use calculus::value::JsonError;
+use calculus::value::{JsonError, read_json};
+use heap::Heap;
+use machine::Machine;
+use value::Value;
 
 /// Compiles and runs a program, with `input` as the JSON text of its input.
 ///
 /// Compiling recurses over terms, so call this under [`calculus::with_deep_stack`].
-pub fn run(_program: &Program, _input: Option<&str>, _config: &Config) -> Result<Run, JsonError> {
-    let outcome = calculus::Outcome::Limit("the machine has no instructions yet".into());
-    Ok(Run {
-        outcome,
-        counts: Default::default(),
-        profile: vec![],
-        place: None,
-        site: None,
-        cause: None,
-    })
+pub fn run(program: &Program, input: Option<&str>, config: &Config) -> Result<Run, JsonError> {
+    let mut heap = Heap::new(&program.tables, config.max_memory);
+    let input = input.map_or(Ok(Value::NULL), |text| read_json(&mut heap, text))?;
+    heap.seal();
+    Ok(Machine::new(program, config, heap, input).run())
 }

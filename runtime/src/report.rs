@@ -1,6 +1,6 @@
 //! What a run tells: its outcome, its cost, and why it failed.
 
-use calculus::term::{Contract, Junction, SiteId};
+use calculus::term::{Contract, Junction, Name, SiteId};
 use calculus::{Counts, Outcome, Span};
 
 /// The result of a run.
@@ -60,6 +60,13 @@ pub struct Failure {
     pub part: Contract,
     /// The bad part in print, cut if it is long.
     pub part_value: String,
+    /// If the part is a union: why the bad part failed each side, in written order and with
+    /// paths from the bad part. Unions that lie deep inside these are not told apart.
+    pub alternatives: Vec<Failure>,
+    /// If the part is a record shape: the field that the bad part lacks, if it lacks one.
+    pub missing: Option<Name>,
+    /// If the part is a predicate: the values that it captures, in print, but for functions.
+    pub captured: Vec<(Name, String)>,
     /// The error that the failing predicate raised, if it raised one.
     pub error: Option<String>,
     /// The innermost place that the user wrote: the call whose argument or result was checked,

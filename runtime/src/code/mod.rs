@@ -1,0 +1,190 @@
+//! Bytecode: all that the compiler hands to the machine.
+//!
+//! A frame is a window on the stack:
+//!
+//! | Register | Holds |
+//! |---|---|
+//! | 0 | the way back to the caller, and then the result |
+//! | 1 | the closure or monitor that was called |
+//! | from 2 | the arguments, then variables and intermediate values |
+
+mod op;
+
+pub(crate) use op::{Clue, Op, Operands, Short, Small, Written};
+
+use crate::value::Value;
+use calculus::Span;
+use calculus::term::{Contract, Literal, Name, SiteId};
+
+/// A register of the running frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Reg(pub u32);
+
+impl Reg {
+    pub const LINK: Reg = Reg(0);
+    pub const CALLEE: Reg = Reg(1);
+    pub const ARGUMENTS: Reg = Reg(2);
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline(always)]
+    pub fn plus(self, n: usize) -> Reg {
+        Reg(self.0 + n as u32)
+    }
+}
+
+/// The position of an instruction; while its routine is compiled, a name for that position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Label(pub u32);
+
+/// A place for a global variable or a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Slot(pub u32);
+
+impl Slot {
+    pub const INPUT: Slot = Slot(0);
+}
+
+/// Names a [`Routine`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RoutineId(pub u32);
+
+impl RoutineId {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The code of a function, of a monitor's wrapper, or of a check.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Routine {
+    /// Its first instruction, once it is compiled.
+    pub entry: u32,
+    /// How many arguments it takes once it is compiled, and until then more than any call has.
+    pub ready_for: u32,
+    /// When one of its monitors makes another needless.
+    pub twins: Twins,
+}
+
+/// Which monitors of one wrapper repeat each other's checks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Twins {
+    /// None do.
+    Never,
+    /// Those with the same captured values and the same root.
+    AtOneRoot,
+    /// Those with the same captured values and the same variable.
+    AtOneVariable,
+    /// Those with the same captured values.
+    AtAnyVariable,
+}
+
+/// What the machine needs to know about an instruction only now and then.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Note {
+    /// Its place, if the user wrote it.
+    pub span: Option<Span>,
+    /// Where to go on after an error, if it is inside a predicate.
+    pub handler: Option<Label>,
+    /// How many registers its routine has.
+    pub frame: u32,
+    /// For a call: the checks that are all that is left to do when it returns.
+    pub pending: Option<PendingId>,
+}
+
+/// Names some repeatable checks on the result of a call; see [`Code::pending`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PendingId(pub u32);
+
+/// A value that the machine has to make before the code that mentions it runs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Constant {
+    Literal(Literal),
+    Shape(Vec<Name>),
+}
+
+/// A root blame variable, or a variable below it where every failure reaches the root.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Root {
+    pub site: SiteId,
+    /// The way down from the root; kept only for a trace.
+    pub route: Vec<Turn>,
+}
+
+/// A step into a function contract.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Turn {
+    Domain,
+    Range,
+}
+
+impl Turn {
+    /// Leaves out the middle of a long route, but keeps how often the parties are swapped.
+    pub fn shorten(route: &mut Vec<Turn>, ends: usize) {
+        if route.len() > 2 * ends {
+            let middle = route.drain(ends..route.len() - ends);
+            if middle.filter(|turn| *turn == Turn::Domain).count() % 2 == 1 {
+                route.insert(ends, Turn::Domain);
+            }
+        }
+    }
+}
+
+/// A part of a contract that a value can miss.
+pub(crate) struct Part {
+    pub contract: Contract,
+    /// The field that a record lacks, if that is the miss.
+    pub missing: Option<Name>,
+    /// The names of the values that a predicate captures.
+    pub captures: Vec<Name>,
+}
+
+/// What [`Clue`] instructions refer to.
+#[derive(Default)]
+pub(crate) struct Clues {
+    pub places: Vec<Span>,
+    pub parts: Vec<Part>,
+    /// Pieces of a path, such as `.qty`.
+    pub steps: Vec<String>,
+    /// Flat contracts, each with the position of the argument that it is on.
+    pub checks: Vec<(Contract, Option<usize>)>,
+}
+
+/// The routines compiled so far. Compiling more only appends.
+#[derive(Default)]
+pub(crate) struct Code {
+    pub ops: Vec<Op>,
+    /// One for each instruction.
+    pub notes: Vec<Note>,
+    pub routines: Vec<Routine>,
+    /// Lists of registers.
+    pub operands: Vec<Reg>,
+    /// The key of each instruction that reads a field.
+    pub keys: Vec<Name>,
+    /// For each slot, its constant, unless it is a variable.
+    pub slots: Vec<Option<Constant>>,
+    /// For each [`PendingId`], the registers that the checks read.
+    pub pending: Vec<Vec<Reg>>,
+    pub roots: Vec<Root>,
+    pub clues: Clues,
+    /// The most registers that any routine has.
+    pub widest: usize,
+}
+
+impl Code {
+    /// Where a call of a value starts, if that is a compiled function of so many arguments.
+    #[inline(always)]
+    pub fn entry(&self, callee: Value, arity: u32) -> Option<u32> {
+        let routine = callee.is_function().then(|| self.routines.get(callee.aux() as usize))??;
+        (routine.ready_for == arity).then_some(routine.entry)
+    }
+
+    #[inline(always)]
+    pub fn operands(&self, Operands(start): Operands, len: Short) -> &[Reg] {
+        &self.operands[start as usize..][..len.get()]
+    }
+}

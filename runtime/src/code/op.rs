@@ -1,0 +1,216 @@
+//! The instructions.
+//!
+//! An instruction writes its destination last, and jumps to its target if its test holds.
+
+use super::{Label, Reg, RoutineId, Slot};
+use crate::value::{Kind, Tag, Value};
+use calculus::term::{Builtin, Link, Prim, SiteId};
+
+/// A number below 2²⁴, in the bytes beside an opcode.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Short([u8; 3]);
+
+impl Short {
+    pub fn new(n: usize) -> Short {
+        debug_assert!(n < Tag::AUX_LIMIT as usize);
+        let [a, b, c, _] = (n as u32).to_le_bytes();
+        Short([a, b, c])
+    }
+
+    #[inline(always)]
+    pub fn get(self) -> usize {
+        let [a, b, c] = self.0;
+        u32::from_le_bytes([a, b, c, 0]) as usize
+    }
+}
+
+/// An integer whose value fits in half a word.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Small(i32);
+
+impl Small {
+    pub fn new(n: i64) -> Option<Small> {
+        i32::try_from(Value::try_int(n)?.signed()).ok().map(Small)
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        Value(i64::from(self.0) as u64 | 1)
+    }
+}
+
+/// How the source spelled an ordering, which an error has to repeat.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Written {
+    pub prim: Prim,
+    /// Whether the instruction has the operands the other way round.
+    pub swapped: bool,
+}
+
+/// Where a list of registers starts in [`Code::operands`](super::Code::operands).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Operands(pub u32);
+
+/// An instruction.
+#[derive(Clone, Copy, Debug)]
+#[repr(u8)]
+#[rustfmt::skip]
+pub(crate) enum Op {
+    Const { dst: Reg, value: Value },
+    Move { dst: Reg, src: Reg },
+    /// Fills `dst` and the register after it, in that order.
+    MoveTwo { dst: Reg, first: Reg, second: Reg },
+    Static { dst: Reg, slot: Slot },
+    SetStatic { slot: Slot, src: Reg },
+    /// Reads a field of the running closure or monitor.
+    Captured { dst: Reg, at: u32 },
+    /// Makes another member of a closure's group; the two share one object.
+    Sibling { dst: Reg, of: Reg, routine: RoutineId },
+
+    Add { dst: Reg, a: Reg, b: Reg },
+    Sub { dst: Reg, a: Reg, b: Reg },
+    Mul { dst: Reg, a: Reg, b: Reg },
+    Div { dst: Reg, a: Reg, b: Reg },
+    Quot { dst: Reg, a: Reg, b: Reg },
+    Rem { dst: Reg, a: Reg, b: Reg },
+    AddSmall { dst: Reg, a: Reg, b: Small },
+    SubSmall { dst: Reg, a: Reg, b: Small },
+    MulSmall { dst: Reg, a: Reg, b: Small },
+    QuotSmall { dst: Reg, a: Reg, b: Small },
+    RemSmall { dst: Reg, a: Reg, b: Small },
+    /// Applies a primitive to the registers from `first` on.
+    Prim { prim: Prim, dst: Reg, first: Reg },
+
+    Jump { target: Label },
+    Truth { when: bool, a: Reg, target: Label },
+    Less { written: Written, a: Reg, b: Reg, target: Label },
+    LessEq { written: Written, a: Reg, b: Reg, target: Label },
+    LessSmall { written: Written, a: Reg, b: Small, target: Label },
+    LessEqSmall { written: Written, a: Reg, b: Small, target: Label },
+    GreaterSmall { written: Written, a: Reg, b: Small, target: Label },
+    GreaterEqSmall { written: Written, a: Reg, b: Small, target: Label },
+    Equal { when: bool, a: Reg, b: Reg, target: Label },
+    EqualSmall { when: bool, a: Reg, b: Small, target: Label },
+    /// Tests for a value that is only a tag: `null`, a boolean, `[]` or a lone constructor.
+    Same { when: bool, a: Reg, tag: Tag, target: Label },
+    IsKind { when: bool, kind: Kind, a: Reg, target: Label },
+    /// Tests a built-in contract, which an integer meets just if it is at least `least`.
+    Is { when: bool, builtin: Builtin, a: Reg, least: Small, target: Label },
+    /// Tests a built-in contract that all integers meet.
+    IsNumeric { when: bool, builtin: Builtin, a: Reg, target: Label },
+    /// Tests any other built-in contract.
+    IsOther { when: bool, builtin: Builtin, a: Reg, target: Label },
+
+    Cons { dst: Reg, head: Reg, tail: Reg },
+    /// Makes constructed data or a closure.
+    Make { len: Short, dst: Reg, tag: Tag, fields: Operands },
+    Record { len: Short, dst: Reg, shape: Slot, fields: Operands },
+    /// Reads the field that [`Code::keys`](super::Code::keys) names.
+    Field { key: Short, dst: Reg, src: Reg },
+    /// As `Field`, but jumps if there is none.
+    TryField { key: Short, dst: Reg, src: Reg, target: Label },
+    /// Puts a list's head and tail in the registers from `dst` on, or else jumps.
+    Uncons { dst: Reg, src: Reg, target: Label },
+    /// Puts the fields of a constructor in the registers from `dst` on, or else jumps.
+    Unpack { ctor: Short, dst: Reg, src: Reg, target: Label },
+    NoMatch { src: Reg },
+
+    /// Calls a value. The callee's frame starts at `window`, where its result arrives.
+    Call { window: Reg, callee: Reg, arity: u32 },
+    /// Calls a known routine that takes as many arguments as there are.
+    CallKnown { window: Reg, callee: Reg, entry: u32 },
+    /// Calls a value in the running frame, where the arguments already are.
+    TailCall { callee: Reg, arity: u32 },
+    TailKnown { callee: Reg, entry: u32 },
+    /// Compiles a routine, and turns into `CallKnown` or `TailKnown`.
+    CallLater { tail: bool, window: Reg, callee: Reg, routine: RoutineId },
+    Return { src: Reg },
+    ReturnConst { value: Value },
+    /// Ends the run with the value in `src`.
+    Halt { src: Reg },
+    Fuel,
+
+    /// Attaches a constraint to `parent`, with its variables in the registers from `dst` on.
+    Link { link: Link, dst: Reg, parent: Reg },
+    Invert { dst: Reg, src: Reg },
+    /// Attaches the outcome false.
+    Fail { variable: Reg },
+    /// Makes a monitor.
+    Wrap { len: Short, dst: Reg, wrapper: RoutineId, fields: Operands },
+    /// Fills the holes in the members of a group, which are in the registers from `first` on.
+    Tie { first: Reg, len: u32 },
+    Bare { dst: Reg, src: Reg },
+    Lend { dst: Reg, src: Reg, site: SiteId },
+    CountCheck { site: SiteId },
+    CountNode { site: SiteId },
+
+    /// Gives the cache's key for a state and the captured values from `first` on.
+    Instance { len: Short, dst: Reg, state: u32, first: Reg },
+    /// Asks the cache about a state that captures nothing.
+    Recall { when: bool, a: Reg, state: u32, target: Label },
+    RecallInstance { when: bool, a: Reg, key: Reg, target: Label },
+    Remember { a: Reg, state: u32 },
+    /// Tells the cache about a value, whose depth is in the register after `key`.
+    RememberInstance { a: Reg, key: Reg },
+    /// The same for the cells of a list, as far as `end`.
+    RememberList { a: Reg, key: Reg, end: Reg },
+    Trace(Clue),
+}
+
+/// An instruction that gathers the reason for blame. Numbers are positions in
+/// [`Clues`](super::Clues).
+#[derive(Clone, Copy, Debug)]
+#[rustfmt::skip]
+pub(crate) enum Clue {
+    /// Notes the place that the user's code has reached.
+    Reach { place: u32 },
+    SavePlace { dst: Reg },
+    RestorePlace { src: Reg },
+    /// Notes that a value misses a part of a contract; what that captures comes after `src`.
+    Miss { part: u32, src: Reg },
+    /// The same, because a predicate raised an error.
+    Raised { part: u32, src: Reg },
+    /// Notes that the last miss lies in a field.
+    InField { step: u32 },
+    /// Notes that the last miss lies in the item of `list` that comes before `rest`.
+    InItem { list: Reg, rest: Reg },
+    SaveMiss { dst: Reg },
+    /// Notes that the value after `saved` misses a union, given the saved and the last miss.
+    Choose { part: u32, saved: Reg },
+    /// Makes the last miss the cause of the next `Fail`.
+    Check { check: u32, src: Reg },
+    /// Makes a wrong number of arguments the cause of the next `Fail`.
+    Arity { part: u32, got: u32 },
+}
+
+const _: () = assert!(size_of::<Op>() == 16);
+
+impl Op {
+    /// Where this may jump.
+    pub fn target_mut(&mut self) -> Option<&mut Label> {
+        use Op::*;
+        match self {
+            Jump { target }
+            | Truth { target, .. }
+            | Less { target, .. }
+            | LessEq { target, .. }
+            | LessSmall { target, .. }
+            | LessEqSmall { target, .. }
+            | GreaterSmall { target, .. }
+            | GreaterEqSmall { target, .. }
+            | Equal { target, .. }
+            | EqualSmall { target, .. }
+            | Same { target, .. }
+            | IsKind { target, .. }
+            | Is { target, .. }
+            | IsNumeric { target, .. }
+            | IsOther { target, .. }
+            | TryField { target, .. }
+            | Uncons { target, .. }
+            | Unpack { target, .. }
+            | Recall { target, .. }
+            | RecallInstance { target, .. } => Some(target),
+            _ => None,
+        }
+    }
+}

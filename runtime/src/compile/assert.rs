@@ -1,0 +1,254 @@
+//! Asserting a contract on a value.
+
+use super::Compiler;
+use super::call::Argument;
+use super::emit::{Jump, enter};
+use super::expr::Dest;
+use super::flat::Probe;
+use super::instance::Role;
+use super::scope::{Binding, Place};
+use super::sink::Sink;
+use crate::code::{Clue, Op, PendingId, Reg};
+use calculus::term::{
+    Assertion, Builtin, Contract, ContractKind, Expr, ExprKind, Junction, Link, SiteId, Sort,
+};
+
+/// How many constraints of one assertion are made in place; the rest get routines.
+const CONSTRAINTS: usize = 64;
+
+/// A contract to assert, and where its failures go.
+#[derive(Clone)]
+pub(super) struct Layer {
+    pub contract: Contract,
+    pub sink: Sink,
+    pub site: SiteId,
+}
+
+/// An assertion under way.
+struct Task {
+    site: SiteId,
+    /// Which argument of a call the value is.
+    argument: Option<usize>,
+    /// Where the value goes when it is put under a monitor.
+    dst: Reg,
+    /// How many more constraints may be made in place.
+    budget: usize,
+    /// Whether this assertion on a value is needless between two runs of it on the same value.
+    stands_alone: bool,
+}
+
+impl Compiler<'_> {
+    pub(super) fn layer(&mut self, assertion: &Assertion) -> Layer {
+        let sink = match &assertion.targets[..] {
+            [target] => self.sink(*target),
+            targets => Sink::Shared(targets.iter().map(|target| self.sink(*target)).collect()),
+        };
+        Layer { contract: assertion.contract.clone(), sink, site: assertion.site }
+    }
+
+    /// Compiles an expression with assertions outermost.
+    pub(super) fn asserted(&mut self, expr: &Expr, dest: Dest) {
+        let (inner, assertions) = expr.peel();
+        let layers: Vec<_> = assertions.into_iter().map(|a| self.layer(a)).collect();
+        let value = match inner.kind {
+            ExprKind::Lambda(_) => self.bind(inner),
+            _ => self.atom(inner).unwrap_or_else(|| {
+                let (dst, inner_dest) = self.before(&layers, dest);
+                self.expr(inner, inner_dest);
+                dst.into()
+            }),
+        };
+        self.at(inner.span);
+        self.reach();
+        self.assert_last(value, &layers, dest);
+    }
+
+    /// The register and the destination for a value that goes to `dest` under `layers`.
+    ///
+    /// If repeatable checks are all that keeps a call from being a tail call, the call is marked,
+    /// and the machine drops the frames that repeat one another.
+    pub(super) fn before(&mut self, layers: &[Layer], dest: Dest) -> (Reg, Dest) {
+        let dst = dest.reg().unwrap_or_else(|| self.temp());
+        let may_merge = |Layer { contract, sink, .. }: &Layer| match sink.root() {
+            Some(_) => self.is_repeatable(contract),
+            None => self.tables.is_flat(contract) && self.is_steady(contract),
+        };
+        let mut reads = match dest {
+            Dest::Return if self.config.lean => Vec::new(),
+            Dest::Checked(_, outer) => self.code.pending[outer.0 as usize].clone(),
+            _ => return (dst, Dest::Reg(dst)),
+        };
+        if !layers.iter().all(may_merge) {
+            return (dst, Dest::Reg(dst));
+        }
+        for Layer { contract, sink, .. } in layers {
+            sink.reads(&mut reads);
+            contract.for_each_var(&mut |var| reads.extend(self.lookup(var).place.reads()));
+        }
+        reads.sort_unstable();
+        reads.dedup();
+        (dst, Dest::Checked(dst, PendingId(enter(&mut self.code.pending, reads))))
+    }
+
+    /// Asserts `layers`, innermost first, on a value that goes to `dest`.
+    pub(super) fn assert_last(&mut self, mut value: Binding, layers: &[Layer], dest: Dest) {
+        let dst = dest.reg().unwrap_or_else(|| self.temp());
+        for layer in layers {
+            value = self.assert(layer, value, None, dst);
+        }
+        // The place of the value stays the one that the run has reached.
+        self.frame.note.span = None;
+        self.deliver(value.place, dest);
+    }
+
+    /// Asserts, innermost first. This takes a register only if it makes a monitor.
+    pub(super) fn assert_all(&mut self, mut value: Binding, assertions: &[&Assertion]) -> Binding {
+        let is_flat = assertions.iter().all(|assertion| self.tables.is_flat(&assertion.contract));
+        let dst = if is_flat { self.frame.top } else { self.temp() };
+        self.reach();
+        for assertion in assertions {
+            let layer = self.layer(assertion);
+            value = self.assert(&layer, value, None, dst);
+        }
+        value
+    }
+
+    /// Gives the value as it was, or else in `dst` under its new monitors.
+    pub(super) fn assert(
+        &mut self,
+        Layer { contract, sink, site }: &Layer,
+        value: Binding,
+        argument: Option<usize>,
+        dst: Reg,
+    ) -> Binding {
+        let stands_alone = self.config.lean
+            && sink.root().is_some()
+            && matches!(self.tables.sort(contract), Sort::Choice | Sort::Mixed)
+            && self.is_first_order(contract)
+            && self.is_steady(contract)
+            && self.close(contract).1.is_empty();
+        let mut task = Task { site: *site, argument, dst, budget: CONSTRAINTS, stands_alone };
+        self.scoped(|this| match sink {
+            Sink::Shared(_) => {
+                let reg = this.register(value.place);
+                this.check(contract, reg, sink, &task);
+                value
+            }
+            _ => this.assert_part(contract, value, sink, &mut task),
+        })
+    }
+
+    /// The table of the semantics, row by row, with a short cut for flat contracts.
+    fn assert_part(
+        &mut self,
+        contract: &Contract,
+        value: Binding,
+        sink: &Sink,
+        task: &mut Task,
+    ) -> Binding {
+        let sort = self.tables.sort(contract);
+        if sort == Sort::Delayed {
+            let alternative = task.stands_alone.then(|| self.fresh());
+            return self.monitor(contract, value, sink, task.site, alternative, task.dst);
+        }
+        let is_formula = sort == Sort::Flat
+            && !self.config.trace
+            && (self.is_small(contract) || self.is_optional(contract));
+        let normal = self.tables.normal(contract);
+        let (link, a, b) = match normal.kind() {
+            ContractKind::Builtin(Builtin::Any) => return value,
+            ContractKind::Junction(Junction::And, a, b) if !is_formula => (Link::And, a, b),
+            ContractKind::Junction(Junction::Or, a, b) if !is_formula => (Link::Or, a, b),
+            _ => {
+                let reg = self.register(value.place);
+                self.formula(contract, reg, sink, task);
+                return value;
+            }
+        };
+        let Some(budget) = task.budget.checked_sub(1) else {
+            return self.assert_elsewhere(contract, value, sink, task, sort);
+        };
+        task.budget = budget;
+        let left = self.link(link, sink);
+        let value = self.assert_part(a, value, &left.into(), task);
+        self.assert_part(b, value, &left.plus(1).into(), task)
+    }
+
+    fn assert_elsewhere(
+        &mut self,
+        contract: &Contract,
+        value: Binding,
+        sink: &Sink,
+        task: &Task,
+        sort: Sort,
+    ) -> Binding {
+        let (closed, captures) = self.close(contract);
+        let routine = self.instance(closed, Role::Assert(task.site));
+        let variable = Place::Reg(self.variable(sink));
+        let args: Vec<_> =
+            [value.place, variable].into_iter().chain(captures).map(Argument::Ready).collect();
+        let dst = if sort == Sort::Flat { self.temp() } else { task.dst };
+        self.invoke(Binding::closed(routine), &args, Dest::Reg(dst));
+        if sort == Sort::Flat { value } else { dst.into() }
+    }
+
+    pub(super) fn assertion_routine(&mut self, contract: &Contract, site: SiteId) {
+        let layer = Layer { contract: contract.clone(), sink: Reg::ARGUMENTS.plus(1).into(), site };
+        self.assert_last(Reg::ARGUMENTS.into(), &[layer], Dest::Return);
+    }
+
+    /// Asserts a flat contract with flags for its constraints. Each check is made when the
+    /// semantics makes it, and the sink fails at the moment when the whole turns false.
+    fn formula(&mut self, contract: &Contract, value: Reg, sink: &Sink, task: &Task) {
+        let seen = self.tables.unalias(contract);
+        match seen.kind() {
+            _ if self.is_optional(contract) => {
+                self.check(contract, value, sink, task);
+            }
+            ContractKind::Junction(Junction::And, a, b) => {
+                self.formula(a, value, sink, task);
+                self.formula(b, value, sink, task);
+            }
+            ContractKind::Junction(Junction::Or, a, b) => self.scoped(|this| {
+                let left = this.flag();
+                // A condition on the whole moves into the flag, so that none pile up.
+                let (first, rest) = match sink {
+                    Sink::If(flag, truth, then) => {
+                        (Sink::Clear(left).only_if(*flag, *truth), &**then)
+                    }
+                    _ => (Sink::Clear(left), sink),
+                };
+                this.formula(a, value, &first, task);
+                this.formula(b, value, &rest.clone().only_if(left, false), task);
+            }),
+            _ => self.check(contract, value, sink, task),
+        }
+    }
+
+    /// Evaluates a flat contract to one outcome, and attaches that.
+    fn check(&mut self, contract: &Contract, value: Reg, mut sink: &Sink, task: &Task) {
+        self.block(|this, done| {
+            while let Sink::If(flag, truth, then) = sink
+                && this.is_optional(contract)
+            {
+                this.truth(*flag, Jump { when: !truth, target: done });
+                sink = then;
+            }
+            let probe = Probe { explains: this.config.trace, ..this.probe(Some(task.site)) };
+            if !probe.explains {
+                this.test(contract, value, probe, Jump::when(done));
+                return this.fail(sink);
+            }
+            let place = this.save_place();
+            this.block(|this, failed| {
+                this.test(contract, value, probe, Jump::unless(failed));
+                this.restore_place(place);
+                this.jump(done);
+            });
+            this.restore_place(place);
+            let check = enter(&mut this.code.clues.checks, (contract.clone(), task.argument));
+            this.emit(Op::Trace(Clue::Check { check, src: value }));
+            this.fail(sink);
+        });
+    }
+}

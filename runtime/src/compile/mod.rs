@@ -1,0 +1,163 @@
+//! From core terms to bytecode.
+//!
+//! Functions and contracts both become *routines*, and a routine is compiled when it is first
+//! called. So a program pays only for the code that it runs, and a contract that unfolds without
+//! bound is unfolded only as far as values lead. The compiler never sees a value of the run.
+
+mod assert;
+mod automaton;
+mod branch;
+mod call;
+mod decl;
+mod emit;
+mod expr;
+mod flat;
+mod instance;
+mod scope;
+mod sink;
+mod wrapper;
+
+use crate::code::{Code, Constant, Op, Reg, Root, Routine, RoutineId, Slot, Twins};
+use crate::config::Config;
+use crate::stop::Limit;
+use calculus::Effects;
+use calculus::term::{Contract, Lambda, Program, Tables, Var};
+use emit::Frame;
+use expr::Dest;
+use instance::Instance;
+use rustc_hash::FxHashMap;
+use scope::{Binding, FreeVariables, Place, Scope};
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+/// What a routine is the code of.
+#[derive(Clone)]
+enum Source {
+    Main,
+    /// A function, and where its free variables are.
+    Function(Rc<Lambda>, Rc<Scope>),
+    Contract(Instance),
+}
+
+/// What is known about a routine before it is compiled.
+struct Plan {
+    source: Source,
+    arity: usize,
+    /// Whether it can be called without its closure.
+    closed: bool,
+}
+
+/// Compiles the routines of one program, each on request.
+pub(crate) struct Compiler<'p> {
+    /// What has been compiled so far.
+    pub code: Code,
+    program: &'p Program,
+    tables: &'p Tables,
+    config: &'p Config,
+    effects: OnceCell<Effects>,
+    /// One for each routine.
+    plans: Vec<Plan>,
+    globals: Scope,
+    free: FreeVariables,
+    constants: FxHashMap<Constant, Slot>,
+    roots: FxHashMap<Root, usize>,
+    instances: FxHashMap<Instance, RoutineId>,
+    /// The number of each state that the cache remembers.
+    states: FxHashMap<Contract, u32>,
+    /// How many names have been made up.
+    names: usize,
+    /// The routine that is being compiled.
+    frame: Frame,
+}
+
+impl<'p> Compiler<'p> {
+    /// A compiler whose code, run from its first instruction, runs the program.
+    pub fn new(program: &'p Program, config: &'p Config) -> Compiler<'p> {
+        let mut compiler = Compiler {
+            code: Code { slots: vec![None], ..Code::default() },
+            program,
+            tables: &program.tables,
+            config,
+            effects: OnceCell::new(),
+            plans: Vec::new(),
+            globals: Scope::default(),
+            free: FreeVariables::default(),
+            constants: FxHashMap::default(),
+            roots: FxHashMap::default(),
+            instances: FxHashMap::default(),
+            states: FxHashMap::default(),
+            names: 0,
+            frame: Frame::new(0, 0),
+        };
+        compiler.globals.insert(Var::INPUT, Place::Static(Slot::INPUT).into());
+        let main = compiler.plan(Source::Main, 0, true);
+        let result = compiler.temp();
+        compiler.invoke(Binding::closed(main), &[], Dest::Reg(result));
+        compiler.emit(Op::Halt { src: result });
+        compiler.finish();
+        compiler
+    }
+
+    fn plan(&mut self, source: Source, arity: usize, closed: bool) -> RoutineId {
+        self.plans.push(Plan { source, arity, closed });
+        self.code.routines.push(Routine { entry: 0, ready_for: u32::MAX, twins: Twins::Never });
+        RoutineId(self.plans.len() as u32 - 1)
+    }
+
+    /// How many arguments a routine takes.
+    pub fn arity(&self, routine: RoutineId) -> usize {
+        self.plans[routine.index()].arity
+    }
+
+    /// The first instruction of a routine, which is compiled now if it has not been.
+    pub fn entry(&mut self, id: RoutineId) -> Result<u32, Limit> {
+        if let Some(entry) = self.known_entry(id) {
+            return Ok(entry);
+        }
+        let (entry, arity) = (self.code.ops.len(), self.arity(id));
+        let routine = &mut self.code.routines[id.index()];
+        (routine.entry, routine.ready_for) = (entry as u32, arity as u32);
+        self.frame = Frame::new(entry, arity);
+        match self.plans[id.index()].source.clone() {
+            Source::Main => self.main(),
+            Source::Function(lambda, outer) => self.function(&lambda, outer),
+            Source::Contract(instance) => self.contract(&instance),
+        }
+        self.finish();
+        if self.has_too_many_instances() { Err(Limit::Routines) } else { Ok(entry as u32) }
+    }
+
+    fn known_entry(&self, id: RoutineId) -> Option<u32> {
+        let routine = self.code.routines[id.index()];
+        (routine.ready_for != u32::MAX).then_some(routine.entry)
+    }
+
+    fn effects(&self) -> &Effects {
+        self.effects.get_or_init(|| Effects::of(self.program))
+    }
+
+    fn main(&mut self) {
+        let program = self.program;
+        program.items.iter().for_each(|item| self.global(&item.decl));
+        match &program.result {
+            Some(result) => self.expr(result, Dest::Return),
+            None => self.give(crate::value::Value::NULL, Dest::Return),
+        }
+    }
+
+    fn function(&mut self, lambda: &Lambda, outer: Rc<Scope>) {
+        self.frame.outer = outer;
+        for (at, param) in lambda.params.iter().enumerate() {
+            self.define(*param, Reg::ARGUMENTS.plus(at).into());
+        }
+        self.at(lambda.body.span);
+        self.spend_fuel();
+        self.expr(&lambda.body, Dest::Return);
+    }
+
+    fn spend_fuel(&mut self) {
+        if self.config.fuel.is_some() {
+            self.emit(Op::Fuel);
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! Calling a function under a monitor.
+//!
+//! A monitor is a closure whose routine, its *wrapper*, is compiled from the contract: it checks
+//! the arguments, calls, and checks the result. No contract is interpreted at run time.
+
+use super::Compiler;
+use super::assert::Layer;
+use super::call::Argument;
+use super::expr::Dest;
+use super::instance::{Closed, Role};
+use super::scope::{Binding, Place};
+use super::sink::Sink;
+use crate::code::{Clue, Op, Reg, RoutineId, Turn, Twins};
+use crate::value::Value;
+use calculus::Monitor;
+use calculus::term::{
+    Arrow, Assertion, Atom, Contract, ContractKind, Link, SiteId, Sort, Substitution, Var,
+};
+
+/// The fields of a monitor.
+const INNER: Place = Place::Captured(0);
+const VARIABLE: Place = Place::Captured(1);
+const CAPTURES: u32 = 2;
+
+/// What a wrapper knows beside its contract.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Wrapper {
+    pub site: SiteId,
+    /// The blame variable, if it is the same root for all its monitors.
+    pub root: Option<Value>,
+    /// The monitored function, if it is the same closed routine for all its monitors.
+    pub inner: Option<RoutineId>,
+    /// How many arguments the call has, which may be the wrong number.
+    pub arity: usize,
+    /// A name for one alternative of an assertion that stands alone, at one place in the code.
+    pub alternative: Option<Var>,
+}
+
+impl Wrapper {
+    pub fn is_known(&self) -> bool {
+        self.root.is_some() && self.inner.is_some()
+    }
+}
+
+/// A call on its way in through the monitors.
+struct Entry {
+    /// The arguments, under the contracts so far.
+    args: Vec<Reg>,
+    /// What is left to assert on the result, outermost first.
+    ranges: Vec<Layer>,
+}
+
+impl Compiler<'_> {
+    /// Puts a value under a delayed contract, in `dst`.
+    pub(super) fn monitor(
+        &mut self,
+        contract: &Contract,
+        value: Binding,
+        sink: &Sink,
+        site: SiteId,
+        alternative: Option<Var>,
+        dst: Reg,
+    ) -> Binding {
+        // Lending a monitor replaces its variable and its function.
+        let is_fixed = self.config.monitor != Monitor::Indy;
+        let root = sink.root().filter(|_| is_fixed);
+        let inner = value.routine.filter(|routine| is_fixed && self.plans[routine.index()].closed);
+        let wrapper = Wrapper { site, root, inner, arity: self.first_arity(contract), alternative };
+        let (closed, captures) = self.close(&self.tables.unalias(contract));
+        let routine = self.instance(closed, Role::Wrapper(wrapper));
+        self.scoped(|this| {
+            let mut regs = vec![this.register(value.place), this.variable(sink)];
+            regs.extend(captures.into_iter().map(|place| this.register(place)));
+            let (len, fields) = this.operands(&regs);
+            this.emit(Op::Wrap { len, dst, wrapper: routine, fields });
+        });
+        Binding { place: Place::Reg(dst), routine: Some(routine) }
+    }
+
+    fn first_arity(&self, contract: &Contract) -> usize {
+        match self.tables.unalias(contract).kind() {
+            ContractKind::Junction(_, first, _) => self.first_arity(first),
+            ContractKind::Arrow(arrow) => arrow.domain.len(),
+            _ => unreachable!("a delayed contract is made of function contracts"),
+        }
+    }
+
+    /// When one monitor of a wrapper repeats the checks of others.
+    ///
+    /// Two alternatives that were asserted at different times have seen different calls. But the
+    /// older has seen all that the younger has, so it blames the subject first; and one wrong
+    /// call is enough to blame the context.
+    pub(super) fn twins(&self, contract: &Contract, wrapper: &Wrapper) -> Twins {
+        match wrapper.alternative {
+            _ if !self.config.lean || !self.is_repeatable(contract) => Twins::Never,
+            Some(_) => Twins::AtAnyVariable,
+            None if self.is_first_order(contract) && self.is_steady(contract) => {
+                Twins::AtOneVariable
+            }
+            None => Twins::AtOneRoot,
+        }
+    }
+
+    /// Compiles the routine of a monitor.
+    pub(super) fn wrapper(&mut self, closed: &Closed, wrapper: &Wrapper) {
+        self.open(closed, |at| Place::Captured(CAPTURES + at as u32));
+        let Wrapper { site, root, inner, arity, .. } = *wrapper;
+        let sink = Sink::from(root.map_or(VARIABLE, Place::Immediate));
+        // A wrapper that knows its function may be called without its monitor.
+        let inner = inner.map(|inner| self.for_arity(inner, arity).unwrap_or(inner));
+        let mut callee = inner.map_or(INNER.into(), Binding::closed);
+        let args: Vec<_> = (0..arity).map(|at| Reg::ARGUMENTS.plus(at)).collect();
+        let mut layers =
+            vec![Layer { contract: closed.contract.clone(), sink: sink.clone(), site }];
+        if let ContractKind::Junction(_, a, b) = closed.contract.kind()
+            && !self.is_small(&closed.contract)
+        {
+            let (left, dst) = (self.link(Link::And, &sink), self.temp());
+            callee = self.monitor(a, callee, &left.into(), site, None, dst);
+            callee = self.monitor(b, callee, &left.plus(1).into(), site, None, dst);
+            layers.clear();
+        }
+        self.call_under(&layers, callee, args, Dest::Return);
+    }
+
+    /// Whether an assertion makes one monitor, whose wrapper is small enough to compile in place.
+    pub(super) fn is_plain_monitor(&self, Assertion { targets, contract, .. }: &Assertion) -> bool {
+        targets.len() == 1 && self.tables.sort(contract) == Sort::Delayed && self.is_small(contract)
+    }
+
+    /// Calls a function under small delayed contracts, outermost first.
+    pub(super) fn call_under(
+        &mut self,
+        layers: &[Layer],
+        callee: Binding,
+        args: Vec<Reg>,
+        dest: Dest,
+    ) {
+        let (span, mut entry) = (self.frame.note.span, Entry { args, ranges: Vec::new() });
+        layers.iter().for_each(|layer| self.enter(layer, &mut entry));
+        self.frame.note.span = span;
+        let Entry { args, mut ranges } = entry;
+        let args: Vec<_> = args.into_iter().map(Argument::from).collect();
+        if ranges.is_empty() {
+            return self.invoke(callee, &args, dest);
+        }
+        ranges.reverse();
+        let (dst, call_dest) = self.before(&ranges, dest);
+        self.invoke(callee, &args, call_dest);
+        self.assert_last(dst.into(), &ranges, dest);
+    }
+
+    fn enter(&mut self, Layer { contract, sink, site }: &Layer, entry: &mut Entry) {
+        let contract = self.tables.unalias(contract);
+        match contract.kind() {
+            ContractKind::Junction(..) if !self.config.trace && self.is_first_order(&contract) => {
+                self.enter_overloads(&contract, sink, *site, entry);
+            }
+            ContractKind::Junction(_, a, b) => {
+                let left = self.link(Link::And, sink);
+                for (part, variable) in [(b, left.plus(1)), (a, left)] {
+                    let layer =
+                        Layer { contract: part.clone(), sink: variable.into(), site: *site };
+                    self.enter(&layer, entry);
+                }
+            }
+            ContractKind::Arrow(arrow) => {
+                let sinks = self.split_call(arrow, sink, entry.args.len());
+                self.enter_arrow(&contract, sinks, *site, entry);
+            }
+            _ => unreachable!("a delayed contract is made of function contracts"),
+        }
+    }
+
+    /// The `d` and the `r` of one call.
+    fn split_call(&mut self, arrow: &Arrow, sink: &Sink, arity: usize) -> [Sink; 2] {
+        if let Some(root) = sink.root() {
+            return [Turn::Domain, Turn::Range].map(|turn| self.turn(root, turn));
+        }
+        if self.config.trace || !arrow.domains().all(|domain| self.is_formula(domain)) {
+            let domain = self.link(Link::Call, sink);
+            return [domain.into(), domain.plus(1).into()];
+        }
+        // A flat domain is settled before the call: the context fails, or else `r` is the parent.
+        if arrow.domain.len() == arity && arrow.domains().all(|domain| self.is_any(domain)) {
+            return [sink.inverted(), sink.clone()];
+        }
+        let fits = self.flag();
+        [Sink::Clear(fits).and(sink.inverted()), sink.clone().only_if(fits, true)]
+    }
+
+    /// With flat parts, a flag for each overload stands for all the constraints of a call. The
+    /// context fails when the last flag is cleared, and the subject with a range whose flag is set.
+    fn enter_overloads(&mut self, all: &Contract, sink: &Sink, site: SiteId, entry: &mut Entry) {
+        let mut none_fits = sink.inverted();
+        for (at, overload) in self.leaves(all).iter().enumerate().rev() {
+            let fits = self.flag();
+            let domain = match at {
+                0 => Sink::Clear(fits).and(none_fits.clone()),
+                _ => Sink::Clear(fits),
+            };
+            self.enter_arrow(overload, [domain, sink.clone().only_if(fits, true)], site, entry);
+            none_fits = none_fits.only_if(fits, false);
+        }
+    }
+
+    fn enter_arrow(
+        &mut self,
+        whole: &Contract,
+        [d, r]: [Sink; 2],
+        site: SiteId,
+        entry: &mut Entry,
+    ) {
+        let ContractKind::Arrow(arrow) = whole.kind() else { unreachable!("a function contract") };
+        if arrow.domain.len() != entry.args.len() {
+            if self.config.trace {
+                let part = self.part(whole, None);
+                self.emit(Op::Trace(Clue::Arity { part, got: entry.args.len() as u32 }));
+            }
+            return self.fail(&d);
+        }
+        // Dependent names get fresh ones, which unfolding cannot capture.
+        let mut names = Substitution::default();
+        for (at, (name, contract)) in arrow.domain.iter().enumerate() {
+            let layer = Layer { contract: names.contract(contract), sink: d.clone(), site };
+            let passed = entry.args[at];
+            let dst = if self.tables.is_flat(contract) { passed } else { self.temp() };
+            let checked = self.assert(&layer, passed.into(), Some(at), dst).place;
+            entry.args[at] = self.register(checked);
+            if let Some(name) = name {
+                let (fresh, seen) = (self.fresh(), self.dependent(passed, entry.args[at], site));
+                self.define(fresh, seen.into());
+                names.bind(*name, Atom::Var(fresh));
+            }
+        }
+        if !self.is_any(&arrow.range) {
+            entry.ranges.push(Layer { contract: names.contract(&arrow.range), sink: r, site });
+        }
+    }
+
+    /// What the name of an argument stands for.
+    fn dependent(&mut self, passed: Reg, checked: Reg, site: SiteId) -> Reg {
+        match self.config.monitor {
+            Monitor::Lax => passed,
+            Monitor::Picky => checked,
+            Monitor::Indy => {
+                let dst = self.temp();
+                self.emit(Op::Lend { dst, src: checked, site });
+                dst
+            }
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! The heap: one vector of words, in which an object is a header and its fields.
+//!
+//! Objects lie in order of age: the input, which never moves, then the survivors of earlier
+//! collections, then the nursery. Allocation only appends. It never collects, so an operation
+//! may hold values while it allocates; the machine asks [`Heap::is_full`] between instructions.
+
+mod collect;
+mod operate;
+mod store;
+
+pub(crate) use collect::Moves;
+
+use crate::value::{Kind, Tag, Value};
+use calculus::term::Tables;
+
+/// The word before an object's fields.
+///
+/// Bit 0 says that the object has moved, and bit 1 that it holds bytes. Its length, in bytes or
+/// else in fields, fills the low half. The high half is the cache's stamp, or the new index.
+#[derive(Clone, Copy)]
+struct Header(u64);
+
+impl Header {
+    const MOVED: u64 = 1;
+    const RAW: u64 = 2;
+
+    #[inline(always)]
+    fn fields(len: usize) -> Header {
+        Header((len as u64) << 2)
+    }
+
+    fn bytes(len: usize) -> Header {
+        Header((len as u64) << 2 | Header::RAW)
+    }
+
+    #[inline(always)]
+    fn len(self) -> usize {
+        (self.0 as u32 >> 2) as usize
+    }
+
+    #[inline(always)]
+    fn is_raw(self) -> bool {
+        self.0 & Header::RAW != 0
+    }
+
+    /// How many words follow.
+    #[inline(always)]
+    fn words(self) -> usize {
+        if self.is_raw() { self.len().div_ceil(8) } else { self.len() }
+    }
+
+    #[inline(always)]
+    fn high(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+}
+
+/// The longest string that a header can describe.
+const LONGEST_TEXT: usize = (1 << 30) - 1;
+
+/// The values of one run.
+pub(crate) struct Heap<'p> {
+    tables: &'p Tables,
+    words: Vec<u64>,
+    /// The length at which a collection is due.
+    due: usize,
+    /// How many bytes a run may take.
+    max_memory: usize,
+    generations: collect::Generations,
+    shapes: store::Shapes,
+}
+
+impl<'p> Heap<'p> {
+    /// The float 0.0, which is too common to be allocated.
+    const ZERO: Value = Tag::new(Kind::BIG_FLOAT, 0).at(1);
+
+    pub fn new(tables: &'p Tables, max_memory: usize) -> Heap<'p> {
+        let mut heap = Heap {
+            tables,
+            // The empty object at index 0 belongs to all the values that have none.
+            words: vec![Header::fields(0).0, Header::bytes(8).0, 0f64.to_bits()],
+            due: 0,
+            // Indices have 32 bits, and garbage takes room too.
+            max_memory: (max_memory as u64).min(8 << 30) as usize,
+            generations: Default::default(),
+            shapes: Default::default(),
+        };
+        heap.seal();
+        heap
+    }
+
+    /// How many words are in use.
+    pub fn size(&self) -> usize {
+        self.words.len()
+    }
+
+    /// Whether a collection is due.
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.words.len() > self.due
+    }
+
+    /// How many more words a run may take.
+    pub fn spare_words(&self) -> usize {
+        (self.max_memory / 8).saturating_sub(self.words.len())
+    }
+
+    /// Makes an object.
+    #[inline(always)]
+    pub fn make(&mut self, tag: Tag, fields: impl ExactSizeIterator<Item = Value>) -> Value {
+        let index = self.words.len();
+        self.words.push(Header::fields(fields.len()).0);
+        self.words.extend(fields.map(|field| field.0));
+        tag.at(index)
+    }
+
+    /// Makes an object of the given fields.
+    pub fn make_of(&mut self, tag: Tag, fields: &[Value]) -> Value {
+        self.make(tag, fields.iter().copied())
+    }
+
+    /// Makes a list cell. The tail is a list under no monitor.
+    #[inline(always)]
+    pub fn cons(&mut self, head: Value, tail: Value) -> Value {
+        let index = self.words.len();
+        self.words.extend_from_slice(&[Header::fields(2).0, head.0, tail.0]);
+        Tag::new(Kind::CONS, 0).at(index)
+    }
+
+    /// Makes a record.
+    #[inline(always)]
+    pub fn make_record(
+        &mut self,
+        shape: Value,
+        fields: impl ExactSizeIterator<Item = Value>,
+    ) -> Value {
+        let index = self.words.len();
+        self.words.extend_from_slice(&[Header::fields(fields.len() + 1).0, shape.0]);
+        self.words.extend(fields.map(|field| field.0));
+        Tag::new(Kind::RECORD, shape.aux()).at(index)
+    }
+
+    /// Copies an object, with one field replaced.
+    pub fn copy_with(&mut self, object: Value, at: usize, field: Value) -> Value {
+        let (index, len) = (self.words.len(), self.len(object));
+        self.words.push(Header::fields(len).0);
+        self.words.extend_from_within(object.index() + 1..=object.index() + len);
+        self.words[index + 1 + at] = field.0;
+        object.tag().at(index)
+    }
+
+    /// Makes an object of so many zero bytes.
+    fn make_raw(&mut self, tag: Tag, len: usize) -> Value {
+        let index = self.words.len();
+        self.words.push(Header::bytes(len).0);
+        self.words.resize(index + 1 + len.div_ceil(8), 0);
+        tag.at(index)
+    }
+
+    fn make_word(&mut self, kind: Kind, bits: u64) -> Value {
+        self.words.extend_from_slice(&[Header::bytes(8).0, bits]);
+        Tag::new(kind, 0).at(self.words.len() - 2)
+    }
+
+    #[inline(always)]
+    fn header(&self, object: Value) -> Header {
+        Header(self.words[object.index()])
+    }
+
+    /// How many fields, or bytes, an object has.
+    #[inline(always)]
+    pub fn len(&self, object: Value) -> usize {
+        self.header(object).len()
+    }
+
+    #[inline(always)]
+    pub fn field(&self, object: Value, at: usize) -> Value {
+        Value(self.words[object.index() + 1 + at])
+    }
+
+    #[inline(always)]
+    pub fn fields(&self, object: Value) -> impl ExactSizeIterator<Item = Value> + Clone {
+        self.words[object.index() + 1..][..self.len(object)].iter().map(|word| Value(*word))
+    }
+
+    /// The head and the tail of a list cell.
+    #[inline(always)]
+    pub fn uncons(&self, cell: Value) -> (Value, Value) {
+        let tail = self.field(cell, 1);
+        (self.field(cell, 0), tail)
+    }
+
+    /// Visits the fields of an object with their positions.
+    #[inline(always)]
+    pub fn unpack(&self, object: Value, mut visit: impl FnMut(usize, Value)) {
+        self.fields(object).enumerate().for_each(|(at, field)| visit(at, field));
+    }
+
+    /// Changes a field. The language cannot; the monitor and recursive groups do.
+    pub fn set_field(&mut self, object: Value, at: usize, field: Value) {
+        let address = object.index() + 1 + at;
+        self.words[address] = field.0;
+        self.generations.note_write(address, field);
+    }
+
+    #[inline]
+    fn bytes(&self, text: Value) -> &[u8] {
+        &bytemuck::cast_slice(&self.words[text.index() + 1..])[..self.len(text)]
+    }
+
+    /// What the cache noted on a value; 0 if nothing.
+    #[inline(always)]
+    pub fn stamp(&self, value: Value) -> u32 {
+        self.header(value).high()
+    }
+
+    #[inline(always)]
+    pub fn set_stamp(&mut self, object: Value, stamp: u32) {
+        let header = &mut self.words[object.index()];
+        *header = u64::from(stamp) << 32 | u64::from(*header as u32);
+    }
+
+    /// A value without its monitors.
+    #[inline(always)]
+    pub fn bare(&self, mut value: Value) -> Value {
+        while value.is_monitored() {
+            value = self.field(value, 0);
+        }
+        value
+    }
+
+    /// A value without its monitors, unless it is a function.
+    #[inline(always)]
+    pub fn unveil(&self, value: Value) -> Value {
+        if value.is(Kind::VEIL) { self.lift_veil(value) } else { value }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn lift_veil(&self, veil: Value) -> Value {
+        self.bare(veil)
+    }
+}

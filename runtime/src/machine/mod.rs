@@ -1,0 +1,213 @@
+//! The machine: it runs the interpreter loop, and does for it what is rare.
+
+mod cursor;
+mod interpret;
+mod numbers;
+mod stack;
+mod state;
+
+use crate::code::{Op, Reg, RoutineId};
+use crate::compile::Compiler;
+use crate::config::Config;
+use crate::heap::Heap;
+use crate::report::Run;
+use crate::stop::{Fallible, Limit, Stop};
+use crate::value::Value;
+use calculus::term::{Program, SiteId};
+use calculus::value::Error;
+use calculus::{Counts, Outcome, Span};
+use cursor::Cursor;
+use interpret::{Trap, interpret};
+use stack::{Link, Position, Stack};
+use state::State;
+
+/// One run of a program.
+pub(crate) struct Machine<'p> {
+    program: &'p Program,
+    config: &'p Config,
+    compiler: Compiler<'p>,
+    stack: Stack,
+    state: State<'p>,
+}
+
+impl<'p> Machine<'p> {
+    /// A machine at the start of a program, with `input` on its heap.
+    pub fn new(program: &'p Program, config: &'p Config, heap: Heap<'p>, input: Value) -> Self {
+        Machine {
+            program,
+            config,
+            compiler: Compiler::new(program, config),
+            stack: Stack::new(config.max_depth),
+            state: State::new(heap, input, &program.tables, config),
+        }
+    }
+
+    pub fn run(mut self) -> Run {
+        let end = self.evaluate().and_then(|value| self.state.heap.print(value));
+        let sites = self.state.counts.iter().enumerate();
+        let profile: Vec<_> = (sites.filter(|(_, counts)| **counts != Counts::default()))
+            .map(|(site, counts)| (SiteId::from_index(site), *counts))
+            .collect();
+        let counts = Counts {
+            checks: profile.iter().map(|(_, counts)| counts.checks).sum(),
+            nodes: profile.iter().map(|(_, counts)| counts.nodes).sum(),
+        };
+        let (mut place, mut site, mut cause) = (None, None, None);
+        let outcome = match end.map_err(|stop| *stop) {
+            Ok(text) => Outcome::Value(text),
+            Err(Stop::Error(message)) => {
+                place = self.place();
+                Outcome::Error(message)
+            }
+            Err(Stop::Limit(limit)) => {
+                place = self.place();
+                limit.outcome(self.config)
+            }
+            Err(Stop::Blame(verdict)) => {
+                let (code, Program { tables, sources, .. }) = (&self.compiler.code, self.program);
+                let blamed =
+                    *site.insert(verdict.borrower.unwrap_or(code.roots[verdict.root].site));
+                cause = verdict.cause(&self.state.heap, code);
+                Outcome::Blame { label: tables.label(blamed, sources), party: verdict.party }
+            }
+        };
+        Run { outcome, counts, profile, place, site, cause }
+    }
+
+    /// The innermost place that the user wrote and that is running.
+    fn place(&self) -> Option<Span> {
+        let code = &self.compiler.code;
+        let mut spans = self.stack.frames().map(|frame| code.notes[frame.next.max(1) - 1].span);
+        // A tail call into the library leaves no frame, but a trace remembers it.
+        let running = spans.next().flatten().or_else(|| self.state.tracer.place(code));
+        running.or_else(|| spans.flatten().next())
+    }
+
+    fn evaluate(&mut self) -> Fallible<Value> {
+        self.fit_frame()?;
+        loop {
+            let done = match self.burst() {
+                Ok(Trap::Halt(value)) => return Ok(value),
+                Ok(Trap::Collect) => self.collect(),
+                Ok(Trap::Grow) => self.make_room(),
+                Ok(Trap::Call) => self.call(),
+                Err(stop) => Err(stop),
+            };
+            done.or_else(|stop| self.catch(stop))?;
+        }
+    }
+
+    #[inline(never)]
+    fn burst(&mut self) -> Fallible<Trap> {
+        let code = &self.compiler.code;
+        let mut cursor = Cursor::new(&code.ops, &mut self.stack.words, code.widest, self.stack.at);
+        let trap = interpret(code, &mut cursor, &mut self.state);
+        self.stack.at = cursor.position();
+        trap
+    }
+
+    /// Turns an error into a failure of the innermost running predicate, if there is one.
+    fn catch(&mut self, stop: Box<Stop>) -> Fallible<()> {
+        let handler = |frame: Position| {
+            let target = self.compiler.code.notes[frame.next - 1].handler?;
+            Some(Position { next: target.0 as usize, ..frame })
+        };
+        let is_error = matches!(*stop, Stop::Error(_));
+        match (is_error.then(|| self.stack.frames().find_map(handler)).flatten(), *stop) {
+            (Some(position), Stop::Error(message)) => {
+                (self.stack.at, self.state.tracer.error) = (position, message);
+                Ok(())
+            }
+            (_, stop) => Err(Box::new(stop)),
+        }
+    }
+
+    fn collect(&mut self) -> Fallible<()> {
+        let State { heap, statics, cache, tracer, .. } = &mut self.state;
+        let live = self.stack.live(&self.compiler.code);
+        let beside = live.len() + statics.len() + self.compiler.code.widest + cache.weight();
+        let mut roots = [live, statics, std::slice::from_mut(&mut tracer.latest)];
+        Ok(heap.collect(&mut roots, beside, |moves| cache.follow(moves))?)
+    }
+
+    /// Makes room for a new frame, by dropping needless ones if that frees enough.
+    fn make_room(&mut self) -> Fallible<()> {
+        let (code, stack) = (&self.compiler.code, &mut self.stack);
+        if !stack.may_merge(code) {
+            return self.fit_frame();
+        }
+        let (wanted, base) = (stack.wanted(code), stack.at.base);
+        stack.merge(code);
+        // Each merge reads the whole stack, so the next one has to be far off.
+        if stack.at.base > base - base / 4 {
+            match wanted {
+                Some(size) => self.grow(size)?,
+                None => return Err(Limit::Depth.into()),
+            }
+        }
+        self.fit_frame()
+    }
+
+    fn fit_frame(&mut self) -> Fallible<()> {
+        if self.stack.at.room < 0 {
+            return Err(Limit::Depth.into());
+        }
+        self.stack.wanted(&self.compiler.code).map_or(Ok(()), |size| self.grow(size))
+    }
+
+    fn grow(&mut self, size: usize) -> Fallible<()> {
+        let needed = self.stack.at.base + self.compiler.code.widest;
+        match size.min(self.state.heap.spare_words()) {
+            size if size < needed + needed / 16 => Err(Limit::Memory.into()),
+            size => {
+                self.stack.resize(size.max(self.stack.words.len()));
+                Ok(())
+            }
+        }
+    }
+
+    /// Makes a call that needs the compiler, or that is an error.
+    fn call(&mut self) -> Fallible<()> {
+        let at = self.stack.at.next - 1;
+        let (window, callee, arity) = match self.compiler.code.ops[at] {
+            Op::Call { window, callee, arity } => (Some(window), callee, arity as usize),
+            Op::TailCall { callee, arity } => (None, callee, arity as usize),
+            Op::CallLater { tail, window, callee, routine } => {
+                let entry = self.compile(routine)?;
+                self.compiler.code.ops[at] = match tail {
+                    true => Op::TailKnown { callee, entry },
+                    false => Op::CallKnown { window, callee, entry },
+                };
+                self.stack.at.next = at;
+                return Ok(());
+            }
+            _ => unreachable!("only calls trap as calls"),
+        };
+        let callee = self.stack.get(callee);
+        if !callee.is_function() && !callee.is_monitored() {
+            return Err(Error::not_a_function(&self.state.heap, &callee).into());
+        }
+        let routine = RoutineId(callee.aux());
+        let Some(routine) = self.compiler.for_arity(routine, arity) else {
+            return Err(Error::arity(self.compiler.arity(routine), arity).into());
+        };
+        let entry = self.compile(routine)? as usize;
+        let Stack { words, at } = &mut self.stack;
+        if let Some(window) = window {
+            (at.base, at.room) = (at.base + window.index(), at.room - 1);
+            words[at.base] = Link { next: at.next, window }.into();
+        }
+        words[at.base + Reg::CALLEE.index()] = callee;
+        at.next = entry;
+        match at.room < 0 || self.stack.wanted(&self.compiler.code).is_some() {
+            true => self.make_room(),
+            false => Ok(()),
+        }
+    }
+
+    fn compile(&mut self, routine: RoutineId) -> Fallible<u32> {
+        let entry = self.compiler.entry(routine)?;
+        self.state.load(&self.compiler.code);
+        self.fit_frame().map(|()| entry)
+    }
+}

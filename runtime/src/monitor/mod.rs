@@ -1,0 +1,13 @@
+//! The parts of monitoring that happen at run time, after Keil and Thiemann, "Blame assignment
+//! for higher-order contracts with intersection and union".
+//!
+//! Taking contracts apart is the compiler's job. What is left is the constraints, the monitors
+//! around values, and the reason for blame.
+
+mod constraint;
+mod trace;
+mod wrap;
+
+pub(crate) use constraint::{Verdict, fail, invert, link, root, root_parts};
+pub(crate) use trace::Tracer;
+pub(crate) use wrap::{lend, tie, wrap};

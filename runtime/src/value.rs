@@ -1,0 +1,221 @@
+//! Values in one word.
+//!
+//! | Low bits | The rest |
+//! |---|---|
+//! | `1` | an integer of 63 bits |
+//! | `10` | a float with an exponent within ±255, rotated |
+//! | `00` | a [`Kind`] in the low byte, 24 bits that depend on it, and a heap index of 32 bits |
+//!
+//! A value that has no object has the index 0, so the collector need not know the kinds.
+
+/// A value of the language, or one of the machine's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub(crate) struct Value(pub u64);
+
+/// What a value is, unless it is an unboxed number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Kind(u8);
+
+impl Kind {
+    pub const NULL: Kind = Kind(0);
+    pub const BOOL: Kind = Kind(4);
+    pub const NIL: Kind = Kind(8);
+    /// The head and the tail, which is a list under no monitor.
+    pub const CONS: Kind = Kind(12);
+    /// The captured values. The `aux` is the routine.
+    pub const CLOSURE: Kind = Kind(16);
+    /// A function, its blame variable, and what the contract captures. The `aux` is the wrapper.
+    pub const MONITOR: Kind = Kind(20);
+    /// A monitor, with no function at the bottom.
+    pub const VEIL: Kind = Kind(24);
+    /// The shape, then the fields. The `aux` is that of the shape.
+    pub const RECORD: Kind = Kind(28);
+    /// The fields. The `aux` is the constructor.
+    pub const DATA: Kind = Kind(32);
+    /// Bytes. The `aux` tells whether all are ASCII.
+    pub const TEXT: Kind = Kind(36);
+    pub const BIG_INT: Kind = Kind(40);
+    pub const BIG_FLOAT: Kind = Kind(44);
+    /// The keys of a record. Two shapes with one `aux` are the same, unless that is 0.
+    pub const SHAPE: Kind = Kind(48);
+    /// A root blame variable.
+    pub const ROOT: Kind = Kind(52);
+    /// One of the two blame variables of a constraint.
+    pub const VARIABLE: Kind = Kind(56);
+    /// A blame variable that was lent to a predicate, and the predicate's site.
+    pub const LOAN: Kind = Kind(60);
+    /// A member of a recursive group that does not have its monitors yet.
+    pub const HOLE: Kind = Kind(64);
+    /// A piece of the reason for blame.
+    pub const CLUE: Kind = Kind(68);
+}
+
+/// The low half of a value that is no unboxed number: its kind and its `aux`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tag(u32);
+
+impl Tag {
+    /// The least number that is too large for an `aux`.
+    pub const AUX_LIMIT: u32 = 1 << 24;
+
+    #[inline(always)]
+    pub const fn new(kind: Kind, aux: u32) -> Tag {
+        Tag(aux << 8 | kind.0 as u32)
+    }
+
+    /// The value of this tag whose object is at `index`.
+    #[inline(always)]
+    pub const fn at(self, index: usize) -> Value {
+        Value((index as u64) << 32 | self.0 as u64)
+    }
+}
+
+/// Moves the common exponents to where their two top bits are `10`.
+const FLOAT_BIAS: u64 = 1 << 60;
+
+impl Value {
+    pub const NULL: Value = Value::plain(Kind::NULL, 0);
+    pub const FALSE: Value = Value::boolean(false);
+    pub const TRUE: Value = Value::boolean(true);
+    pub const NIL: Value = Value::plain(Kind::NIL, 0);
+
+    /// A value that has no object.
+    #[inline(always)]
+    pub const fn plain(kind: Kind, aux: u32) -> Value {
+        Tag::new(kind, aux).at(0)
+    }
+
+    #[inline(always)]
+    pub const fn boolean(truth: bool) -> Value {
+        Value::plain(Kind::BOOL, truth as u32)
+    }
+
+    /// An integer that is known to fit in 63 bits.
+    #[inline(always)]
+    pub const fn int(n: i64) -> Value {
+        Value((n << 1 | 1) as u64)
+    }
+
+    /// A count or a position.
+    pub fn natural(n: usize) -> Value {
+        Value::int(n as i64)
+    }
+
+    #[inline(always)]
+    pub fn try_int(n: i64) -> Option<Value> {
+        n.checked_mul(2).map(|twice| Value(twice as u64 | 1))
+    }
+
+    #[inline(always)]
+    pub fn try_float(x: f64) -> Option<Value> {
+        Some(Value(x.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(3))).filter(|v| v.is_float())
+    }
+
+    #[inline(always)]
+    pub fn is_int(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn both_ints(self, other: Value) -> bool {
+        self.0 & other.0 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn is_float(self) -> bool {
+        self.0 & 3 == 2
+    }
+
+    /// Whether this has a kind and an index, as opposed to being an unboxed number.
+    #[inline(always)]
+    pub fn is_tagged(self) -> bool {
+        self.0 & 3 == 0
+    }
+
+    #[inline(always)]
+    pub fn as_int(self) -> i64 {
+        self.signed() >> 1
+    }
+
+    pub fn as_natural(self) -> usize {
+        self.as_int() as usize
+    }
+
+    #[inline(always)]
+    pub fn as_float(self) -> f64 {
+        f64::from_bits(self.0.rotate_right(3).wrapping_sub(FLOAT_BIAS))
+    }
+
+    /// The word, which orders integers as they are ordered.
+    #[inline(always)]
+    pub fn signed(self) -> i64 {
+        self.0 as i64
+    }
+
+    /// For an unboxed number, this is none of the named kinds.
+    #[inline(always)]
+    pub fn kind(self) -> Kind {
+        Kind(self.0 as u8)
+    }
+
+    #[inline(always)]
+    pub fn is(self, kind: Kind) -> bool {
+        self.kind() == kind
+    }
+
+    #[inline(always)]
+    pub fn is_list(self) -> bool {
+        matches!(self.kind(), Kind::NIL | Kind::CONS)
+    }
+
+    #[inline(always)]
+    pub fn is_function(self) -> bool {
+        matches!(self.kind(), Kind::CLOSURE | Kind::MONITOR)
+    }
+
+    #[inline(always)]
+    pub fn is_monitored(self) -> bool {
+        matches!(self.kind(), Kind::MONITOR | Kind::VEIL)
+    }
+
+    #[inline(always)]
+    pub fn tag(self) -> Tag {
+        Tag(self.0 as u32)
+    }
+
+    #[inline(always)]
+    pub fn aux(self) -> u32 {
+        self.0 as u32 >> 8
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    /// Whether this has an object at `start` or above, where `start` is not 0.
+    #[inline(always)]
+    pub fn lies_from(self, start: usize) -> bool {
+        self.is_tagged() && self.index() >= start
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_unboxed_exactly_or_not_at_all() {
+        for x in [1.0, -1.5, 1e-70, -1e70, 0.1] {
+            assert_eq!(Value::try_float(x).map(Value::as_float), Some(x));
+        }
+        for x in [0.0, -0.0, 1e-300, 1e300, f64::INFINITY, f64::NAN] {
+            assert_eq!(Value::try_float(x), None);
+        }
+        for n in [0, -1, (1 << 62) - 1, -(1 << 62)] {
+            assert_eq!(Value::try_int(n).map(Value::as_int), Some(n));
+        }
+        assert_eq!(Value::try_int(1 << 62), None);
+    }
+}
