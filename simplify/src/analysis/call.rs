@@ -1,0 +1,145 @@
+//! Calls, and the choice of the instance that answers one.
+
+use super::frame::Frame;
+use super::solver::{Code, InstanceId, Origin, Solver};
+use super::value::{ClosureId, Flow, Source, Value};
+use calculus::Span;
+
+/// How far up the callers a call looks for the instance that it is a recursion of.
+const NEAREST_CALLERS: usize = 32;
+
+impl Solver<'_> {
+    /// Calls each function in `callee`.
+    pub fn call(
+        &mut self,
+        frame: &Frame,
+        site: Span,
+        callee: &Flow,
+        args: &[Value],
+    ) -> Option<Value> {
+        let args: Vec<_> = args.iter().map(|arg| self.domain.portable(arg)).collect();
+        callee.iter().fold(None, |so_far, source| {
+            self.steps += 1;
+            let result = match source {
+                Source::Closure(id) | Source::Wrapper(id) => {
+                    self.call_closure(frame, site, id, &args)
+                }
+                Source::Foreign => self.call_foreign(frame, &args),
+                Source::Placeholder(number) => self.call_placeholder(frame, number, &args),
+                Source::Invalid(_) => None,
+            };
+            self.domain.join_reached(so_far, result)
+        })
+    }
+
+    pub fn call_closure(
+        &mut self,
+        frame: &Frame,
+        site: Span,
+        id: ClosureId,
+        args: &[Value],
+    ) -> Option<Value> {
+        let code = self.closures[id.0].code;
+        if let Code::Lambda(lambda) = code {
+            if self.lambdas[lambda].lambda.params.len() != args.len() {
+                return None;
+            }
+            if let Some(result) = self.call_summary(frame, site, lambda, args) {
+                return result.reached();
+            }
+        }
+        let cells = self.closures[id.0].captured.clone();
+        let mut inputs: Vec<_> =
+            cells.into_iter().map(|cell| self.read(frame, cell)).collect::<Option<_>>()?;
+        inputs.extend_from_slice(args);
+
+        let key = (site, id, args.len());
+        let before = self.instances[frame.instance].calls.get(&key).copied();
+        let callee = self.choose(frame.instance, code, &inputs, before);
+        self.instances[frame.instance].calls.insert(key, callee);
+        let slots = self.instances[callee].inputs.iter_mut().zip(&inputs);
+        if slots.fold(false, |grown, (slot, input)| self.domain.absorb(slot, input) | grown) {
+            self.wake(callee);
+        }
+        self.result_of(frame, site, callee)
+    }
+
+    pub fn result_of(&mut self, frame: &Frame, site: Span, callee: InstanceId) -> Option<Value> {
+        self.instances[frame.instance].callees.push((site, callee));
+        self.settle(callee);
+        self.read(frame, self.instances[callee].result)
+    }
+
+    /// The instance for a call: the one that it used `before`, the one that it recurs into, one
+    /// with the same inputs, a new one, or, when there are enough, the last, which takes the rest.
+    fn choose(
+        &mut self,
+        caller: InstanceId,
+        code: Code,
+        inputs: &[Value],
+        before: Option<InstanceId>,
+    ) -> InstanceId {
+        if let Some(id) = before.filter(|id| self.covers(*id, inputs)) {
+            return id;
+        }
+        let origin = self.instances[caller].origin;
+        let key = (origin.scope, code, inputs.len());
+        let known = self.patterns.get(&key).cloned().unwrap_or_default();
+        let is_own = |id: &InstanceId| {
+            !self.instances[*id].shared && self.instances[*id].origin.caller == Some(caller)
+        };
+        if let Some(id) = before.filter(is_own).or_else(|| self.recursion(caller, &known, inputs)) {
+            return id;
+        }
+        let has_same_inputs =
+            |id: &InstanceId| self.instances[*id].inputs.iter().map(|slot| &slot.value).eq(inputs);
+        let shared = known.iter().copied().find(has_same_inputs).or_else(|| {
+            let merged = *known.get(self.most_patterns)?;
+            let covering = known.iter().copied().filter(|id| self.covers(*id, inputs));
+            covering.reduce(|a, b| if self.is_wider(a, b) { b } else { a }).or(Some(merged))
+        });
+        if let Some(id) = shared {
+            self.instances[id].shared = true;
+            return id;
+        }
+        let module = match code {
+            Code::Lambda(id) => self.lambdas[id].lambda.body.span.file,
+            _ => origin.module,
+        };
+        let id = self.instantiate(code, inputs, Origin { caller: Some(caller), module, ..origin });
+        self.patterns.entry(key).or_default().push(id);
+        id
+    }
+
+    fn covers(&self, id: InstanceId, inputs: &[Value]) -> bool {
+        let slots = self.instances[id].inputs.iter();
+        slots.zip(inputs).all(|(slot, input)| self.domain.includes(&slot.value, input))
+    }
+
+    fn is_wider(&self, a: InstanceId, b: InstanceId) -> bool {
+        let inputs: Vec<_> =
+            self.instances[b].inputs.iter().map(|slot| slot.value.clone()).collect();
+        self.covers(a, &inputs)
+    }
+
+    /// The caller among `known` that has the same functions. With others, as in a `map` inside a
+    /// `map`, a call starts a new job.
+    fn recursion(
+        &self,
+        caller: InstanceId,
+        known: &[InstanceId],
+        inputs: &[Value],
+    ) -> Option<InstanceId> {
+        let has_same_functions = |id: &InstanceId| {
+            self.instances[*id].inputs.iter().zip(inputs).all(|(slot, input)| {
+                input
+                    .flow
+                    .iter()
+                    .all(|source| source.closure().is_none() || slot.value.flow.has(source))
+            })
+        };
+        let callers = std::iter::successors(Some(caller), |id| self.instances[*id].origin.caller);
+        let reach = if known.is_empty() { 0 } else { NEAREST_CALLERS };
+        callers.take(reach).filter(|id| known.contains(id)).find(has_same_functions)
+    }
+}

@@ -1,0 +1,153 @@
+//! Operations on abstract values that need no program state.
+
+use super::Shallow;
+use super::value::{Flow, Slot, Source, Value};
+use super::widen::Widening;
+use crate::logic::{Case, Logic, Memo, Shape, Tag, Ty};
+use calculus::term::{Arg, Atom, Contract, CtorId, DefId, Program};
+use rustc_hash::FxHashSet;
+
+/// Values built without a loop are widened too, once their type nests this deep.
+const DEEPEST: usize = 12;
+
+pub struct Domain<'a> {
+    pub logic: &'a Logic,
+    pub shallow: &'a Shallow,
+    widening: Widening<'a>,
+    holds_functions: Memo<Ty, bool>,
+    holds_invalid: Memo<(Ty, DefId), bool>,
+    portable: Memo<Ty, Ty>,
+}
+
+/// Whether some case at any depth of `ty`, declared types unfolded, passes `test`.
+pub fn reaches(logic: &Logic, ty: &Ty, mut test: impl FnMut(&Case) -> bool) -> bool {
+    let (mut seen, mut todo) = (FxHashSet::default(), vec![ty.clone()]);
+    while let Some(ty) = todo.pop() {
+        for case in ty.cases() {
+            if test(case) {
+                return true;
+            }
+            let mut visit =
+                |part: &Ty| todo.extend(seen.insert(part.clone()).then(|| part.clone()));
+            match &case.shape {
+                Shape::Named(def, actuals) => visit(&logic.unfold(*def, actuals)),
+                shape => shape.for_each_part(visit),
+            }
+        }
+    }
+    false
+}
+
+impl<'a> Domain<'a> {
+    pub fn new(program: &Program, logic: &'a Logic, shallow: &'a Shallow) -> Domain<'a> {
+        let (holds_functions, holds_invalid, portable) = Default::default();
+        let widening = Widening::new(program, logic);
+        Domain { logic, shallow, widening, holds_functions, holds_invalid, portable }
+    }
+
+    /// A value of this type that holds no more of `flow` than the type has room for.
+    pub fn value(&self, ty: Ty, flow: &Flow) -> Value {
+        let fits = |source: &Source| match source {
+            Source::Closure(_) => self.holds_functions(&ty),
+            Source::Invalid(def) => self.holds_invalid(&ty, *def),
+            // Any value can be under a monitor, and calling it runs that monitor.
+            Source::Wrapper(_) | Source::Foreign | Source::Placeholder(_) => true,
+        };
+        let flow = match flow.iter().all(|source| fits(&source)) {
+            true => flow.clone(),
+            false => flow.iter().filter(fits).collect(),
+        };
+        Value { ty, flow }
+    }
+
+    fn holds_functions(&self, ty: &Ty) -> bool {
+        let test =
+            |case: &Case| matches!(case.shape, Shape::Any | Shape::AnyData | Shape::Function);
+        self.holds_functions.get(ty.clone(), || reaches(self.logic, ty, test))
+    }
+
+    fn holds_invalid(&self, ty: &Ty, def: DefId) -> bool {
+        let test = |case: &Case| match &case.shape {
+            Shape::Any | Shape::AnyData => true,
+            Shape::Data(ctor, _) => self
+                .shallow
+                .listing(*ctor)
+                .any(|sealed| sealed.def == def && !self.meets(&case.clone().into(), &sealed.deep)),
+            _ => false,
+        };
+        self.holds_invalid.get((ty.clone(), def), || reaches(self.logic, ty, test))
+    }
+
+    fn meets(&self, ty: &Ty, flat: &Contract) -> bool {
+        self.logic.decide(ty, flat) == Some(true)
+    }
+
+    /// A list or a record that holds `parts`.
+    pub fn compound(&self, ty: Ty, parts: &[Value]) -> Option<Value> {
+        let ty = if ty.depth() > DEEPEST { self.widening.shorten(&ty) } else { ty };
+        Value { ty, flow: Value::flows(parts) }.reached()
+    }
+
+    /// Constructed data. A node of an opaque type is marked unless it is sure to be valid.
+    pub fn construct(&self, ctor: CtorId, fields: &[Value]) -> Option<Value> {
+        let ty = Ty::from(Shape::Data(ctor, fields.iter().map(|field| field.ty.clone()).collect()));
+        let broken = self.shallow.listing(ctor).filter(|sealed| !self.meets(&ty, &sealed.deep));
+        let marks: Flow = broken.map(|sealed| Source::Invalid(sealed.def)).collect();
+        let value = self.compound(ty, fields)?;
+        Some(Value { flow: value.flow.union(&marks), ..value })
+    }
+
+    pub fn join(&self, a: &Value, b: &Value) -> Value {
+        Value { ty: self.logic.join(&a.ty, &b.ty), flow: a.flow.union(&b.flow) }
+    }
+
+    pub fn join_reached(&self, a: Option<Value>, b: Option<Value>) -> Option<Value> {
+        match (a, b) {
+            (Some(a), Some(b)) => Some(self.join(&a, &b)),
+            (a, b) => a.or(b),
+        }
+    }
+
+    pub fn includes(&self, big: &Value, small: &Value) -> bool {
+        big.flow.includes(&small.flow) && self.logic.includes(&big.ty, &small.ty)
+    }
+
+    /// Makes room for `value` in `slot`, and says whether there was none.
+    pub fn absorb(&self, slot: &mut Slot, value: &Value) -> bool {
+        let grows = !self.logic.includes(&slot.value.ty, &value.ty);
+        let flows = !slot.value.flow.includes(&value.flow);
+        slot.value.flow = slot.value.flow.union(&value.flow);
+        if !grows {
+            return flows;
+        }
+        let wider = self.widening.widen(&slot.value.ty, &value.ty, slot.growths);
+        slot.growths += 1;
+        std::mem::replace(&mut slot.value.ty, wider) != slot.value.ty || flows
+    }
+
+    /// A value as another call may know it: with no fact that names a local variable.
+    pub fn portable(&self, value: &Value) -> Value {
+        Value { ty: self.forget_locals(&value.ty), flow: value.flow.clone() }
+    }
+
+    pub fn forget_locals(&self, ty: &Ty) -> Ty {
+        if !ty.is_annotated() {
+            return ty.clone();
+        }
+        let is_local = |var| !self.logic.tables().is_global(var);
+        let names_local = |arg: &Arg| match arg {
+            Arg::Contract(contract) => contract.mentions(is_local),
+            Arg::Value(Atom::Var(var)) => is_local(*var),
+            Arg::Value(Atom::Literal(_)) => false,
+        };
+        let forget = |case: &Case| {
+            let mut tags = case.tags.clone();
+            tags.retain(|tag| !matches!(tag, Tag::Tested(tested, _) if tested.mentions(is_local)));
+            match case.shape.exact_args().any(names_local) {
+                true => Case { shape: Shape::Any, tags },
+                false => Case { shape: case.shape.map(|part| self.forget_locals(part)), tags },
+            }
+        };
+        self.portable.get(ty.clone(), || self.logic.union(ty.cases().iter().map(forget)))
+    }
+}

@@ -1,0 +1,199 @@
+//! Code that the analysis does not follow: the clients of a module, and predicates.
+//!
+//! A function that such code gets hold of has *escaped*: it is called with anything, and what it
+//! returns escapes too. What comes back from there is *foreign*. A foreign value may hold an
+//! invalid node of an opaque type only if one has escaped, which is how a type is sealed.
+
+use super::frame::Frame;
+use super::position::Role;
+use super::solver::{CellId, Code, InstanceId, Origin, Solver};
+use super::value::{ClosureId, Flow, Source, Value};
+use crate::logic::Ty;
+use calculus::term::{Contract, ContractKind, DefId, Var};
+use calculus::{Effect, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+/// What the predicates of a contract can do with the value that they check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exposure {
+    /// Look at it.
+    None,
+    /// Hand it to the program's functions.
+    Passed,
+    /// Call it; under `lax`, without its monitors.
+    Called,
+}
+
+/// What the predicates of a contract can get at.
+#[derive(Clone)]
+pub struct Reach {
+    pub exposure: Exposure,
+    /// The variables that they use.
+    vars: Rc<[Var]>,
+}
+
+/// What unknown code has.
+#[derive(Default)]
+pub struct World {
+    /// Holds any value that it can supply.
+    foreign: CellId,
+    /// The instance that calls each escaped closure.
+    pub callers: BTreeMap<ClosureId, InstanceId>,
+    /// The opaque types of which it has an invalid node, and the export by which that came.
+    pub leaks: BTreeMap<DefId, Option<Var>>,
+    /// Whether it can call what it has without the monitors.
+    strips: bool,
+    reaches: FxHashMap<Contract, Reach>,
+}
+
+impl<'p> Solver<'p> {
+    pub fn open_world(&mut self) {
+        self.world.foreign = self.cell();
+        self.grow(self.world.foreign, &Value::new(Ty::any(), Source::Foreign));
+    }
+
+    pub fn foreign(&mut self, frame: &Frame) -> Value {
+        self.read(frame, self.world.foreign).unwrap_or_else(Value::never)
+    }
+
+    pub fn call_foreign(&mut self, frame: &Frame, args: &[Value]) -> Option<Value> {
+        self.escape(frame, &Value::flows(args));
+        Some(self.foreign(frame))
+    }
+
+    pub fn export(&mut self, var: Var, value: &Value) {
+        self.release(&value.flow, Origin { export: Some(var), ..Origin::default() });
+    }
+
+    pub fn escape(&mut self, frame: &Frame, flow: &Flow) {
+        self.release(flow, self.instances[frame.instance].origin);
+    }
+
+    fn release(&mut self, flow: &Flow, from: Origin) {
+        if from.scope.is_some_and(|scope| self.give_up_if_local(scope, flow)) {
+            return;
+        }
+        for source in flow.iter() {
+            if let Source::Invalid(def) = source {
+                self.world.leaks.entry(def).or_insert(from.export);
+                self.grow(self.world.foreign, &Value::new(Ty::any(), source));
+            }
+            if let Some(id) = source.closure().filter(|id| !self.world.callers.contains_key(id)) {
+                let origin = Origin { export: from.export, ..Origin::default() };
+                let caller = self.instantiate(Code::Outside(id), &[], origin);
+                self.world.callers.insert(id, caller);
+            }
+        }
+    }
+
+    /// All that unknown code can do with a closure.
+    pub fn run_outside(&mut self, frame: &Frame, id: ClosureId) -> Option<Value> {
+        let foreign = self.foreign(frame);
+        if self.world.strips && matches!(self.closures[id.0].code, Code::Monitor(_)) {
+            let inner = self.read(frame, self.closures[id.0].captured[0])?;
+            self.escape(frame, &inner.flow);
+        }
+        for arity in self.arities(frame, id) {
+            if let Some(result) =
+                self.call_closure(frame, Span::default(), id, &vec![foreign.clone(); arity])
+            {
+                self.escape(frame, &result.flow);
+            }
+        }
+        None
+    }
+
+    /// The numbers of arguments that a closure or one under it takes, and one that none takes.
+    fn arities(&mut self, frame: &Frame, id: ClosureId) -> BTreeSet<usize> {
+        let (mut arities, mut seen, mut todo) = (BTreeSet::new(), FxHashSet::default(), vec![id]);
+        while let Some(id) = todo.pop() {
+            self.steps += 1;
+            match self.closures[id.0].code {
+                Code::Lambda(id) => _ = arities.insert(self.lambdas[id].lambda.params.len()),
+                Code::Monitor(position) if seen.insert(id) => {
+                    if let Role::Arrow(parts) = &self.positions.all[position].role {
+                        arities.insert(parts.len() - 1);
+                    }
+                    let inner = self.read(frame, self.closures[id.0].captured[0]);
+                    todo.extend(
+                        inner
+                            .iter()
+                            .flat_map(|inner| inner.flow.iter())
+                            .filter_map(Source::closure),
+                    );
+                }
+                _ => {}
+            }
+        }
+        arities.extend((0..).find(|arity| !arities.contains(arity)));
+        arities
+    }
+
+    /// Lets the functions that the predicates of a contract use escape.
+    pub fn run_predicates(&mut self, frame: &Frame<'p>, contract: &Contract) -> Exposure {
+        let Reach { exposure, vars } = self.reach(contract);
+        if exposure == Exposure::Called && !std::mem::replace(&mut self.world.strips, true) {
+            self.wake_readers(self.world.foreign);
+        }
+        for var in vars.iter() {
+            self.steps += 1;
+            if let Some(value) = self.variable(frame, *var) {
+                self.escape(frame, &value.flow);
+            }
+        }
+        exposure
+    }
+
+    /// Hands a value to predicates.
+    pub fn expose(&mut self, frame: &Frame, exposure: Exposure, value: &Value) {
+        let is_data =
+            |source: &Source| matches!(source, Source::Invalid(_) | Source::Placeholder(_));
+        match exposure {
+            Exposure::None => {}
+            Exposure::Passed => self.escape(frame, &value.flow.iter().filter(is_data).collect()),
+            Exposure::Called => self.escape(frame, &value.flow),
+        }
+    }
+
+    pub fn reach(&mut self, contract: &Contract) -> Reach {
+        if let Some(known) = self.world.reaches.get(contract) {
+            return known.clone();
+        }
+        let tables = self.logic.tables();
+        let (mut vars, mut has_code) = (BTreeSet::new(), false);
+        contract.for_each_var(&mut |var| _ = vars.insert(var));
+        let mut note = |var| vars.extend(tables.is_global(var).then_some(var));
+        let (mut seen, mut todo) = (FxHashSet::default(), vec![contract]);
+        while let Some(part) = todo.pop() {
+            if !seen.insert(part) {
+                continue;
+            }
+            self.steps += 1;
+            todo.extend(part.parts());
+            match part.kind() {
+                ContractKind::Named(def, _) => todo.extend(tables[*def].body.contracts()),
+                ContractKind::Flat(id, _) => {
+                    has_code = true;
+                    let code = &tables[*id].expr;
+                    code.for_each_use(&mut |var, _| note(var));
+                    code.for_each_expr(&mut |expr| {
+                        expr.for_each_contract(&mut |inner| todo.push(inner))
+                    });
+                }
+                _ => continue,
+            }
+            part.for_each_var(&mut note);
+        }
+        let exposure = match self.logic.effects().of_contract(contract) {
+            _ if !has_code => Exposure::None,
+            Effect::Wild => Exposure::Called,
+            _ if vars.is_empty() => Exposure::None,
+            _ => Exposure::Passed,
+        };
+        let reach = Reach { exposure, vars: vars.into_iter().filter(|_| has_code).collect() };
+        self.world.reaches.insert(contract.clone(), reach.clone());
+        reach
+    }
+}

@@ -1,0 +1,236 @@
+//! Abstract evaluation of expressions. `None` is the result of code that cannot give a value.
+
+use super::branch::is_test;
+use super::frame::{Frame, Outcomes, Subject};
+use super::primitive;
+use super::solver::{Code, Note, Solver, address};
+use super::value::{Slot, Source, Value};
+use crate::logic::{Fields, Shape, Ty};
+use calculus::term::*;
+use calculus::value::Num;
+
+/// How many items of a list literal keep a type of their own.
+const LONGEST_TUPLE: usize = 8;
+
+impl<'p> Solver<'p> {
+    pub fn eval(&mut self, frame: &mut Frame<'p>, expr: &'p Expr) -> Option<Value> {
+        self.steps += 1;
+        self.depth += 1;
+        let value = if self.is_exhausted() { None } else { self.eval_kind(frame, expr) };
+        self.depth -= 1;
+        value
+    }
+
+    fn eval_kind(&mut self, frame: &mut Frame<'p>, expr: &'p Expr) -> Option<Value> {
+        match &expr.kind {
+            ExprKind::Literal(literal) => Some(Ty::literal(literal).into()),
+            ExprKind::Var(var) => self.variable(frame, *var),
+            ExprKind::Lambda(lambda) => {
+                let function = self.function(frame, lambda);
+                self.capture(frame, lambda);
+                Some(function)
+            }
+            ExprKind::Call(callee, args) => {
+                let (callee, args) = (self.eval(frame, callee)?, self.eval_all(frame, args)?);
+                self.call(frame, expr.span, &callee.flow, &args)
+            }
+            ExprKind::Prim(prim, args) if !is_test(expr) => self.primitive(frame, *prim, args),
+            ExprKind::Prim(..)
+            | ExprKind::And(..)
+            | ExprKind::Or(..)
+            | ExprKind::Is(..)
+            | ExprKind::Meets(..) => {
+                let outcomes = self.test(frame, expr);
+                self.truth(frame, outcomes)
+            }
+            ExprKind::If(test, then, otherwise) => self.conditional(frame, test, [otherwise, then]),
+            ExprKind::Match(subject, arms) => self.matching(frame, subject, arms),
+            ExprKind::List(items, rest) => self.list(frame, items, rest.as_deref()),
+            ExprKind::Record(fields) => {
+                let values = self.eval_all(frame, fields.iter().map(|(_, field)| field))?;
+                let known = fields
+                    .iter()
+                    .zip(&values)
+                    .map(|((key, _), value)| (key.clone(), value.ty.clone()));
+                self.domain.compound(Shape::Record(Fields::new(known, Ty::never())).into(), &values)
+            }
+            ExprKind::Field(record, key) => {
+                let record = self.eval(frame, record)?;
+                self.inspect(frame, &record.ty);
+                self.domain
+                    .value(primitive::field(self.logic, &record.ty, key), &record.flow)
+                    .reached()
+            }
+            ExprKind::Construct(ctor, fields) => {
+                let fields = self.eval_all(frame, fields)?;
+                self.domain.construct(*ctor, &fields)
+            }
+            ExprKind::Block(decls, tail) => {
+                decls.iter().try_for_each(|decl| self.declare(frame, decl))?;
+                self.eval(frame, tail)
+            }
+            ExprKind::Assert(subject, assertion) => {
+                let value = self.eval(frame, subject)?;
+                self.note(frame, Note::Operand(address(&**subject), value.ty.clone()));
+                let checked = self.assert(frame, assertion, value)?;
+                self.learn(frame, subject, &checked.ty)?;
+                Some(checked)
+            }
+        }
+    }
+
+    fn eval_all(
+        &mut self,
+        frame: &mut Frame<'p>,
+        exprs: impl IntoIterator<Item = &'p Expr>,
+    ) -> Option<Vec<Value>> {
+        exprs.into_iter().map(|expr| self.eval(frame, expr)).collect()
+    }
+
+    pub fn variable(&mut self, frame: &Frame<'p>, var: Var) -> Option<Value> {
+        let value = match frame.bound.get(&var) {
+            Some(value) => value.clone(),
+            None if var == Var::INPUT => Ty::from(Shape::Json).into(),
+            None => {
+                let cell = self.global(var);
+                self.read(frame, cell)?
+            }
+        };
+        Some(match frame.learnt(Subject::Var(var)) {
+            Some(ty) => self.domain.value(ty.clone(), &value.flow),
+            None => value,
+        })
+    }
+
+    /// The boolean that a test gives.
+    fn truth(&mut self, frame: &mut Frame<'p>, [no, yes]: Outcomes) -> Option<Value> {
+        let ty = Ty::boolean(yes.is_some(), no.is_some());
+        self.apply(frame, &self.either(no, yes)?)?;
+        Some(ty.into())
+    }
+
+    fn primitive(&mut self, frame: &mut Frame<'p>, prim: Prim, args: &'p [Expr]) -> Option<Value> {
+        let (logic, values) = (self.logic, self.eval_all(frame, args)?);
+        let types: Vec<_> = values.iter().map(|value| value.ty.clone()).collect();
+        let mut ty = primitive::result(logic, prim, &types);
+        if matches!(prim, Prim::Values | Prim::Lookup | Prim::Put | Prim::Remove) {
+            let built = self.domain.compound(ty, &values)?;
+            return Some(self.domain.value(built.ty, &built.flow));
+        }
+        if !matches!(prim, Prim::Show | Prim::Error) {
+            types.iter().for_each(|ty| self.inspect(frame, ty));
+        }
+        if let Some(operand) = primitive::operand(logic, prim, &types) {
+            args.iter().try_for_each(|arg| self.learn(frame, arg, &operand))?;
+        }
+        if let [Expr { kind: ExprKind::Var(a), .. }, Expr { kind: ExprKind::Var(b), .. }] = args {
+            match (prim, frame.learnt(Subject::Difference(*a, *b))) {
+                (Prim::Sub, Some(known)) => ty = logic.meet(&ty, known),
+                (Prim::Mul, _) if a == b => ty = logic.meet(&ty, &Ty::above(Num::Int(0), false)),
+                _ => {}
+            }
+        } else if prim == Prim::Mul && is_same_place(&args[0], &args[1]) {
+            ty = logic.meet(&ty, &Ty::above(Num::Int(0), false));
+        }
+        Value::from(ty).reached()
+    }
+
+    fn list(
+        &mut self,
+        frame: &mut Frame<'p>,
+        items: &'p [Expr],
+        rest: Option<&'p Expr>,
+    ) -> Option<Value> {
+        let (logic, values) = (self.logic, self.eval_all(frame, items.iter().chain(rest))?);
+        let mut ty = match rest {
+            Some(_) => logic.meet(&values[items.len()].ty, &Shape::List(Ty::any()).into()),
+            None => Shape::Nil.into(),
+        };
+        let (first, later) = values[..items.len()].split_at(if items.len() > LONGEST_TUPLE {
+            1
+        } else {
+            items.len()
+        });
+        if !later.is_empty() {
+            let mut item = Slot::from(Value::from(logic.items(&ty)));
+            later
+                .iter()
+                .for_each(|value| _ = self.domain.absorb(&mut item, &value.ty.clone().into()));
+            ty = Shape::List(item.value.ty).into();
+        }
+        let cons = |tail, head: &Value| Shape::Cons(head.ty.clone(), tail).into();
+        self.domain.compound(first.iter().rev().fold(ty, cons), &values)
+    }
+
+    pub fn declare(&mut self, frame: &mut Frame<'p>, decl: &'p Decl) -> Option<()> {
+        match decl {
+            Decl::Let(var, expr) => {
+                let value = match is_test(expr) {
+                    true => {
+                        let outcomes = self.test(frame, expr);
+                        frame.tests.insert(*var, outcomes.clone());
+                        self.truth(frame, outcomes)?
+                    }
+                    false => self.eval(frame, expr)?,
+                };
+                if matches!(expr.peel().0.kind, ExprKind::Var(_) | ExprKind::Field(..)) {
+                    frame.aliases.insert(*var, expr);
+                }
+                self.bind(frame, *var, value);
+            }
+            Decl::Group(_) => {
+                for function in decl.functions() {
+                    let bare = self.function(frame, &function.lambda);
+                    let wrap = |value, guard| self.wrap(frame, guard, value);
+                    let guarded = function.guards.iter().try_fold(bare, wrap)?;
+                    self.bind(frame, function.var, guarded);
+                }
+                for function in decl.functions() {
+                    self.capture(frame, &function.lambda);
+                    function
+                        .guards
+                        .iter()
+                        .for_each(|guard| _ = self.run_predicates(frame, &guard.contract));
+                }
+            }
+            Decl::Blame { left, right, .. } => {
+                frame.bound.extend([*left, *right].map(|var| (var, Ty::from(Shape::Null).into())));
+            }
+            Decl::Assume(..) | Decl::Import { .. } => {}
+        }
+        Some(())
+    }
+
+    fn bind(&mut self, frame: &mut Frame<'p>, var: Var, value: Value) {
+        if self.program.tables.is_global(var) {
+            let cell = self.global(var);
+            self.grow(cell, &value);
+        }
+        frame.bound.insert(var, value);
+    }
+
+    /// The function that `lambda` makes here. It captures nothing until [`Solver::capture`].
+    fn function(&mut self, frame: &Frame<'p>, lambda: &'p Lambda) -> Value {
+        let code = Code::Lambda(self.lambda(lambda));
+        Value::new(self.logic.function(), Source::Closure(self.closure(frame, code)))
+    }
+
+    fn capture(&mut self, frame: &Frame<'p>, lambda: &'p Lambda) {
+        let id = self.lambda(lambda);
+        let closure = self.closure(frame, Code::Lambda(id));
+        for (at, var) in self.lambdas[id].captures.clone().iter().enumerate() {
+            if let Some(value) = self.variable(frame, *var) {
+                self.grow(self.closures[closure.0].captured[at], &value);
+            }
+        }
+    }
+}
+
+/// Whether two expressions name one field of one variable.
+fn is_same_place(a: &Expr, b: &Expr) -> bool {
+    match (&a.kind, &b.kind) {
+        (ExprKind::Var(a), ExprKind::Var(b)) => a == b,
+        (ExprKind::Field(a, key), ExprKind::Field(b, other)) => key == other && is_same_place(a, b),
+        _ => false,
+    }
+}

@@ -1,0 +1,103 @@
+//! Assertions and monitors. After a check that must hold, the value is known to pass it.
+
+use super::escape::Exposure;
+use super::frame::Frame;
+use super::position::{Position, PositionId, Role};
+use super::solver::{Code, Note, Solver};
+use super::value::{Source, Value};
+use calculus::term::Assertion;
+
+impl<'p> Solver<'p> {
+    pub fn assert(
+        &mut self,
+        frame: &Frame<'p>,
+        assertion: &Assertion,
+        value: Value,
+    ) -> Option<Value> {
+        self.run_predicates(frame, &assertion.contract);
+        self.wrap(frame, assertion, value)
+    }
+
+    /// An assertion, but for the effect of its predicates on the names that they use.
+    pub fn wrap(&mut self, frame: &Frame, assertion: &Assertion, value: Value) -> Option<Value> {
+        let root = self.positions.root(assertion).unwrap_or_else(|| {
+            let exposure = self.reach(&assertion.contract).exposure;
+            self.positions.add(self.logic.tables(), assertion, exposure)
+        });
+        self.arrive(frame, root, value)
+    }
+
+    fn arrive(&mut self, frame: &Frame, id: PositionId, value: Value) -> Option<Value> {
+        let Position { contract, role, must_hold, exposure } = self.positions.all[id].clone();
+        self.steps += 1;
+        self.note(frame, Note::Arrival(id, value.clone()));
+        self.expose(frame, exposure, &value);
+        match role {
+            Role::Flat if must_hold => self
+                .domain
+                .value(self.logic.refine(&value.ty, &contract, true), &value.flow)
+                .reached(),
+            Role::Flat => Some(value),
+            Role::Junction(_, [a, b]) => {
+                // Monitoring reorders the two sides, so the second learns nothing from the first.
+                let first = self.arrive(frame, a, value.clone());
+                let flow = first.as_ref().map_or(&value.flow, |first| &first.flow).clone();
+                let second = self.arrive(frame, b, Value { flow, ..value })?;
+                self.domain.value(self.logic.meet(&first?.ty, &second.ty), &second.flow).reached()
+            }
+            Role::Arrow(_) => {
+                let monitored = self.monitor(frame, id, value);
+                self.expose(frame, exposure, &monitored);
+                Some(monitored)
+            }
+            Role::Unknown => {
+                self.escape(frame, &value.flow);
+                Some(Value { ty: value.ty, flow: self.foreign(frame).flow })
+            }
+        }
+    }
+
+    /// A value under the monitor of a function contract.
+    fn monitor(&mut self, frame: &Frame, id: PositionId, value: Value) -> Value {
+        let closure = self.closure(frame, Code::Monitor(id));
+        self.grow(self.closures[closure.0].captured[0], &value);
+        if self.logic.includes(&self.logic.function(), &value.ty) {
+            return Value::new(value.ty, Source::Closure(closure));
+        }
+        // Other operations see through the monitor, to the parts of a list or a record.
+        let is_whole = self.logic.heads(&value.ty).depth() == 0 && !value.ty.is_any();
+        let wrapper = Value::new(value.ty, Source::Wrapper(closure));
+        if is_whole { wrapper } else { Value { flow: wrapper.flow.union(&value.flow), ..wrapper } }
+    }
+
+    /// One call under a monitor. The inputs are the value under it, then the arguments.
+    pub fn run_monitor(
+        &mut self,
+        frame: &Frame,
+        id: PositionId,
+        inputs: &[Value],
+    ) -> Option<Value> {
+        let Position { contract, role: Role::Arrow(parts), must_hold, .. } =
+            self.positions.all[id].clone()
+        else {
+            return None;
+        };
+        let ((range, domain), (inner, args)) = (parts.split_last()?, inputs.split_first()?);
+        if domain.len() != args.len() {
+            self.note(frame, Note::WrongArity(id));
+            return if must_hold {
+                None
+            } else {
+                self.call(frame, contract.span(), &inner.flow, args)
+            };
+        }
+        // A predicate can see a named argument before that argument's own check.
+        let exposure: Exposure = self.positions.all[id].exposure;
+        args.iter().for_each(|arg| self.expose(frame, exposure, arg));
+        let checked =
+            domain.iter().zip(args).map(|(part, arg)| self.arrive(frame, *part, arg.clone()));
+        let checked: Vec<_> = checked.collect::<Option<_>>()?;
+        let result = self.call(frame, contract.span(), &inner.flow, &checked)?;
+        self.arrive(frame, *range, result)
+    }
+}
