@@ -142,6 +142,7 @@ impl<'p> Solver<'p> {
         arms: &'p [Arm],
     ) -> Option<Value> {
         let Value { ty: mut left, flow } = self.eval(frame, subject)?;
+        let flow = flow.of_parts();
         self.inspect(frame, &left);
         let mut paths = Vec::new();
         for arm in arms {

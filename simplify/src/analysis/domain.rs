@@ -51,7 +51,7 @@ impl<'a> Domain<'a> {
             Source::Closure(_) => self.holds_functions(&ty),
             Source::Invalid(def) => self.holds_invalid(&ty, *def),
             // Any value can be under a monitor, and calling it runs that monitor.
-            Source::Wrapper(_) | Source::Foreign | Source::Placeholder(_) => true,
+            _ => true,
         };
         let flow = match flow.iter().all(|source| fits(&source)) {
             true => flow.clone(),

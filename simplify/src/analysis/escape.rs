@@ -9,8 +9,8 @@ use super::position::Role;
 use super::solver::{CellId, Code, InstanceId, Origin, Solver};
 use super::value::{ClosureId, Flow, Source, Value};
 use crate::logic::Ty;
+use calculus::Span;
 use calculus::term::{Contract, ContractKind, DefId, Var};
-use calculus::{Effect, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -186,9 +186,9 @@ impl<'p> Solver<'p> {
             }
             part.for_each_var(&mut note);
         }
-        let exposure = match self.logic.effects().of_contract(contract) {
+        let exposure = match () {
             _ if !has_code => Exposure::None,
-            Effect::Wild => Exposure::Called,
+            _ if self.logic.can_call(contract) => Exposure::Called,
             _ if vars.is_empty() => Exposure::None,
             _ => Exposure::Passed,
         };

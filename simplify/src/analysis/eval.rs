@@ -58,7 +58,7 @@ impl<'p> Solver<'p> {
                 let record = self.eval(frame, record)?;
                 self.inspect(frame, &record.ty);
                 self.domain
-                    .value(primitive::field(self.logic, &record.ty, key), &record.flow)
+                    .value(primitive::field(self.logic, &record.ty, key), &record.flow.of_parts())
                     .reached()
             }
             ExprKind::Construct(ctor, fields) => {
@@ -114,8 +114,9 @@ impl<'p> Solver<'p> {
         let types: Vec<_> = values.iter().map(|value| value.ty.clone()).collect();
         let mut ty = primitive::result(logic, prim, &types);
         if matches!(prim, Prim::Values | Prim::Lookup | Prim::Put | Prim::Remove) {
+            self.inspect(frame, &types[0]);
             let built = self.domain.compound(ty, &values)?;
-            return Some(self.domain.value(built.ty, &built.flow));
+            return Some(self.domain.value(built.ty, &built.flow.of_parts()));
         }
         if !matches!(prim, Prim::Show | Prim::Error) {
             types.iter().for_each(|ty| self.inspect(frame, ty));
@@ -123,13 +124,13 @@ impl<'p> Solver<'p> {
         if let Some(operand) = primitive::operand(logic, prim, &types) {
             args.iter().try_for_each(|arg| self.learn(frame, arg, &operand))?;
         }
-        if let [Expr { kind: ExprKind::Var(a), .. }, Expr { kind: ExprKind::Var(b), .. }] = args {
-            match (prim, frame.learnt(Subject::Difference(*a, *b))) {
-                (Prim::Sub, Some(known)) => ty = logic.meet(&ty, known),
-                (Prim::Mul, _) if a == b => ty = logic.meet(&ty, &Ty::above(Num::Int(0), false)),
-                _ => {}
-            }
-        } else if prim == Prim::Mul && is_same_place(&args[0], &args[1]) {
+        if let (Prim::Sub, [a, b]) = (prim, args)
+            && let (ExprKind::Var(a), ExprKind::Var(b)) = (&a.kind, &b.kind)
+            && let Some(known) = frame.learnt(Subject::Difference(*a, *b))
+        {
+            ty = logic.meet(&ty, known);
+        }
+        if prim == Prim::Mul && is_same_place(&args[0], &args[1]) {
             ty = logic.meet(&ty, &Ty::above(Num::Int(0), false));
         }
         Value::from(ty).reached()

@@ -3,7 +3,7 @@
 use super::Shallow;
 use super::position::{Position, PositionId, Positions, Role};
 use super::solver::{Code, InstanceId, Note, Solver, address};
-use super::value::Value;
+use super::value::{Source, Value};
 use crate::logic::{Logic, Ty, is_plain};
 use calculus::term::*;
 use calculus::{FileId, Span};
@@ -21,6 +21,7 @@ pub struct Signature {
 pub struct Facts<'p> {
     shallow: &'p Shallow,
     is_complete: bool,
+    can_finish: bool,
     operands: FxHashMap<usize, Ty>,
     positions: Positions,
     arrivals: FxHashMap<PositionId, Value>,
@@ -50,6 +51,7 @@ impl<'p> Facts<'p> {
         let mut facts = Facts {
             shallow: solver.domain.shallow,
             is_complete: !solver.is_exhausted(),
+            can_finish: !solver.peek(solver.instances[Solver::MAIN].result).ty.is_never(),
             operands: FxHashMap::default(),
             positions: Positions::default(),
             arrivals: FxHashMap::default(),
@@ -106,6 +108,11 @@ impl<'p> Facts<'p> {
     /// Why nothing is known, if that is so.
     pub fn note(&self) -> Option<String> {
         (!self.is_complete).then(|| "the analysis ran out of budget, and proved nothing".into())
+    }
+
+    /// Whether it is sure that no run ends with a value.
+    pub fn never_finishes(&self) -> bool {
+        self.is_complete && !self.can_finish
     }
 
     /// The type of the operand of an assertion or of `meets`.
@@ -172,6 +179,11 @@ impl<'p> Facts<'p> {
     /// The type of the values that arrive at a position, if any do.
     pub fn arriving(&self, id: PositionId) -> Option<&Ty> {
         self.arrivals.get(&id).map(|value| &value.ty)
+    }
+
+    /// Whether values from a client or a predicate arrive at a position.
+    pub fn is_foreign(&self, id: PositionId) -> bool {
+        self.arrivals.get(&id).is_some_and(|value| value.flow.has(Source::Foreign))
     }
 
     /// The calls under the function contract at a position: where they are, and their arguments.

@@ -36,7 +36,9 @@ mod value;
 mod widen;
 
 pub use facts::{Facts, Signature};
+pub use placeholder::instance;
 pub use position::{PositionId, Role};
+pub use primitive::only_literal;
 pub use shallow::Shallow;
 
 use crate::logic::Logic;

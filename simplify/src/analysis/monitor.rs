@@ -1,10 +1,10 @@
 //! Assertions and monitors. After a check that must hold, the value is known to pass it.
 
-use super::escape::Exposure;
 use super::frame::Frame;
 use super::position::{Position, PositionId, Role};
 use super::solver::{Code, Note, Solver};
 use super::value::{Source, Value};
+use crate::logic::Shape;
 use calculus::term::Assertion;
 
 impl<'p> Solver<'p> {
@@ -65,9 +65,12 @@ impl<'p> Solver<'p> {
             return Value::new(value.ty, Source::Closure(closure));
         }
         // Other operations see through the monitor, to the parts of a list or a record.
-        let is_whole = self.logic.heads(&value.ty).depth() == 0 && !value.ty.is_any();
-        let wrapper = Value::new(value.ty, Source::Wrapper(closure));
-        if is_whole { wrapper } else { Value { flow: wrapper.flow.union(&value.flow), ..wrapper } }
+        let heads = self.logic.heads(&value.ty);
+        let has_parts =
+            heads.depth() > 0 || heads.cases().iter().any(|c| c.shape == Shape::AnyData);
+        let parts = value.flow.replace(Source::Foreign, Source::ForeignPart);
+        let sources = parts.iter().filter(|_| has_parts).chain([Source::Wrapper(closure)]);
+        Value { ty: value.ty, flow: sources.collect() }
     }
 
     /// One call under a monitor. The inputs are the value under it, then the arguments.
@@ -92,7 +95,7 @@ impl<'p> Solver<'p> {
             };
         }
         // A predicate can see a named argument before that argument's own check.
-        let exposure: Exposure = self.positions.all[id].exposure;
+        let exposure = self.positions.all[id].exposure;
         args.iter().for_each(|arg| self.expose(frame, exposure, arg));
         let checked =
             domain.iter().zip(args).map(|(part, arg)| self.arrive(frame, *part, arg.clone()));

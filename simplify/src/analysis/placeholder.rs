@@ -1,6 +1,7 @@
 //! Types with placeholders: matching them against other types, and filling them in.
 
-use crate::logic::{Case, Logic, Memo, Shape, Tag, Ty};
+use crate::logic::{Actual, Case, Logic, Memo, Shape, Tag, Ty};
+use calculus::term::DefId;
 use rustc_hash::FxHashSet;
 
 /// Any value, known by a number.
@@ -34,6 +35,20 @@ pub fn unify(logic: &Logic, pattern: &Ty, actual: &Ty, count: usize) -> Option<V
         }
     }
     logic.includes(&fill(logic, pattern, &found), actual).then_some(found)
+}
+
+/// A declaration with placeholders for its parameters, if types can stand for those.
+pub fn generic(logic: &Logic, def: DefId) -> Option<Ty> {
+    let params = 0..logic.tables()[def].params.len();
+    let actuals = params.map(|number| Actual::Ty(placeholder(number))).collect();
+    logic.variance(def).monotone.then(|| Shape::Named(def, actuals).into())
+}
+
+/// The least instance of a declaration that holds `ty`.
+pub fn instance(logic: &Logic, def: DefId, ty: &Ty) -> Option<Ty> {
+    let generic = generic(logic, def)?;
+    let given = unify(logic, &generic, ty, logic.tables()[def].params.len())?;
+    Some(fill(logic, &generic, &given))
 }
 
 /// Pairs the parts of a pattern with the parts of a type that stand in their place.

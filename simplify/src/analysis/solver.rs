@@ -252,7 +252,8 @@ impl<'p> Solver<'p> {
                 }
             }
         }
-        self.eval(frame, program.result.as_ref()?)
+        program.result.iter().try_for_each(|result| self.eval(frame, result).map(drop))?;
+        Some(Ty::any().into())
     }
 
     pub fn note(&mut self, frame: &Frame, note: Note) {

@@ -158,7 +158,8 @@ impl Solver<'_> {
         let mut given = Vec::new();
         for (pattern, arg) in self.summaries.all[id].patterns.iter().zip(args) {
             let ty = unify(self.logic, pattern, &arg.ty, given.len() + 1)?.pop()?;
-            given.extend([Value { ty, flow: arg.flow.clone() }.into(), Slot::default()]);
+            let flow = if pattern.depth() > 0 { arg.flow.of_parts() } else { arg.flow.clone() };
+            given.extend([Value { ty, flow }.into(), Slot::default()]);
         }
         Some(given)
     }

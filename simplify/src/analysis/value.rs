@@ -17,6 +17,8 @@ pub enum Source {
     Wrapper(ClosureId),
     /// Code that the analysis does not see: a client's, or a predicate's.
     Foreign,
+    /// Such code, but only in the parts of the value: the value itself is under a monitor.
+    ForeignPart,
     /// Whatever is in the values that a summary knows by this placeholder.
     Placeholder(usize),
     /// A node with a constructor of this opaque type that may not meet the type.
@@ -63,6 +65,18 @@ impl Flow {
             _ if self.is_empty() => other.clone(),
             _ => self.iter().chain(other.iter()).collect(),
         }
+    }
+
+    /// What a part of the value may be or hold.
+    pub fn of_parts(&self) -> Flow {
+        match self.has(Source::ForeignPart) {
+            true => self.replace(Source::ForeignPart, Source::Foreign),
+            false => self.clone(),
+        }
+    }
+
+    pub fn replace(&self, old: Source, new: Source) -> Flow {
+        self.iter().map(|source| if source == old { new } else { source }).collect()
     }
 
     /// Whether every node of the opaque type in here is sure to meet that type.

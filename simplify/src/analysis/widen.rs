@@ -4,9 +4,9 @@
 //! declares. A type that still grows loses more at each [`Stage`], and in the end everything.
 
 use super::domain::reaches;
-use super::placeholder::{fill, placeholder, unify};
+use super::placeholder::{generic, instance};
 use crate::logic::scalar::{Floats, Ints, Texts};
-use crate::logic::{Actual, Case, Logic, Memo, Shape, Ty};
+use crate::logic::{Case, Logic, Memo, Shape, Ty};
 use calculus::term::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -112,26 +112,12 @@ impl<'a> Widening<'a> {
             }
             DefBody::Alias(body) => {
                 let is_data =
-                    || self.generic(def).is_some_and(|ty| self.logic.heads(&ty).depth() > 0);
+                    || generic(self.logic, def).is_some_and(|ty| self.logic.heads(&ty).depth() > 0);
                 if self.aliases.len() < MOST_ALIASES && tables.is_flat(body) && is_data() {
                     self.aliases.push(def);
                 }
             }
         }
-    }
-
-    /// A declaration with placeholders for its parameters.
-    fn generic(&self, def: DefId) -> Option<Ty> {
-        let params = 0..self.logic.tables()[def].params.len();
-        let actuals = params.map(|number| Actual::Ty(placeholder(number))).collect();
-        self.logic.variance(def).monotone.then(|| Shape::Named(def, actuals).into())
-    }
-
-    /// The least instance of a declaration that holds `ty`.
-    fn instance(&self, def: DefId, ty: &Ty) -> Option<Ty> {
-        let generic = self.generic(def)?;
-        let given = unify(self.logic, &generic, ty, self.logic.tables()[def].params.len())?;
-        Some(fill(self.logic, &generic, &given))
     }
 
     /// A type around `old` and `new`, for a slot that has grown so many times before.
@@ -215,7 +201,7 @@ impl Blur<'_> {
             return None;
         }
         let mut instances =
-            self.widening.aliases.iter().filter_map(|def| self.widening.instance(*def, ty));
+            self.widening.aliases.iter().filter_map(|def| instance(self.logic, *def, ty));
         let lost = instances.find(|instance| !self.logic.includes(instance, blurred))?;
         Some(Ty::of(lost.cases().iter().map(|case| self.shape(&case.shape, room))))
     }
@@ -236,7 +222,7 @@ impl Blur<'_> {
                 _ => false,
             };
             if fields.iter().any(|field| reaches(self.logic, field, &mut is_own)) {
-                candidates.extend(self.widening.instance(*def, &whole));
+                candidates.extend(instance(self.logic, *def, &whole));
             }
         }
         let least =

@@ -109,9 +109,14 @@ impl Logic {
         &self.tables
     }
 
-    /// What the program's predicates can do.
-    pub fn effects(&self) -> &Effects {
-        &self.effects
+    /// Whether a predicate of a contract may call the value that it checks.
+    pub fn can_call(&self, contract: &Contract) -> bool {
+        // An `assume` vouches that a predicate ends, and hides what it does on the way.
+        Effect::Wild
+            == match self.assumptions.is_empty() {
+                true => self.effects.of_contract(contract),
+                false => self.effects.of_predicates(),
+            }
     }
 
     /// Just this constant.
@@ -144,7 +149,7 @@ impl Logic {
 
     /// Whether a second check of one value does what the first did, and so shows nothing new.
     pub fn is_repeatable(&self, contract: &Contract) -> bool {
-        self.is_quiet(contract) || self.effects.is_repeatable(contract)
+        self.is_quiet(contract) || self.effects.of_contract(contract) < Effect::Wild
     }
 
     /// What is known of a value of `ty` once its check against `flat` has had this outcome.
