@@ -63,7 +63,7 @@ impl Generator {
                 let sides = (self.covering(*scalars, 0), self.contract_of(other, sort, depth));
                 self.either_way(sides, "|")
             }
-            _ if depth > 0 && self.chance(self.style.junctions / 2) => {
+            _ if depth > 0 && self.adorns(self.style.junctions / 2) => {
                 let first = self.contract_of(ty, sort, depth - 1);
                 let (second, sign) = match self.below(4) {
                     0 => (self.contract_of(ty, sort, depth - 1), "&"),
@@ -122,7 +122,7 @@ impl Generator {
     /// A contract that a `fun` declaration can have: delayed, or a union of such.
     pub fn guard(&mut self, signatures: &[Signature], depth: u32) -> String {
         let delayed = self.delayed(signatures, depth);
-        if depth == 0 || !self.chance(self.style.junctions / 2) {
+        if depth == 0 || !self.adorns(self.style.junctions / 2) {
             return delayed;
         }
         let mut other = signatures.to_vec();
@@ -135,7 +135,7 @@ impl Generator {
 
     fn delayed(&mut self, signatures: &[Signature], depth: u32) -> String {
         let mut arrows: Vec<String> = signatures.iter().map(|s| self.arrow(s, depth)).collect();
-        while depth > 0 && arrows.len() < 4 && self.chance(self.style.overloads) {
+        while depth > 0 && arrows.len() < 4 && self.adorns(self.style.overloads) {
             let mut extra = self.pick(signatures);
             let at = self.below(extra.params.len());
             match (extra.params.get_mut(at), self.below(4)) {
@@ -159,7 +159,7 @@ impl Generator {
     fn arrow(&mut self, signature: &Signature, depth: u32) -> String {
         let depth = depth.min(1);
         self.scoped(|generator| {
-            let dependent = generator.chance(generator.style.dependent);
+            let dependent = generator.adorns(generator.style.dependent);
             let mut domain = Vec::new();
             for (name, param) in
                 generator.names(signature.params.len()).iter().zip(&signature.params)

@@ -259,7 +259,19 @@ impl Generator {
     fn block(&mut self, ty: &Ty, depth: u32) -> String {
         self.scoped(|generator| {
             let count = generator.pick(&[1, 1, 2, 3]);
-            let decls: String = (0..count).map(|_| generator.declaration("", depth)).collect();
+            let mut decls = String::new();
+            for _ in 0..count {
+                decls += &generator.declaration("", depth);
+                if let Some(last) = generator
+                    .scope
+                    .last()
+                    .cloned()
+                    .filter(|last| last.ty.is_function() && last.descent.is_none())
+                    && generator.chance(60)
+                {
+                    decls += &optional!("let _ = {};\n", generator.exercise(&last));
+                }
+            }
             expr!("{decls}{}", generator.expr(ty, depth))
         })
     }

@@ -113,10 +113,10 @@ impl Generator {
 
     /// A flat contract that all of `scalars` meet, and not much else.
     pub fn covering(&mut self, scalars: Scalars, depth: u32) -> String {
-        if depth > 0 && self.chance(self.style.junctions) {
+        if depth > 0 && self.adorns(self.style.junctions) {
             return self.compound_covering(scalars, depth - 1);
         }
-        if self.chance(self.style.dependent)
+        if self.adorns(self.style.dependent)
             && let Some(bound) = self.relative(scalars)
         {
             return bound;

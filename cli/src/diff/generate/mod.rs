@@ -25,6 +25,9 @@ use scalar::Scalars;
 pub(super) use scalar::pick;
 use ty::Shape;
 
+/// The longest module, in bytes. Most of a longer one would not run, or not before it fails.
+const LONGEST: usize = 2500;
+
 /// The program that a seed stands for, with its input and its settings.
 pub fn generate(seed: u64) -> Sketch {
     let mut rng = Rng::with_seed(seed);
@@ -34,8 +37,12 @@ pub fn generate(seed: u64) -> Sketch {
         size: pick(&mut rng, &[1, 1, 2, 3, 8, 256]),
         depth: pick(&mut rng, &[1, 2, usize::MAX]),
     };
-    let (modules, input) = Generator::new(rng).program();
-    Sketch { modules, input, monitor, cache }
+    loop {
+        let (modules, input) = Generator::new(rng.fork()).program();
+        if modules.iter().all(|(_, text)| text.len() <= LONGEST) {
+            return Sketch { modules, input, monitor, cache };
+        }
+    }
 }
 
 /// What one program has much or little of. The numbers are chances in a hundred.
@@ -86,6 +93,8 @@ struct Generator {
     style: Style,
     /// How many more expressions the present declaration may have, roughly.
     budget: u32,
+    /// How many more connectives and dependencies its contracts may have.
+    ornaments: u32,
     serial: u32,
     scope: Vec<scope::Entry>,
     /// The flat contracts that this module uses, and those that it offers its clients.
@@ -107,6 +116,7 @@ impl Generator {
             style: Style::random(&mut rng),
             rng,
             budget: 0,
+            ornaments: 0,
             serial: 0,
             scope: Vec::new(),
             leaves: flat::builtin_leaves(),
@@ -128,6 +138,13 @@ impl Generator {
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         pick(&mut self.rng, choices)
+    }
+
+    /// Whether to make a contract more elaborate. They nest, so there is a limit.
+    fn adorns(&mut self, percent: u32) -> bool {
+        let adorns = self.ornaments > 0 && self.chance(percent);
+        self.ornaments -= u32::from(adorns);
+        adorns
     }
 
     /// Whether to make a mistake here.

@@ -52,7 +52,7 @@ impl Generator {
     }
 
     fn top_level(&mut self, export: &str) -> String {
-        self.budget = self.pick(&[3, 6, 10, 16]);
+        (self.budget, self.ornaments) = (self.pick(&[3, 6, 10, 16]), self.pick(&[2, 4, 7]));
         match self.below(60) {
             0 => self.shadow_builtin(),
             _ => self.declaration(export, Generator::DEPTH),
@@ -103,14 +103,22 @@ impl Generator {
         {
             text += &self.top_level("");
         }
-        let uses: String = (0..self.pick(&[1, 2, 3, 4])).map(|_| self.final_use()).collect();
+        // A function that is never called tests little, and one that is called once tests less.
+        let mut functions = self.scope.clone();
+        functions.retain(|entry| entry.ty.is_function() && self.chance(80));
+        let mut subjects: Vec<_> = functions.into_iter().map(Some).collect();
+        for _ in 0..self.pick(&[1, 1, 2, 3]) {
+            subjects.push(self.find(|entry| entry.ty.is_function()).filter(|_| self.chance(85)));
+        }
+        let uses: String = subjects.into_iter().map(|subject| self.final_use(subject)).collect();
         (self.closing(&(text + &atom!("[{uses}]"))), input)
     }
 
     /// An item of the program's result.
-    fn final_use(&mut self) -> String {
-        self.budget = 8;
-        let code = match self.find(|entry| entry.ty.is_function()).filter(|_| self.chance(85)) {
+    fn final_use(&mut self, function: Option<Entry>) -> String {
+        (self.budget, self.ornaments) =
+            (if function.is_some() { self.pick(&[1, 1, 4]) } else { 8 }, 2);
+        let code = match function {
             Some(function) => self.exercise(&function),
             None => {
                 let ty = self.ty(1);
@@ -119,7 +127,7 @@ impl Generator {
             }
         };
         // What a library hands out is given back to it, which is when a spoilt value shows.
-        match self.bag.clone().filter(|_| self.chance(60)) {
+        match self.bag.clone().filter(|_| self.chance(40)) {
             Some(bag) => {
                 let returned =
                     self.derived(&bag.ty(), 1).unwrap_or_else(|| self.expr(&bag.ty(), 1));
