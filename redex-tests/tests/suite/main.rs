@@ -7,7 +7,6 @@ mod examples;
 mod library;
 mod logic;
 mod machine;
-mod manual;
 mod outline;
 mod printer;
 mod promises;
