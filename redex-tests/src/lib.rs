@@ -7,8 +7,7 @@
 //! # case {"input": 5, "monitor": "picky", "expect": {"outcome": "value", "value": "6", "checks": 2}}
 //! ```
 
-use lcon::diff::Ending;
-use lcon::{Counts, Monitor, Outcome, Party, Source};
+use lcon::{Monitor, Outcome, Party, Source};
 use serde_json::Value;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -25,7 +24,9 @@ pub struct Example {
     /// The monitor to run it under.
     pub monitor: Monitor,
     /// How it ends without simplification; none if it is invalid. An error has no message.
-    pub expected: Option<Ending>,
+    pub expected: Option<Outcome>,
+    /// The checks that it then makes, if the case says.
+    pub checks: Option<u64>,
 }
 
 /// The cases in `cases/NAME`, which is a directory or a `.jsonl` file.
@@ -81,7 +82,7 @@ fn example(source: Source, case: &Value) -> Example {
         "invalid" => None,
         other => panic!("no such outcome: {other}"),
     };
-    let checks = || expect["checks"].as_u64().expect("a count of checks");
+
     Example {
         name: source.path().file_stem().expect("a name").to_string_lossy().into(),
         input: Source::new("input", case["input"].to_string()),
@@ -91,8 +92,8 @@ fn example(source: Source, case: &Value) -> Example {
             Some("indy") => Monitor::Indy,
             Some(other) => panic!("no such monitor: {other}"),
         },
-        expected: outcome
-            .map(|outcome| Ending { outcome, counts: Counts { checks: checks(), nodes: 0 } }),
+        expected: outcome,
+        checks: expect["checks"].as_u64(),
         source,
     }
 }

@@ -88,7 +88,7 @@ impl Variant {
                 Config { count: false, lean: level != crate::Level::None, ..base.clone() }
             }
             Lean | Restricted(_) => Config { lean: true, ..base.clone() },
-            Traced => Config { trace: true, ..base.clone() },
+            Traced => Config { trace: true, lean: true, ..base.clone() },
             Printed(_) | Libraries(_) | Other(_) => return run_original(program, input, base),
         };
         guarded(|| execute(program, input, &config))

@@ -9,14 +9,14 @@ const SETS: [(&str, usize); 4] =
     [("named", 67), ("model.jsonl", 400), ("random.jsonl", 300), ("regressions", 0)];
 
 /// Fails with all that `check` finds wrong with the valid cases.
-fn for_all(check: impl Fn(&Example, &Ending) -> Result<(), String>) {
+fn for_all(check: impl Fn(&Example) -> Result<(), String>) {
     let mut faults = Vec::new();
     for (set, at_least) in SETS {
         let examples = examples(set);
         assert!(examples.len() >= at_least, "{set} has only {} cases", examples.len());
         with_deep_stack(|| {
             for example in &examples {
-                let fault = example.expected.as_ref().and_then(|it| check(example, it).err());
+                let fault = example.expected.as_ref().and_then(|_| check(example).err());
                 faults.extend(fault.map(|fault| format!("{}: {fault}", example.name)));
             }
         });
@@ -25,13 +25,17 @@ fn for_all(check: impl Fn(&Example, &Ending) -> Result<(), String>) {
 }
 
 /// Holds a run to a promise. Cases give neither the messages of errors nor counts of nodes.
-fn judge(level: Level, expected: &Ending, outcome: Outcome, counts: Counts) -> Result<(), String> {
+fn judge(level: Level, example: &Example, outcome: Outcome, counts: Counts) -> Result<(), String> {
     let outcome = match outcome {
         Outcome::Error(_) => Outcome::Error(String::new()),
         other => other,
     };
     let ending = Ending { outcome, counts: Counts { nodes: 0, ..counts } };
-    match Promise::Of(level).judge(expected, &ending, true) {
+    let expected = Ending {
+        outcome: example.expected.clone().ok_or("the case is invalid")?,
+        counts: Counts { checks: example.checks.unwrap_or(counts.checks), nodes: 0 },
+    };
+    match Promise::Of(level).judge(&expected, &ending, true) {
         Verdict::Kept => Ok(()),
         _ => Err(format!("expected {expected:?}, got {ending:?}")),
     }
@@ -39,14 +43,14 @@ fn judge(level: Level, expected: &Ending, outcome: Outcome, counts: Counts) -> R
 
 /// Runs the cases as `lcon run` would.
 fn run_at(level: Option<Level>) {
-    for_all(|example, expected| {
+    for_all(|example| {
         let policy = if level == Some(Level::None) { Policy::Off } else { Policy::Auto };
         let cache = Cache { policy, ..Cache::default() };
         let machine = Config { monitor: example.monitor, cache, count: true, ..Config::default() };
         let script =
             Script::compile(&example.source, Settings { level, machine, ..Settings::default() });
         let run = script.and_then(|it| it.run(&example.input)).map_err(|why| why.to_string())?;
-        judge(level.unwrap_or(Level::Baseline), expected, run.outcome, run.counts)
+        judge(level.unwrap_or(Level::Baseline), example, run.outcome, run.counts)
     });
 }
 
@@ -62,11 +66,11 @@ fn invalid_programs_are_refused() {
 
 #[test]
 fn small_step() {
-    for_all(|example, expected| {
+    for_all(|example| {
         let program = example.source.load().map_err(|why| why.to_string())?;
         let input = step::read_json(example.input.text()).map_err(|why| why.to_string())?;
         let run = step::run(&program, input, example.monitor, None);
-        judge(Level::None, expected, run.outcome, run.counts)
+        judge(Level::None, example, run.outcome, run.counts)
     });
 }
 
@@ -97,7 +101,7 @@ fn exact_blame() {
 
 /// Printed programs, libraries simplified alone, `success`, and a cache of one entry.
 fn every_variant_under(monitor: Monitor) {
-    for_all(|example, _| {
+    for_all(|example| {
         let case = Case {
             main: example.source.clone(),
             libraries: example.libraries(),
