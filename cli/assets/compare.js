@@ -19,16 +19,29 @@ const levelName = ({ name }) => (name === "none" ? "original" : name);
 
 function monitorCard({ name, ending }) {
   const stepped = name === data.monitor ? [element("span", "quiet", "the run above")] : [];
-  return element("div", "panel",
+  return element(
+    "div",
+    "panel",
     element("h3", "", name, ...stepped),
     element("p", "", MONITORS[name]),
-    element("p", `verdict ${ending.kind}`, ending.text));
+    element("p", `verdict ${ending.kind}`, ending.text),
+  );
 }
 
 function firingList({ firings, fired }) {
-  const items = firings.map(({ rule, place, before, after }) => element("li", "",
-    element("span", "rule", rule), " ", element("span", "quiet", place),
-    rewrite([["", before], ["⟶", after]])));
+  const items = firings.map(({ rule, place, before, after }) =>
+    element(
+      "li",
+      "",
+      element("span", "rule", rule),
+      " ",
+      element("span", "quiet", place),
+      rewrite([
+        ["", before],
+        ["⟶", after],
+      ]),
+    ),
+  );
   if (fired > firings.length) {
     const more = `and ${figure(fired - firings.length)} more; \`lcon simplify --explain\` lists all`;
     items.push(element("li", "quiet", ...sentence(more)));
@@ -41,20 +54,33 @@ function firingList({ firings, fired }) {
 
 function levelCard(level) {
   const original = new Set(levels[0].program.split("\n"));
-  const lines = level.program.trimEnd().split("\n").map((text, index) => {
-    const line = codeLine(text, index);
-    line.classList.toggle("new", !original.has(text));
-    return line;
-  });
+  const lines = level.program
+    .trimEnd()
+    .split("\n")
+    .map((text, index) => {
+      const line = codeLine(text, index);
+      line.classList.toggle("new", !original.has(text));
+      return line;
+    });
   const isOriginal = level === levels[0];
   const differs = level.ending.text !== levels[0].ending.text || level.ending.kind === "limit";
-  return element("div", "panel",
-    element("h3", "", levelName(level), element("span", "quiet", PROMISES[level.name]),
-      element("span", "end", count(level.checks, "check"))),
+  return element(
+    "div",
+    "panel",
+    element(
+      "h3",
+      "",
+      levelName(level),
+      element("span", "quiet", PROMISES[level.name]),
+      element("span", "end", count(level.checks, "check")),
+    ),
     element("div", "code", ...lines),
-    ...(isOriginal || differs ? [element("p", "", "Ends in ", element("code", "", level.ending.text))] : []),
+    ...(isOriginal || differs
+      ? [element("p", "", "Ends in ", element("code", "", level.ending.text))]
+      : []),
     ...level.notes.map((note) => element("p", "quiet", note)),
-    ...(level.fired ? [firingList(level)] : []));
+    ...(level.fired ? [firingList(level)] : []),
+  );
 }
 
 function chartCard({ label, place, checks }, most) {
@@ -63,9 +89,12 @@ function chartCard({ label, place, checks }, most) {
     bar.style.width = checks[at] ? `max(2px, ${(100 * checks[at]) / most}%)` : 0;
     return [element("span", "", levelName(level)), bar, element("span", "", figure(checks[at]))];
   });
-  return element("div", "panel",
+  return element(
+    "div",
+    "panel",
     element("h3", "", element("code", "", label), element("span", "quiet", place)),
-    element("div", "bars", ...cells));
+    element("div", "bars", ...cells),
+  );
 }
 
 byId("monitors").hidden = byId("monitors-link").hidden = !monitors.length;
@@ -74,4 +103,5 @@ byId("levels").append(...levels.map(levelCard));
 const mostChecks = Math.max(...chart.rows.flatMap((row) => row.checks));
 byId("chart").append(...chart.rows.map((row) => chartCard(row, mostChecks)));
 if (!chart.rows.length) byId("chart").append(element("p", "quiet", "The run makes no checks."));
-if (chart.more) byId("chart").append(element("p", "quiet", `and ${count(chart.more, "cheaper contract")}`));
+if (chart.more)
+  byId("chart").append(element("p", "quiet", `and ${count(chart.more, "cheaper contract")}`));

@@ -154,9 +154,12 @@ function shape(tag, attributes, ...children) {
 const label = (x, y, className, text) => shape("text", { x, y, class: className }, text);
 
 function badge(letter, holds, x, y) {
-  return shape("g", { class: holds ? "badge" : "badge false" },
+  return shape(
+    "g",
+    { class: holds ? "badge" : "badge false" },
     shape("rect", { x, y: y - 8, width: 26, height: 16, rx: 3 }),
-    label(x + 13, y, "centred", letter + (holds ? "✓" : "✗")));
+    label(x + 13, y, "centred", letter + (holds ? "✓" : "✗")),
+  );
 }
 
 /** What is written on a node, around its left middle. */
@@ -164,8 +167,12 @@ function face(node) {
   switch (node.kind) {
     case "variable":
       return [
-        shape("title", {}, `${node.name}, ${node.role}: ${node.contract}\n` +
-          `subject ${node.subject}, context ${node.context}`),
+        shape(
+          "title",
+          {},
+          `${node.name}, ${node.role}: ${node.contract}\n` +
+            `subject ${node.subject}, context ${node.context}`,
+        ),
         label(9, -9, "strong", node.name),
         label(15 + node.name.length * CHARACTER, -9, "quiet", clip(node.role, LONGEST - 8)),
         label(9, 9, "", clip(node.contract, LONGEST)),
@@ -184,21 +191,25 @@ function face(node) {
 function drawNode(node) {
   const absorbs = node.kind === "link" && !isFalse(node) && node.children.some(isFalse);
   const states = { false: isFalse(node), passed: node.holds, absorbs, active: node.active };
-  const outline = (className, pad) => shape("rect", {
-    class: className,
-    x: -pad,
-    y: -node.height / 2 - pad,
-    width: node.width + 2 * pad,
-    height: node.height + 2 * pad,
-    rx: (node.kind === "variable" ? 6 : node.height / 2) + pad,
-  });
+  const outline = (className, pad) =>
+    shape("rect", {
+      class: className,
+      x: -pad,
+      y: -node.height / 2 - pad,
+      width: node.width + 2 * pad,
+      height: node.height + 2 * pad,
+      rx: (node.kind === "variable" ? 6 : node.height / 2) + pad,
+    });
   const beside = node.isRow ? [node.width + 30, 0] : [node.width / 2 - 3, 23];
   const classes = [node.kind, ...Object.keys(states).filter((state) => states[state])];
-  return shape("g", { class: classes.join(" "), transform: `translate(${node.x} ${node.y})` },
+  return shape(
+    "g",
+    { class: classes.join(" "), transform: `translate(${node.x} ${node.y})` },
     ...(node.active ? [outline("halo", 4)] : []),
     ...(node.kind === "aside" ? [] : [outline("box", 0)]),
     ...face(node),
-    ...(absorbs ? [label(...beside, "centred quiet", "absorbs")] : []));
+    ...(absorbs ? [label(...beside, "centred quiet", "absorbs")] : []),
+  );
 }
 
 function drawEdge(parent, child) {
@@ -216,7 +227,8 @@ function drawEdge(parent, child) {
 /** Draws the constraints after some steps into a box. */
 function drawGraph(box, steps, contracts) {
   const roots = folded(forest(steps, contracts), "roots");
-  if (!roots.length) return box.replaceChildren(element("p", "quiet", "No contract is asserted yet."));
+  if (!roots.length)
+    return box.replaceChildren(element("p", "quiet", "No contract is asserted yet."));
   const MARGIN = 6;
   const arrange = box.clientWidth < NARROW ? placeRows : place;
   let [width, height] = [0, MARGIN];

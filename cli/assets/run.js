@@ -20,7 +20,8 @@ function showSource(mark) {
   }
   const { lines, starts } = source;
   for (const at of source.marked) box.children[at].replaceWith(codeLine(lines[at], at));
-  const overlaps = (at) => mark && starts[at] < mark.to && mark.from <= starts[at] + lines[at].length;
+  const overlaps = (at) =>
+    mark && starts[at] < mark.to && mark.from <= starts[at] + lines[at].length;
   source.marked = [...lines.keys()].filter(overlaps);
   for (const at of source.marked) {
     const from = Math.max(mark.from - starts[at], lines[at].search(/\S|$/));
@@ -32,13 +33,19 @@ function showSource(mark) {
 }
 
 function formula({ variable, form, parts }) {
-  const right = parts.length === 2 ? parts.join(` ${form} `) : [form, ...parts].join(form === "!" ? "" : " ");
+  const right =
+    parts.length === 2 ? parts.join(` ${form} `) : [form, ...parts].join(form === "!" ? "" : " ");
   return `${variable} ◂ ${right}`;
 }
 
 function reduction({ rule, redex, reduct }) {
   if (rule === "blame" || rule === "wrap") return [["", reduct]];
-  return redex === reduct || reduct === "…" ? [["", redex]] : [["", redex], ["⟶", reduct]];
+  return redex === reduct || reduct === "…"
+    ? [["", redex]]
+    : [
+        ["", redex],
+        ["⟶", reduct],
+      ];
 }
 
 /** The heading and the body that describe an entry of the run. */
@@ -52,12 +59,18 @@ function describe(step) {
   if (step.folded) {
     const more = step.folded > 1 ? [paragraph("quiet", `and ${figure(step.folded - 1)} more`)] : [];
     const aside = element("span", "quiet", "computation, with no contract involved");
-    return [[count(step.folded, "plain step"), aside], [rewrite(reduction(step.first)), ...more]];
+    return [
+      [count(step.folded, "plain step"), aside],
+      [rewrite(reduction(step.first)), ...more],
+    ];
   }
   const added = [
     ...step.roots.map(({ label, variable }) => ["+", `${label} ◂ ${variable}`]),
     ...step.added.map((constraint) => ["+", formula(constraint)]),
-    ...step.changed.map((to) => ["~", `${to.variable}: subject ${to.subject}, context ${to.context}`]),
+    ...step.changed.map((to) => [
+      "~",
+      `${to.variable}: subject ${to.subject}, context ${to.context}`,
+    ]),
   ];
   const note = step.rule === "blame" ? data.run.verdict : step.note;
   return [
@@ -79,7 +92,13 @@ function go(to) {
   byId("slider").value = current;
   byId("slider").setAttribute("aria-valuetext", position);
   const atEnd = current === lastStep;
-  const idle = { first: !current, back: !current, forward: atEnd, last: atEnd, failure: nextFailure() < 0 };
+  const idle = {
+    first: !current,
+    back: !current,
+    forward: atEnd,
+    last: atEnd,
+    failure: nextFailure() < 0,
+  };
   for (const [id, isIdle] of Object.entries(idle)) byId(id).setAttribute("aria-disabled", isIdle);
   showSource(step?.mark);
   drawGraph(byId("graph"), steps.slice(0, current + 1), contracts);

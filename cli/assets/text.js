@@ -19,21 +19,29 @@ function sentence(text) {
   return parts.map((part, at) => (at % 2 ? element("code", "", part) : part));
 }
 
-const KEYWORDS = "as assume blame contract else export flat fun if import is let match meets " +
+const KEYWORDS =
+  "as assume blame contract else export flat fun if import is let match meets " +
   "opaque then type";
-const TOKEN = new RegExp([
-  "(?<comment>#.*)",
-  String.raw`(?<literal>"(?:[^"\\]|\\.)*"|\b\d[\d.]*|\b(?:true|false|null)\b)`,
-  String.raw`(?<keyword>\b(?:${KEYWORDS.replaceAll(" ", "|")})\b)`,
-  String.raw`(?<name>\b[A-Z]\w*)`,
-  String.raw`(?<at>@?ι\d+|@)`,
-].join("|"), "g");
+const TOKEN = new RegExp(
+  [
+    "(?<comment>#.*)",
+    String.raw`(?<literal>"(?:[^"\\]|\\.)*"|\b\d[\d.]*|\b(?:true|false|null)\b)`,
+    String.raw`(?<keyword>\b(?:${KEYWORDS.replaceAll(" ", "|")})\b)`,
+    String.raw`(?<name>\b[A-Z]\w*)`,
+    String.raw`(?<at>@?ι\d+|@)`,
+  ].join("|"),
+  "g",
+);
 
 /** Highlighted code, with the characters in [from, to) marked. */
 function highlight(text, from = 0, to = 0) {
   const [before, marked, after] = [[], [], []];
   const add = (start, end, kind) => {
-    for (const [part, low, high] of [[before, 0, from], [marked, from, to], [after, to, end]]) {
+    for (const [part, low, high] of [
+      [before, 0, from],
+      [marked, from, to],
+      [after, to, end],
+    ]) {
       const piece = text.slice(Math.max(start, low), Math.min(end, high));
       if (piece) part.push(kind ? element("span", kind, piece) : piece);
     }
@@ -42,7 +50,11 @@ function highlight(text, from = 0, to = 0) {
   for (const token of text.matchAll(TOKEN)) {
     add(done, token.index);
     done = token.index + token[0].length;
-    add(token.index, done, Object.keys(token.groups).find((kind) => token.groups[kind]));
+    add(
+      token.index,
+      done,
+      Object.keys(token.groups).find((kind) => token.groups[kind]),
+    );
   }
   add(done, text.length);
   const mark = marked.length ? [element("mark", "", ...marked)] : [];

@@ -14,7 +14,8 @@ fn lesson(name: &str) -> String {
 
 #[test]
 fn the_exercises_end_as_the_tutorial_says() {
-    let cases: &[(&str, &[(&str, &str)], &str)] = &[
+    type Edits = &'static [(&'static str, &'static str)];
+    let cases: &[(&str, Edits, &str)] = &[
         ("1-flat", &[("= 120", "= 100")], "value"),
         ("1-flat", &[("= 120", "= 99.5")], "value"),
         ("1-flat", &[("= 120", r#"= "free""#)], "subject"),

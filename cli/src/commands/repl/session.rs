@@ -3,6 +3,7 @@
 //! They are kept as text, and each entry runs as a whole program after them. Programs are pure,
 //! so the definitions give the same values each time, and a failed entry leaves no trace.
 
+use crate::commands::check;
 use crate::commands::step::{self, Trace, View};
 use crate::output::{err, err_colour, out, out_colour};
 use calculus::term::{Decl, Program};
@@ -117,8 +118,7 @@ impl Session {
     }
 
     pub fn check(&self, code: &str) -> Result<(), Invalid> {
-        self.program(code).load()?;
-        Err(Invalid::new("`:check` is not built yet"))
+        out(&check::report(self.program(code).load()?, out_colour()))
     }
 }
 

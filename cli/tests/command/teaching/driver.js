@@ -44,7 +44,8 @@
     levels: texts("#levels h3 .end"),
     firings: texts("#levels .rule"),
     chart: texts("#chart .bars > :nth-child(3n)"),
-    foreign: document.querySelectorAll("img, script:not([id]):not(:nth-last-of-type(-n + 2))").length,
+    foreign: document.querySelectorAll("img, script:not([id]):not(:nth-last-of-type(-n + 2))")
+      .length,
     paper: getComputedStyle(document.body).backgroundColor,
   });
   document.body.textContent = `SEEN${encodeURIComponent(JSON.stringify(seen))}`;
