@@ -102,6 +102,8 @@ const WORDS: &str = "Strings and keys take double quotes. The only bare words ar
 
 fn habit(found: char) -> Option<&'static str> {
     Some(match found {
+        '`' => "This looks like a Markdown code fence; remove it.",
+        '<' => "This looks like HTML or XML.",
         '/' | '#' => "JSON has no comments.",
         '\'' => "JSON takes double quotes, not single ones.",
         '“' | '”' | '„' | '‘' | '’' => {
