@@ -5,9 +5,10 @@
 //! alternatives were tried.
 
 use calculus::term::{Contract, ContractKind, Junction, Program, SiteId};
-use calculus::value::abridge;
+use calculus::value::{abridge, quote};
 use calculus::{Diagnostic, Party, Severity, Span, print_contract};
 use runtime::{Cause, Failure};
+use std::iter::{once, repeat};
 
 /// The most bytes of a contract that a sentence quotes.
 const LONGEST_CONTRACT: usize = 100;
@@ -61,11 +62,13 @@ enum Step {
 #[derive(Clone, Copy, Default)]
 struct Line {
     depth: usize,
+    /// Whether it opens an item, as opposed to continuing one.
+    is_item: bool,
 }
 
 impl Line {
     fn item(self) -> Line {
-        Line { depth: self.depth + 1 }
+        Line { depth: self.depth + 1, is_item: true }
     }
 }
 
@@ -125,30 +128,46 @@ impl Report<'_> {
             failure.place,
             &match steps.last() {
                 Some(Step::Argument) => format!("this call passes {value}"),
-                Some(Step::Result) => format!("this call returns {value}"),
+                Some(Step::Result) => format!("this returns {value}"),
                 None => format!("this is {value}"),
             },
         );
         let contract = self.contract(&failure.contract);
-        let verdict = format!("{name} must meet {contract}, but is {}", failure.value);
-        match self.detail(failure) {
-            Some(detail) => self.say(line, format!("{verdict}:\n  {detail}")),
-            None => self.say(line, format!("{verdict}.")),
+        self.say(line, format!("{name} must meet {contract}, but is {}.", failure.value));
+        if !is_plain(failure) {
+            self.detail(failure, "", Line { is_item: false, ..line });
         }
     }
 
-    /// What is wrong inside a value, if there is more to say than that it fails.
-    fn detail(&self, failure: &Failure) -> Option<String> {
-        let Failure { path, part, part_value, .. } = failure;
-        let inner = if path.is_empty() { "it".into() } else { format!("`{path}`") };
-        let is_whole = path.is_empty() && *part == failure.contract;
-        let part = self.contract(part);
-        Some(match &failure.error {
-            Some(error) => format!("on {inner}, {part} raised an error: {}", abridge(error, 200)),
-            None if is_whole => return None,
-            None if path.is_empty() => format!("it fails {part}."),
-            None => format!("{inner} is {part_value}, which fails {part}."),
-        })
+    /// Says what is wrong inside a value, which itself lies at the path `outer`.
+    fn detail(&mut self, failure: &Failure, outer: &str, line: Line) {
+        let path = format!("{outer}{}", failure.path);
+        let it = match failure.path.is_empty() {
+            true => "it".into(),
+            false => format!("`{path}` is {}, which", failure.part_value),
+        };
+        let mut part = self.contract(&failure.part);
+        for ((name, value), word) in failure.captured.iter().zip(once("where").chain(repeat("and")))
+        {
+            part += &format!(" {word} `{name}` is {}", abridge(value, 40));
+        }
+        if !failure.alternatives.iter().all(is_plain) {
+            self.say(line, format!("{it} meets no side of {part}:"));
+            for side in &failure.alternatives {
+                if self.has_room(line.item()) {
+                    self.detail(side, &path, line.item());
+                }
+            }
+            return;
+        }
+        let sentence = match (&failure.error, &failure.missing) {
+            (Some(error), _) => {
+                format!("{it} made {part} raise an error: {}.", abridge(error, 200))
+            }
+            (_, Some(key)) => format!("{it} lacks the field {} of {part}.", quote(key)),
+            _ => format!("{it} fails {part}."),
+        };
+        self.say(line, sentence);
     }
 
     fn mark_part(&mut self, failure: &Failure) {
@@ -200,7 +219,15 @@ impl Report<'_> {
     }
 
     fn contract(&self, contract: &Contract) -> String {
-        format!("`{}`", abridge(&print_contract(self.program, contract), LONGEST_CONTRACT))
+        // The machine renames what a contract captures, so only the source has those names.
+        let text = match contract.mentions(|_| true) {
+            true => {
+                let written = self.program.sources.text(contract.span());
+                written.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+            }
+            false => print_contract(self.program, contract),
+        };
+        format!("`{}`", abridge(&text, LONGEST_CONTRACT))
     }
 
     /// Counts one more failure to describe; past the last, says once that there are more.
@@ -222,15 +249,22 @@ impl Report<'_> {
     }
 
     fn say(&mut self, line: Line, mut sentence: String) {
-        let Some(indent) = line.depth.checked_sub(1).map(|depth| "  ".repeat(depth)) else {
-            if let Some(first) = sentence.get_mut(..1) {
-                first.make_ascii_uppercase();
-            }
-            return self.diagnostic.notes.push(sentence);
-        };
-        let sentence = sentence.replace('\n', &format!("\n{indent}  "));
-        self.diagnostic.notes.push(format!("{indent}- {sentence}"));
+        if let Some(first) = sentence.get_mut(..1) {
+            first.make_ascii_uppercase();
+        }
+        let (bullet, indent) = if line.is_item { ("- ", line.depth - 1) } else { ("", line.depth) };
+        self.diagnostic.notes.push(format!("{}{bullet}{sentence}", "  ".repeat(indent)));
     }
+}
+
+/// Whether there is no more to say than that the whole value fails the whole contract.
+fn is_plain(failure: &Failure) -> bool {
+    failure.path.is_empty()
+        && failure.part == failure.contract
+        && failure.error.is_none()
+        && failure.missing.is_none()
+        && failure.captured.is_empty()
+        && failure.alternatives.iter().all(is_plain)
 }
 
 fn arguments(count: usize) -> String {

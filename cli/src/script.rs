@@ -74,10 +74,12 @@ impl Script {
     pub fn run(&self, input: &Source) -> Result<Run, Invalid> {
         with_deep_stack(|| {
             let first = execute(&self.simplified.program, input, self.config())?;
-            match (&first.outcome, self.settings.level) {
-                (Outcome::Blame { .. } | Outcome::Error(_), None) => self.exactly(first, input),
-                (Outcome::Blame { .. }, Some(_)) => self.explained(first, input),
-                _ => Ok(Run::new(&self.simplified.program, first)),
+            match first.outcome {
+                Outcome::Value(_) | Outcome::Limit(_) => {
+                    Ok(Run::new(&self.simplified.program, first))
+                }
+                _ if self.settings.level.is_none() => self.exactly(first, input),
+                _ => self.explained(first, input),
             }
         })
     }
@@ -103,7 +105,7 @@ impl Script {
     }
 
     fn tracing(&self) -> Config {
-        Config { lean: false, trace: true, ..self.config() }
+        Config { trace: true, ..self.config() }
     }
 
     fn fuel_to_explain(&self) -> Option<u64> {
@@ -138,7 +140,7 @@ impl Script {
         })
     }
 
-    /// A blamed run with its cause, in the terms of the original if that is blamed alike.
+    /// A failed run with its cause, in the terms of the original if that fails alike.
     fn explained(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
         let config = Config { fuel: self.fuel_to_explain(), ..self.tracing() };
         let again = execute(&self.original, input, config)?;
@@ -151,8 +153,8 @@ impl Script {
     /// A run of the simplified program with its cause, if there is room to trace it.
     fn traced(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
         let again = execute(&self.simplified.program, input, self.tracing())?;
-        let cause = again.cause.filter(|_| again.outcome == first.outcome);
-        Ok(Run::new(&self.simplified.program, runtime::Run { cause, ..first }))
+        let best = if again.outcome == first.outcome { again } else { first };
+        Ok(Run::new(&self.simplified.program, best))
     }
 }
 

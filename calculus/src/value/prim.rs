@@ -101,14 +101,6 @@ impl Prim {
         }
     }
 
-    /// As [`Prim::run`], with a lack of room as an error.
-    pub fn apply<S: Store>(self, store: &mut S, args: &[S::Value]) -> Result<S::Value, Error> {
-        self.run(store, args).map_err(|stop| match stop {
-            Stop::Error(error) => error,
-            Stop::OutOfMemory => Error("out of memory".into()),
-        })
-    }
-
     /// Applies it to as many operands as it takes.
     pub fn run<S: Store>(self, store: &mut S, args: &[S::Value]) -> Result<S::Value, Stop> {
         let Some(made) = self.compute(store, args) else {

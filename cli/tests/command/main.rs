@@ -1,8 +1,14 @@
 //! Tests that run the `lcon` binary.
 
+mod blame;
 mod check;
 mod diagnostics;
 mod diff;
+mod files;
+mod fuzz;
+mod limits;
 mod manual;
+mod run;
 mod sandbox;
+mod simplify;
 mod teaching;
