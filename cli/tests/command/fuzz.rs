@@ -19,7 +19,7 @@ const PROGRAMS: &[&str] = &[
      if input is {n: 1 | 2} && !false then twice(f, 3) @[top] Integer else error(\"no\")",
     "import \"std/list\" as list; assume Natural => Number;
      export fun sum(xs) @ List(Number) -> Number = list.fold(xs, 0, fun (a, b) => a + b);
-     match input.xs { [x, ..rest] => {a: sum(rest) // x, \"b c\": -x % 2}, [] => null }",
+     match input.xs { [x, ..rest] => {a: sum(rest) / x, \"b c\": -x % 2}, [] => null }",
     "blame d -> r = [l]; blame a & b = !d;
      let v = 1 @<a, b> Number || String; if v meets Odd then v @<r> Positive else v @[!l] Never",
 ];
