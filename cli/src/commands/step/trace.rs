@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The most constraints that are followed in search of the causes of blame.
 const MOST_CAUSES: usize = 60;
-/// The most constraints, or changes of truth, that one step lists.
+/// The most new constraints, or variables not shown before, that one step lists.
 const MOST_LISTED: usize = 24;
 
 /// What to run, and how much of it to show.
@@ -246,28 +246,19 @@ impl Recorder<'_> {
         let (step, constraints) = (self.stepper.describe(), self.stepper.constraints());
         let list = constraints.list();
         let fresh = constraints.variables().skip(before.variables).take(MOST_LISTED);
-        let roots = fresh.filter_map(|root| {
-            Some((root, abridge(&tables.label(constraints.label(root)?, sources), words::BRIEF)))
-        });
+        let roots: Vec<_> = fresh
+            .filter_map(|root| {
+                Some((
+                    root,
+                    abridge(&tables.label(constraints.label(root)?, sources), words::BRIEF),
+                ))
+            })
+            .collect();
         let added = (before.constraints..list.len()).take(MOST_LISTED);
         let added: Vec<_> = added.map(|at| (list[at].variable, list[at].form)).collect();
 
-        // Truths change only above a new constraint, unless steps were left out.
-        let mut watched = BTreeSet::new();
-        if let Some(Entry::Cut(_)) = self.entries.last() {
-            watched.extend(self.truths.keys().copied());
-        }
-        if !added.is_empty() {
-            let above = words::upward(constraints, list.len() - 1).take(MOST_LISTED);
-            watched.extend(above.map(|at| list[at].variable));
-        }
-        let mut changed = Vec::new();
-        for variable in watched.into_iter().rev() {
-            let truths = constraints.truths(variable);
-            if self.truths.insert(variable, truths).unwrap_or(Truths::BOTH) != truths {
-                changed.push((variable, truths));
-            }
-        }
+        let changed = self.changes(&added);
+        let constraints = self.stepper.constraints();
 
         let has_failed = added.last().is_some_and(|(_, form)| *form == Form::Outcome(false));
         if has_failed {
@@ -276,6 +267,35 @@ impl Recorder<'_> {
         let failure = self.failure.as_ref().filter(|_| has_failed);
         let note = failure.map(|failure| words::fate(constraints, failure, &changed));
         let place = step.span.map(|span| sources.place(span));
-        Shown { number, rule, place, roots: roots.collect(), added, changed, note, step }
+        Shown { number, rule, place, roots, added, changed, note, step }
+    }
+
+    /// The truths that differ from those shown last, now that `added` is in the list.
+    fn changes(&mut self, added: &[(Variable, Form)]) -> Vec<(Variable, Truths)> {
+        for variable in added.iter().flat_map(|(variable, form)| form.parts().chain([*variable])) {
+            self.truths.entry(variable).or_insert(Truths::BOTH);
+        }
+        let (constraints, shown) = (self.stepper.constraints(), &self.truths);
+        let is_new = |variable: &Variable| {
+            constraints.truths(*variable) != *shown.get(variable).unwrap_or(&Truths::BOTH)
+        };
+        // Truths change only above a new constraint, unless steps were left out.
+        let mut changed = BTreeSet::new();
+        if let Some(Entry::Cut(_)) = self.entries.last() {
+            changed.extend(shown.keys().copied().filter(is_new));
+        }
+        if !added.is_empty() {
+            let list = constraints.list();
+            let above = words::upward(constraints, list.len() - 1).map(|at| list[at].variable);
+            for (height, variable) in above.take_while(is_new).enumerate() {
+                if height < MOST_LISTED || shown.contains_key(&variable) {
+                    changed.insert(variable);
+                }
+            }
+        }
+        let changed: Vec<_> =
+            changed.into_iter().rev().map(|it| (it, constraints.truths(it))).collect();
+        self.truths.extend(changed.iter().copied());
+        changed
     }
 }

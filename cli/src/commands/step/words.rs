@@ -83,10 +83,8 @@ pub fn verdict(outcome: &Outcome, constraints: &Constraints, failure: Option<&Fa
             return format!("Nobody is blamed: the value is `{}`.", abridge(value, BRIEF));
         }
         Outcome::Error(message) => {
-            return format!(
-                "Nobody is blamed, but an error ends the run: {}.",
-                abridge(message, BRIEF)
-            );
+            let message = abridge(message, BRIEF).replace(char::is_control, " ");
+            return format!("Nobody is blamed, but an error ends the run: {message}.");
         }
         Outcome::Limit(message) => return format!("There is no verdict: {message}."),
         Outcome::Blame { label, party } => (abridge(label, BRIEF), party),

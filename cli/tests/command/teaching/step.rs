@@ -87,3 +87,13 @@ fn bad_input_is_refused_with_its_place() {
     assert_eq!((ran.status, ran.out.as_str()), (2, ""));
     assert!(ran.err.contains("in.json:2"), "{}", ran.err);
 }
+
+#[test]
+fn a_failure_is_followed_all_the_way_to_its_root() {
+    let program = "contract S = Positive -> S; fun next(x) = next;
+        fun go(f, n) = go(f(n), n - 1); go(next @ S, 30)";
+    let json = Sandbox::new(program).lcon("step main.lcon --json").json();
+    let unit = json["steps"].as_array().unwrap().iter().rfind(|step| step["rule"] == "unit");
+    let changed = unit.unwrap()["changed"].as_array().unwrap();
+    assert_eq!((changed.len(), &changed[31]["variable"]), (32, &json!("ι1")));
+}
