@@ -1,17 +1,35 @@
 //! Moves, evaluates, merges and drops contracts, and leaves the rest of a program alone.
+//!
+//! ```
+//! use lcon_simplify::{Level, Options, simplify};
+//!
+//! let source = "fun plus(x, y) @ (Number, Number) -> Number = x + y; plus(1, input)";
+//! let program = calculus::load_text(source).unwrap();
+//! let simplified = simplify(program, &Options { level: Level::Baseline, ..Options::default() });
+//! let text = calculus::print_program(&simplified.program, 80);
+//! assert!(text.contains("plus(1, input @[!plus] Number) @[plus] Number"));
+//! ```
 
 mod analysis;
 mod check;
+mod driver;
 mod logic;
 mod options;
+mod region;
 mod rule;
+mod rules;
+mod world;
 
 pub use check::*;
 pub use logic::{Relation, Subcontracts};
 pub use options::{Level, Options};
 pub use rule::{Firing, Rule};
 
+use analysis::{Shallow, analyse};
 use calculus::term::Program;
+use calculus::{Effects, with_deep_stack};
+use logic::Logic;
+use world::World;
 
 /// A simplified program, and how it came about.
 #[derive(Clone, Debug)]
@@ -25,6 +43,35 @@ pub struct Simplified {
 }
 
 /// Simplifies a program's contracts.
-pub fn simplify(program: Program, _options: &Options) -> Simplified {
-    Simplified { program, firings: Vec::new(), notes: Vec::new() }
+pub fn simplify(program: Program, options: &Options) -> Simplified {
+    with_deep_stack(|| match options.level {
+        _ if options.level == Level::None || program.tables.sites().len() == 0 => {
+            Simplified { program, firings: Vec::new(), notes: Vec::new() }
+        }
+        Level::Full if !options.without.contains(&Rule::Prove) => {
+            rewrite_and_prove(program, options)
+        }
+        _ => rewrite(&program, options),
+    })
+}
+
+fn rewrite(program: &Program, options: &Options) -> Simplified {
+    let effects = Effects::of(program);
+    let logic = Logic::new(program, &effects);
+    driver::rewrite(&World::new(program, options, &effects, &logic, None))
+}
+
+/// The rules bring each check to the call that needs it; only then is the program analysed.
+fn rewrite_and_prove(mut program: Program, options: &Options) -> Simplified {
+    let shallow = Shallow::prepare(&mut program, options.audience);
+    let first = rewrite(&program, options);
+    let effects = Effects::of(&first.program);
+    let logic = Logic::new(&first.program, &effects);
+    let facts = analyse(&first.program, &logic, &shallow, options.audience);
+    let mut second =
+        driver::rewrite(&World::new(&first.program, options, &effects, &logic, Some(&facts)));
+    shallow.declare(&mut second.program);
+    second.firings.splice(..0, first.firings);
+    second.notes.splice(..0, first.notes.into_iter().chain(facts.note()));
+    second
 }

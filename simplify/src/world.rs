@@ -1,0 +1,300 @@
+//! What one pass knows about the whole program that it reads.
+
+use crate::analysis::Facts;
+use crate::logic::{Logic, Memo, Ty};
+use crate::region::Measures;
+use crate::{Level, Options, Rule};
+use calculus::term::*;
+use calculus::{Audience, Effect, Effects, FileId, step};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::{Hash, Hasher};
+
+/// Contracts larger than this are not taken apart all at once.
+const LARGE: u64 = 400;
+/// Data with more parts than this is not looked at ahead of time.
+const LARGEST_CONSTANT: usize = 10_000;
+
+/// A value that is written out in the source: a literal, a function, or data made of literals.
+#[derive(Clone, Copy, Debug)]
+pub enum Constant<'p> {
+    Function,
+    Data(&'p Expr),
+}
+
+impl Constant<'_> {
+    fn key(&self) -> Result<&Literal, Option<*const Expr>> {
+        match self {
+            Constant::Data(Expr { kind: ExprKind::Literal(literal), .. }) => Ok(literal),
+            Constant::Data(data) => Err(Some(*data)),
+            Constant::Function => Err(None),
+        }
+    }
+}
+
+impl PartialEq for Constant<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for Constant<'_> {}
+
+impl Hash for Constant<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
+}
+
+enum Definition<'p> {
+    Let(&'p Expr),
+    Fun(&'p Function),
+}
+
+/// What a contract can mention by name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Mention {
+    Def(DefId),
+    Var(Var),
+}
+
+pub struct World<'p> {
+    pub program: &'p Program,
+    pub options: &'p Options,
+    pub effects: &'p Effects,
+    pub logic: &'p Logic,
+    /// What static analysis found; only in the second pass of [`Level::Full`].
+    pub facts: Option<&'p Facts<'p>>,
+    pub measures: Measures,
+    definitions: FxHashMap<Var, Definition<'p>>,
+    /// What the main module's contracts mention, if that module must be printed.
+    visible: Option<FxHashSet<Mention>>,
+    sorts: Memo<Contract, Sort>,
+    verdicts: Memo<(Constant<'p>, Contract), Option<bool>>,
+}
+
+impl<'p> World<'p> {
+    pub fn new(
+        program: &'p Program,
+        options: &'p Options,
+        effects: &'p Effects,
+        logic: &'p Logic,
+        facts: Option<&'p Facts<'p>>,
+    ) -> World<'p> {
+        let mut definitions = FxHashMap::default();
+        program.for_each_decl(&mut |decl| match decl {
+            Decl::Let(var, value) => _ = definitions.insert(*var, Definition::Let(value)),
+            _ => definitions.extend(decl.functions().map(|f| (f.var, Definition::Fun(f)))),
+        });
+        let has_imports = program.items.iter().any(|item| item.module != FileId::MAIN);
+        let visible =
+            (options.audience == Audience::Module && has_imports).then(|| visible(program));
+        let (measures, sorts, verdicts) = Default::default();
+        World {
+            program,
+            options,
+            effects,
+            logic,
+            facts,
+            measures,
+            definitions,
+            visible,
+            sorts,
+            verdicts,
+        }
+    }
+
+    pub fn tables(&self) -> &'p Tables {
+        &self.program.tables
+    }
+
+    /// Whether this pass uses `rule`.
+    ///
+    /// What the analysis proves of one check relies on the others staying where they are, so the
+    /// pass that uses it moves nothing.
+    pub fn allows(&self, rule: Rule) -> bool {
+        let level = self.options.level;
+        !self.options.without.contains(&rule)
+            && match (rule, rule.level()) {
+                (Rule::UnfoldAssert | Rule::ConvertTrue, _) => true,
+                (Rule::Prove | Rule::Blame, _) if self.facts.is_some() => true,
+                _ if self.facts.is_some() => false,
+                (_, Level::None | Level::Baseline) => true,
+                (_, Level::Subset) => level != Level::Baseline,
+                (_, Level::Full) => false,
+                (_, Level::Success) => level == Level::Success,
+            }
+    }
+
+    /// Whether no client can call into the program.
+    pub fn is_closed(&self) -> bool {
+        let is_public =
+            |id: DefId| self.tables()[id].exported && self.tables()[id].span.file == FileId::MAIN;
+        self.options.audience == Audience::Program
+            || !self.program.exports.iter().any(|var| self.program.is_public(*var))
+                && !self.tables().defs().any(is_public)
+    }
+
+    pub fn sort(&self, contract: &Contract) -> Sort {
+        match contract.kind() {
+            ContractKind::Junction(..) | ContractKind::Named(..) => {
+                self.sorts.get(contract.clone(), || self.tables().sort(contract))
+            }
+            _ => self.tables().sort(contract),
+        }
+    }
+
+    pub fn is_flat(&self, contract: &Contract) -> bool {
+        self.sort(contract) == Sort::Flat
+    }
+
+    /// Whether asserting a contract only wraps the value.
+    pub fn is_monitor(&self, contract: &Contract) -> bool {
+        matches!(self.sort(contract), Sort::Delayed | Sort::Choice)
+    }
+
+    /// Whether every check in a contract ends and blames no one.
+    pub fn is_quiet(&self, contract: &Contract) -> bool {
+        self.logic.is_quiet(contract)
+    }
+
+    /// Whether no predicate in a contract can tell which monitors a value is under.
+    pub fn is_blind(&self, contract: &Contract) -> bool {
+        self.effects.of_contract(contract) < Effect::Wild
+    }
+
+    /// Whether a contract's `&` and `|` are few enough to visit them all.
+    pub fn is_small(&self, contract: &Contract) -> bool {
+        self.measures.size(self.tables(), contract, 0) <= LARGE
+    }
+
+    /// What is known of a value of `ty` after an assertion that must hold. Baseline learns nothing.
+    pub fn passing(&self, ty: &Ty, contract: &Contract) -> Ty {
+        match self.options.level != Level::Baseline && self.is_flat(contract) {
+            true => self.logic.refine(ty, contract, true),
+            false => ty.clone(),
+        }
+    }
+
+    /// Whether the module being rewritten has a name for all that a contract mentions.
+    pub fn can_spell(&self, contract: &Contract) -> bool {
+        let Some(visible) = &self.visible else { return true };
+        let (tables, mut can) = (self.tables(), true);
+        for_each_mention(contract, &mut |contract, mention| {
+            can &= match (mention, contract.kind()) {
+                (Some(Mention::Def(id)), _) if tables[id].span.file == FileId::MAIN => true,
+                (Some(Mention::Var(var)), _) if !tables.is_global(var) || var == Var::INPUT => true,
+                (Some(Mention::Var(var)), _) if tables[var].module == Some(FileId::MAIN) => true,
+                (Some(mention), _) => visible.contains(&mention),
+                (None, ContractKind::Flat(id, _)) => tables[*id].expr.span.file == FileId::MAIN,
+                (None, _) => true,
+            }
+        });
+        can
+    }
+
+    /// The value of an expression, if it is written out here or in the declaration of its name.
+    pub fn constant(&self, mut expr: &'p Expr) -> Option<Constant<'p>> {
+        for _ in 0..8 {
+            expr = match &expr.peel().0.kind {
+                ExprKind::Lambda(_) => return Some(Constant::Function),
+                ExprKind::Var(var) => match self.definitions.get(var)? {
+                    Definition::Let(value) => value,
+                    Definition::Fun(_) => return Some(Constant::Function),
+                },
+                _ => {
+                    let data = expr.peel().0;
+                    return is_data(data, &mut { LARGEST_CONSTANT })
+                        .then_some(Constant::Data(data));
+                }
+            };
+        }
+        None
+    }
+
+    pub fn type_of(&self, constant: Constant) -> Ty {
+        match constant.key() {
+            Ok(literal) => self.logic.literal(literal),
+            Err(None) => self.logic.function(),
+            Err(Some(_)) => Ty::any(),
+        }
+    }
+
+    /// The outcome of a flat contract on a constant, if checking it does nothing else.
+    pub fn verdict(&self, constant: Constant<'p>, flat: &Contract) -> Option<bool> {
+        self.verdicts.get((constant, flat.clone()), || {
+            let decided = self.logic.decide(&self.type_of(constant), flat);
+            let (None, Constant::Data(data)) = (decided, constant) else { return decided };
+            // An assertion evaluates both operands, and either may blame or loop.
+            match self.tables().unalias(flat).kind() {
+                ContractKind::Junction(junction, a, b) => {
+                    let (a, b) = (self.verdict(constant, a)?, self.verdict(constant, b)?);
+                    Some(if *junction == Junction::And { a && b } else { a || b })
+                }
+                _ if !self.is_blind(flat) => None,
+                _ => step::holds(self.tables(), &|var| self.code(var), data, flat),
+            }
+        })
+    }
+
+    /// The function or literal that a name stands for, if no contract is involved.
+    fn code(&self, var: Var) -> Option<Expr> {
+        let code = match self.definitions.get(&var)? {
+            Definition::Let(value) => match value.kind {
+                ExprKind::Literal(_) | ExprKind::Lambda(_) => (*value).clone(),
+                _ => return None,
+            },
+            Definition::Fun(function) if function.guards.is_empty() => {
+                ExprKind::Lambda(function.lambda.clone()).at(function.lambda.body.span)
+            }
+            Definition::Fun(_) => return None,
+        };
+        let mut asserts = false;
+        code.for_each_expr(&mut |expr| match &expr.kind {
+            ExprKind::Is(..) => {}
+            _ => expr.for_each_contract(&mut |_| asserts = true),
+        });
+        (!asserts).then_some(code)
+    }
+}
+
+fn is_data(expr: &Expr, budget: &mut usize) -> bool {
+    *budget = budget.saturating_sub(1);
+    *budget > 0
+        && match &expr.kind {
+            ExprKind::Literal(_) => true,
+            ExprKind::List(parts, None) | ExprKind::Construct(_, parts) => {
+                parts.iter().all(|part| is_data(part, budget))
+            }
+            ExprKind::Record(fields) => fields.iter().all(|(_, field)| is_data(field, budget)),
+            _ => false,
+        }
+}
+
+/// Visits each part of a contract, and each name that it mentions.
+fn for_each_mention(contract: &Contract, visit: &mut impl FnMut(&Contract, Option<Mention>)) {
+    match contract.kind() {
+        ContractKind::Named(id, _) => visit(contract, Some(Mention::Def(*id))),
+        _ => visit(contract, None),
+    }
+    if let ContractKind::Named(_, args) | ContractKind::Flat(_, args) = contract.kind() {
+        for arg in args {
+            if let Arg::Value(Atom::Var(var)) = arg {
+                visit(contract, Some(Mention::Var(*var)));
+            }
+        }
+    }
+    contract.parts().into_iter().for_each(|part| for_each_mention(part, visit));
+}
+
+/// The names from other modules that the main module's contracts use. A name that it could use,
+/// but does not, may be imported only further down.
+fn visible(program: &Program) -> FxHashSet<Mention> {
+    let tables = &program.tables;
+    let sites = tables.sites().map(|id| &tables[id]).filter(|site| site.span.file == FileId::MAIN);
+    let defs = tables.defs().map(|id| &tables[id]).filter(|def| def.span.file == FileId::MAIN);
+    let written =
+        sites.flat_map(|site| &site.contract).chain(defs.flat_map(|d| d.body.contracts()));
+    let mut visible = FxHashSet::default();
+    written.for_each(|contract| for_each_mention(contract, &mut |_, name| visible.extend(name)));
+    visible
+}
