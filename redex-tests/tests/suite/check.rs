@@ -1,1 +1,168 @@
-//! Tests: check.
+//! The verdicts, warnings and signatures of `check`.
+
+use crate::analysis::report_with;
+use calculus::{Outcome, Party, load_text, step, with_deep_stack};
+use simplify::Status::{self, Remains, Verified, Violated};
+
+const DEC: &str = "fun dec(x) @ Positive -> Number = x - 1;";
+const PLUS: &str =
+    "fun plus(x, y) @ ((Number, Number) -> Number) & ((String, String) -> String) = x + y;";
+
+#[track_caller]
+fn statuses(text: &str) -> Vec<Status> {
+    report_with("", text).findings.iter().map(|finding| finding.status).collect()
+}
+
+fn warnings(text: &str) -> Vec<String> {
+    report_with("", text).warnings.into_iter().map(|warning| warning.message).collect()
+}
+
+#[test]
+fn a_function_contract_is_judged_by_its_calls() {
+    for (declared, expr, status) in [
+        (DEC, "dec(1)", Verified),
+        (DEC, "dec(input)", Remains),
+        (DEC, "dec(0)", Violated),
+        (DEC, "dec(1, 2)", Violated),
+        (DEC, "[dec(1), dec(0)]", Violated),
+        (DEC, "if input then dec(0) else 1", Violated),
+        (DEC, "if input then dec(0) else dec(1)", Remains),
+        (DEC, "", Remains),
+        (PLUS, r#"[plus(1, 2), plus("a", "b")]"#, Verified),
+        (PLUS, "plus(1, input)", Remains),
+        (PLUS, r#"plus(1, "a")"#, Violated),
+        ("fun f(x) @ Number -> String = x;", "", Violated),
+        ("fun f(x) @ (Number -> String) & (String -> String) = x;", "f(1)", Violated),
+        ("fun f(g) @ (Positive -> Any) -> Any = g(0);", "f(fun (x) => x)", Violated),
+        ("fun f(x) @ (Any -> String) | (Any -> Number) = x;", "f(input)", Remains),
+    ] {
+        assert_eq!(statuses(&format!("{declared} {expr}")), [status], "{declared} {expr}");
+    }
+}
+
+#[test]
+fn a_flat_contract_is_judged_by_its_values() {
+    let odd = "fun odd(n) = if n == 0 then false else !odd(n - 1);";
+    for (text, status) in [
+        ("1 @ Number".into(), Verified),
+        ("input @ Number".into(), Remains),
+        ("input @ Function".into(), Violated),
+        ("if input then 1 @ String else 2".into(), Violated),
+        ("if false then 1 @ String else 2".into(), Remains),
+        (format!("{odd} 3 @ flat(odd)"), Verified),
+        (format!("{odd} 4 @ flat(odd)"), Violated),
+        (format!("{odd} input @ flat(odd)"), Remains),
+    ] {
+        assert_eq!(statuses(&text), [status], "{text}");
+    }
+}
+
+#[test]
+fn an_imported_contract_is_listed_if_it_is_violated() {
+    let labels = |call| {
+        let report = report_with("", &format!(r#"import "std/list" as list; list.{call}"#));
+        report
+            .findings
+            .into_iter()
+            .map(|finding| (finding.label, finding.status))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(labels("length(input)"), []);
+    assert_eq!(labels("first([])"), [("list.first".into(), Violated)]);
+}
+
+#[test]
+fn what_remains_is_the_unproven_part() {
+    let report = report_with("", "fun f(x) @ Integer & Positive -> Number = x; f(input @ Integer)");
+    let left: Vec<_> =
+        report.findings[0].details.iter().map(|d| (&*d.contract, &*d.reason)).collect();
+    assert_eq!(left, [("Positive", "the value is only known to be `Integer`")]);
+}
+
+#[test]
+fn each_lint_fires() {
+    let overload = "this overload can never be chosen";
+    for (text, message) in [
+        ("fun f(x) @ (Never -> Any) & (Any -> Any) = x;", overload),
+        ("fun f(x) @ (Number -> Any) & ((Any, Any) -> Any) = x;", overload),
+        ("fun f(x) @ (Number -> Number) & (Natural -> Number) = x;", overload),
+        ("fun f(x) @ List(Even & Odd) -> Any = x;", "nothing satisfies `Even & Odd`"),
+        (
+            "contract C = flat(fun (x) => x < 0 && x > 0);",
+            "nothing satisfies `flat(fun (x) => x < 0 && x > 0)`",
+        ),
+        ("type T = More(T);", "nothing satisfies the type `T`"),
+        ("1 @ Number -> Number", "a function contract on a value that is no function"),
+        (
+            "(fun (x) => x) @ Function & (Number -> Any)",
+            "this intersection can never blame the caller",
+        ),
+        (
+            &format!("{DEC} if input then dec(0) else dec(1)"),
+            "this call violates `dec` whenever it is made",
+        ),
+    ] {
+        assert_eq!(warnings(text), [message], "{text}");
+    }
+}
+
+#[test]
+fn sound_contracts_get_no_warning() {
+    for text in [
+        &format!("{PLUS} plus(1, 2)"),
+        "fun f(x) @ (Number -> Number) & (Natural -> Natural) = x;",
+        "fun f(x) @ Any -> Never = error(x);",
+        "null @ Null | (Number -> Number)",
+        "(fun (x) => x) @ Function @ Number -> Any",
+        "contract Both(A, B) = A & B; contract Either(A) = A | Null; type Box(A) = Box(A & Number);",
+    ] {
+        assert_eq!(warnings(text), [""; 0], "{text}");
+    }
+}
+
+#[test]
+fn signatures_use_the_names_of_the_program() {
+    let report = report_with(
+        "",
+        "type Tree(A) = Leaf | Node(Tree(A), A, Tree(A));
+         contract Point = {x: Number, y: Number};
+         fun full(n) = if n == 0 then Leaf else Node(full(n - 1), n, full(n - 1));
+         fun size(t) = match t { Leaf => 0, Node(l, _, r) => size(l) + 1 + size(r) };
+         fun far(p, all) = if p.x > 9 then [p, ..all] else null;
+         [size(full(input.n @ Natural)), far(input.p @ Point, [])]",
+    );
+    let lines: Vec<_> =
+        report.signatures.iter().map(|s| format!("{} @ {}", s.name, s.contract)).collect();
+    assert_eq!(lines[0], "full @ Natural -> Tree(Positive & Integer)");
+    assert_eq!(lines[1], "size @ Tree(Positive & Integer) -> Natural");
+    assert!(
+        lines[2].starts_with("far @ (Point, List(Never)) -> List({x: Positive"),
+        "{}",
+        lines[2]
+    );
+}
+
+#[test]
+fn no_generated_program_is_blamed_for_a_verified_contract() {
+    let mut blamed = 0;
+    for seed in 0..1_000 {
+        let case = lcon::diff::generate(seed).case();
+        let (Ok(program), Ok(input)) = (load_text(case.main.text()), step::read_json(&case.input))
+        else {
+            continue;
+        };
+        let run = with_deep_stack(|| step::run(&program, input, case.monitor, Some(2_000)));
+        let Outcome::Blame { label, party: Party::Subject | Party::Context } = run.outcome else {
+            continue;
+        };
+        let findings = report_with("", case.main.text()).findings;
+        let mut named = findings.iter().filter(|finding| finding.label == label).peekable();
+        blamed += u32::from(named.peek().is_some());
+        assert!(
+            named.peek().is_none() || named.any(|finding| finding.status != Verified),
+            "{label} in {}",
+            case.main.text()
+        );
+    }
+    assert!(blamed > 100, "only {blamed} runs were blamed");
+}

@@ -1,12 +1,15 @@
 //! Calls, and the choice of the instance that answers one.
 
 use super::frame::Frame;
-use super::solver::{Code, InstanceId, Origin, Solver};
+use super::solver::{Code, InstanceId, Note, Origin, Solver};
 use super::value::{ClosureId, Flow, Source, Value};
 use calculus::Span;
 
 /// How far up the callers a call looks for the instance that it is a recursion of.
 const NEAREST_CALLERS: usize = 32;
+
+/// So many monitors around one another are run as part of the call, and need no call pattern.
+const MOST_INLINED: usize = 12;
 
 impl Solver<'_> {
     /// Calls each function in `callee`.
@@ -52,6 +55,18 @@ impl Solver<'_> {
         let mut inputs: Vec<_> =
             cells.into_iter().map(|cell| self.read(frame, cell)).collect::<Option<_>>()?;
         inputs.extend_from_slice(args);
+        if let Code::Monitor(position) = code {
+            self.note(
+                frame,
+                Note::Call(position, site, args.iter().map(|arg| arg.ty.clone()).collect()),
+            );
+            if self.inlined < MOST_INLINED && self.monitors_in(&inputs[0].flow) <= 1 {
+                self.inlined += 1;
+                let result = self.run_monitor(frame, Some(site), position, &inputs);
+                self.inlined -= 1;
+                return result.map(|result| self.domain.portable(&result));
+            }
+        }
 
         let key = (site, id, args.len());
         let before = self.instances[frame.instance].calls.get(&key).copied();
@@ -61,13 +76,14 @@ impl Solver<'_> {
         if slots.fold(false, |grown, (slot, input)| self.domain.absorb(slot, input) | grown) {
             self.wake(callee);
         }
-        self.result_of(frame, site, callee)
-    }
-
-    pub fn result_of(&mut self, frame: &Frame, site: Span, callee: InstanceId) -> Option<Value> {
-        self.instances[frame.instance].callees.push((site, callee));
+        self.instances[frame.instance].callees.push(callee);
         self.settle(callee);
         self.read(frame, self.instances[callee].result)
+    }
+
+    fn monitors_in(&self, flow: &Flow) -> usize {
+        let closures = flow.iter().filter_map(Source::closure);
+        closures.filter(|id| matches!(self.closures[id.0].code, Code::Monitor(_))).count()
     }
 
     /// The instance for a call: the one that it used `before`, the one that it recurs into, one

@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::position::Role;
 use super::solver::{CellId, Code, InstanceId, Origin, Solver};
 use super::value::{ClosureId, Flow, Source, Value};
-use crate::logic::Ty;
+use crate::logic::{Ty, is_plain};
 use calculus::Span;
 use calculus::term::{Contract, ContractKind, DefId, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,6 +32,8 @@ pub struct Reach {
     pub exposure: Exposure,
     /// The variables that they use.
     vars: Rc<[Var]>,
+    /// Whether they make checks that run other predicates.
+    nests: bool,
 }
 
 /// What unknown code has.
@@ -133,9 +135,9 @@ impl<'p> Solver<'p> {
 
     /// Lets the functions that the predicates of a contract use escape.
     pub fn run_predicates(&mut self, frame: &Frame<'p>, contract: &Contract) -> Exposure {
-        let Reach { exposure, vars } = self.reach(contract);
-        if exposure == Exposure::Called && !std::mem::replace(&mut self.world.strips, true) {
-            self.wake_readers(self.world.foreign);
+        let Reach { exposure, vars, nests } = self.reach(contract);
+        if exposure == Exposure::Called && nests {
+            self.strip();
         }
         for var in vars.iter() {
             self.steps += 1;
@@ -146,6 +148,13 @@ impl<'p> Solver<'p> {
         exposure
     }
 
+    /// From now on, unknown code can take the monitors off what it has.
+    fn strip(&mut self) {
+        if !std::mem::replace(&mut self.world.strips, true) {
+            self.wake_readers(self.world.foreign);
+        }
+    }
+
     /// Hands a value to predicates.
     pub fn expose(&mut self, frame: &Frame, exposure: Exposure, value: &Value) {
         let is_data =
@@ -153,7 +162,12 @@ impl<'p> Solver<'p> {
         match exposure {
             Exposure::None => {}
             Exposure::Passed => self.escape(frame, &value.flow.iter().filter(is_data).collect()),
-            Exposure::Called => self.escape(frame, &value.flow),
+            Exposure::Called => {
+                if !value.flow.iter().all(|source| is_data(&source)) {
+                    self.strip();
+                }
+                self.escape(frame, &value.flow);
+            }
         }
     }
 
@@ -162,7 +176,7 @@ impl<'p> Solver<'p> {
             return known.clone();
         }
         let tables = self.logic.tables();
-        let (mut vars, mut has_code) = (BTreeSet::new(), false);
+        let (mut vars, mut has_code, mut nests) = (BTreeSet::new(), false, false);
         contract.for_each_var(&mut |var| _ = vars.insert(var));
         let mut note = |var| vars.extend(tables.is_global(var).then_some(var));
         let (mut seen, mut todo) = (FxHashSet::default(), vec![contract]);
@@ -179,7 +193,10 @@ impl<'p> Solver<'p> {
                     let code = &tables[*id].expr;
                     code.for_each_use(&mut |var, _| note(var));
                     code.for_each_expr(&mut |expr| {
-                        expr.for_each_contract(&mut |inner| todo.push(inner))
+                        expr.for_each_contract(&mut |inner| {
+                            nests |= !is_plain(inner);
+                            todo.push(inner);
+                        })
                     });
                 }
                 _ => continue,
@@ -192,7 +209,8 @@ impl<'p> Solver<'p> {
             _ if vars.is_empty() => Exposure::None,
             _ => Exposure::Passed,
         };
-        let reach = Reach { exposure, vars: vars.into_iter().filter(|_| has_code).collect() };
+        let reach =
+            Reach { exposure, nests, vars: vars.into_iter().filter(|_| has_code).collect() };
         self.world.reaches.insert(contract.clone(), reach.clone());
         reach
     }

@@ -38,9 +38,7 @@ fn live_instances(solver: &Solver) -> Vec<InstanceId> {
         [Solver::MAIN].into_iter().chain(solver.world.callers.values().copied()).collect();
     let (mut seen, mut next): (FxHashSet<_>, _) = (live.iter().copied().collect(), 0);
     while let Some(&id) = live.get(next) {
-        live.extend(
-            solver.instances[id].callees.iter().map(|(_, id)| *id).filter(|id| seen.insert(*id)),
-        );
+        live.extend(solver.instances[id].callees.iter().copied().filter(|id| seen.insert(*id)));
         next += 1;
     }
     live
@@ -70,9 +68,6 @@ impl<'p> Facts<'p> {
 
     fn add(&mut self, solver: &Solver, id: InstanceId) {
         let (logic, instance) = (solver.logic, &solver.instances[id]);
-        let inputs = |id: InstanceId, skip| {
-            solver.instances[id].inputs.iter().skip(skip).map(|slot| slot.value.ty.clone())
-        };
         for note in &instance.notes {
             match note {
                 Note::Operand(node, ty) => {
@@ -85,21 +80,20 @@ impl<'p> Facts<'p> {
                     let all = self.arrivals.entry(*position).or_insert_with(Value::never);
                     *all = solver.domain.join(all, value);
                 }
+                Note::Call(position, site, args) => {
+                    let all = self.calls.entry(*position).or_default().entry(*site).or_default();
+                    all.resize(all.len().max(args.len()), Ty::never());
+                    all.iter_mut().zip(args).for_each(|(all, ty)| *all = logic.join(all, ty));
+                }
                 Note::WrongArity(position) => _ = self.wrong_arities.insert(*position),
-            }
-        }
-        for (site, callee) in &instance.callees {
-            if let Code::Monitor(position) = solver.instances[*callee].code {
-                let args = self.calls.entry(position).or_default().entry(*site).or_default();
-                args.resize(args.len().max(inputs(*callee, 1).len()), Ty::never());
-                args.iter_mut()
-                    .zip(inputs(*callee, 1))
-                    .for_each(|(all, ty)| *all = logic.join(all, &ty));
             }
         }
         if let Code::Lambda(lambda) = instance.code {
             let info = &solver.lambdas[lambda];
-            let params = inputs(id, info.captures.len()).collect();
+            let params = instance.inputs[info.captures.len()..]
+                .iter()
+                .map(|slot| slot.value.ty.clone())
+                .collect();
             let signature = Signature { params, result: solver.peek(instance.result).ty.clone() };
             self.signatures.entry(address(info.lambda)).or_default().push(signature);
         }

@@ -5,6 +5,7 @@ use super::position::{Position, PositionId, Role};
 use super::solver::{Code, Note, Solver};
 use super::value::{Source, Value};
 use crate::logic::Shape;
+use calculus::Span;
 use calculus::term::Assertion;
 
 impl<'p> Solver<'p> {
@@ -77,6 +78,7 @@ impl<'p> Solver<'p> {
     pub fn run_monitor(
         &mut self,
         frame: &Frame,
+        site: Option<Span>,
         id: PositionId,
         inputs: &[Value],
     ) -> Option<Value> {
@@ -86,13 +88,10 @@ impl<'p> Solver<'p> {
             return None;
         };
         let ((range, domain), (inner, args)) = (parts.split_last()?, inputs.split_first()?);
+        let site = site.unwrap_or(contract.span());
         if domain.len() != args.len() {
             self.note(frame, Note::WrongArity(id));
-            return if must_hold {
-                None
-            } else {
-                self.call(frame, contract.span(), &inner.flow, args)
-            };
+            return if must_hold { None } else { self.call(frame, site, &inner.flow, args) };
         }
         // A predicate can see a named argument before that argument's own check.
         let exposure = self.positions.all[id].exposure;
@@ -100,7 +99,7 @@ impl<'p> Solver<'p> {
         let checked =
             domain.iter().zip(args).map(|(part, arg)| self.arrive(frame, *part, arg.clone()));
         let checked: Vec<_> = checked.collect::<Option<_>>()?;
-        let result = self.call(frame, contract.span(), &inner.flow, &checked)?;
+        let result = self.call(frame, site, &inner.flow, &checked)?;
         self.arrive(frame, *range, result)
     }
 }

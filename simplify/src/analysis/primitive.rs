@@ -21,14 +21,12 @@ pub fn result(logic: &Logic, prim: Prim, args: &[Ty]) -> Ty {
         Parse => logic.join(&Ty::number(), &Shape::Null.into()),
         Length => Ty::numbers(Ints::new(0, i64::MAX.into(), None), None),
         Split | Keys => Shape::List(Ty::text()).into(),
-        Values => {
-            Shape::List(over_records(logic, &args[0], |fields| all_fields(logic, fields))).into()
-        }
+        Values => logic.values(&args[0]),
         Lookup => over_records(logic, &args[0], |fields| {
             match key(&args[1]).map(|key| fields.get(&key)) {
                 Some(Field { ty, optional: false }) => ty,
                 Some(Field { ty, .. }) => logic.join(&ty, &args[2]),
-                None => logic.join(&all_fields(logic, fields), &args[2]),
+                None => logic.join(&logic.items(&logic.values(&args[0])), &args[2]),
             }
         }),
         Put => over_records(logic, &args[0], |fields| match key(&args[1]) {
@@ -79,11 +77,6 @@ fn over_records(logic: &Logic, ty: &Ty, each: impl Fn(&Fields) -> Ty) -> Ty {
         Shape::Record(fields) => Some(each(fields)),
         _ => None,
     }))
-}
-
-fn all_fields(logic: &Logic, fields: &Fields) -> Ty {
-    let known = fields.known.iter().map(|(_, field)| field.ty.clone());
-    logic.join_all(known.chain([fields.rest.clone()]))
 }
 
 fn with(fields: &Fields, key: Name, field: Field) -> Ty {

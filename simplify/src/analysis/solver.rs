@@ -71,6 +71,8 @@ pub enum Note {
     Operand(usize, Ty),
     /// A value that arrived at a part of a contract.
     Arrival(PositionId, Value),
+    /// A call under a function contract: its place and its arguments.
+    Call(PositionId, Span, Vec<Ty>),
     /// A call under a function contract that has another number of arguments.
     WrongArity(PositionId),
 }
@@ -85,8 +87,8 @@ pub struct Instance {
     pub shared: bool,
     /// The instance that each of its calls chose.
     pub calls: FxHashMap<(Span, ClosureId, usize), InstanceId>,
-    /// What its last run called, and where.
-    pub callees: Vec<(Span, InstanceId)>,
+    /// What its last run called.
+    pub callees: Vec<InstanceId>,
     /// What its last run saw.
     pub notes: Vec<Note>,
     running: bool,
@@ -127,6 +129,8 @@ pub struct Solver<'p> {
     pub most_patterns: usize,
     pub steps: usize,
     pub depth: usize,
+    /// How many monitors the running instance is inside.
+    pub inlined: usize,
     audience: Audience,
     budget: usize,
     cells: Vec<Cell>,
@@ -158,6 +162,7 @@ impl<'p> Solver<'p> {
             most_patterns: (PATTERN_WORK / size).clamp(PATTERNS.0, PATTERNS.1),
             steps: 0,
             depth: 0,
+            inlined: 0,
             audience,
             budget: BUDGET.0 + BUDGET.1 * size,
             cells: Vec::new(),
@@ -222,6 +227,7 @@ impl<'p> Solver<'p> {
         let inputs: Vec<_> = instance.inputs.iter().map(|slot| slot.value.clone()).collect();
         self.steps += 1 + inputs.len();
         self.depth += 1;
+        let inlined = std::mem::take(&mut self.inlined);
         let frame = &mut Frame::new(id);
         let result = match code {
             Code::Main => self.run_main(frame),
@@ -230,9 +236,10 @@ impl<'p> Solver<'p> {
                 frame.bound.extend(captures.iter().chain(&lambda.params).copied().zip(inputs));
                 self.eval(frame, &lambda.body)
             }
-            Code::Monitor(position) => self.run_monitor(frame, position, &inputs),
+            Code::Monitor(position) => self.run_monitor(frame, None, position, &inputs),
             Code::Outside(closure) => self.run_outside(frame, closure),
         };
+        self.inlined = inlined;
         self.depth -= 1;
         self.instances[id].running = false;
         if std::mem::take(&mut self.instances[id].stale) {

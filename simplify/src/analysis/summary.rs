@@ -149,7 +149,7 @@ impl Solver<'_> {
         if !self.summaries.all[id].is_parametric {
             return None;
         }
-        self.instances[frame.instance].callees.push((site, instance));
+        self.instances[frame.instance].callees.push(instance);
         while self.run_callbacks(frame, site, id, &mut given) {}
         Some(self.fill_value(&result, &given))
     }

@@ -21,21 +21,27 @@ pub struct Describer<'a> {
     logic: &'a Logic,
     /// The types that list each constructor.
     types: FxHashMap<CtorId, Vec<DefId>>,
-    /// The flat contracts that the main module names.
-    aliases: Vec<(Name, Ty)>,
+    /// The flat contracts that the main module names, with their types and how those read.
+    aliases: Vec<(Name, Ty, String)>,
 }
 
 impl<'a> Describer<'a> {
     pub fn new(program: &'a Program, logic: &'a Logic) -> Describer<'a> {
         let (mut types, mut aliases) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
-        for def in program.tables.defs() {
+        let groups = program.items.iter().filter_map(|item| match &item.decl {
+            Decl::Group(members) => Some(members),
+            _ => None,
+        });
+        for member in groups.flatten() {
+            let Member::Def(def) = *member else { continue };
             let Def { name, span, params, body, .. } = &program.tables[def];
             match body {
                 DefBody::Variants { variants, .. } => {
                     variants.iter().for_each(|(ctor, _)| types.entry(*ctor).or_default().push(def));
                 }
                 DefBody::Alias(body) => {
-                    let is_ours = span.file == FileId::MAIN && params.is_empty();
+                    let is_ours =
+                        span.file == FileId::MAIN && params.is_empty() && !body.parts().is_empty();
                     let is_exact = || program.tables.is_flat(body) && logic.is_repeatable(body);
                     if is_ours && aliases.len() < MOST_ALIASES && is_exact() {
                         aliases.push((name.clone(), logic.having_outcome(body, true)));
@@ -43,7 +49,12 @@ impl<'a> Describer<'a> {
                 }
             }
         }
-        Describer { program, logic, types, aliases }
+        let mut describer = Describer { program, logic, types, aliases: Vec::new() };
+        for (name, ty) in aliases {
+            let text = describer.spelled_out(&ty, DEPTH);
+            describer.aliases.push((name, ty, text));
+        }
+        describer
     }
 
     pub fn contract(&self, contract: &Contract) -> String {
@@ -70,14 +81,16 @@ impl<'a> Describer<'a> {
     }
 
     fn within(&self, ty: &Ty, depth: usize) -> String {
+        let text = self.spelled_out(ty, depth);
+        let mut alike = self.aliases.iter().filter(|(_, _, alias)| *alias == text && text != "Any");
+        let named = alike.find(|(_, named, _)| self.logic.includes(named, ty));
+        named.map_or(text.clone(), |(name, ..)| name.to_string())
+    }
+
+    fn spelled_out(&self, ty: &Ty, depth: usize) -> String {
         let logic = self.logic;
-        let is_same =
-            |named: &Ty| !ty.is_any() && logic.includes(named, ty) && logic.includes(ty, named);
-        match self.aliases.iter().find(|(_, named)| is_same(named)) {
-            _ if ty.is_never() => return "Never".into(),
-            Some((name, _)) => return name.to_string(),
-            None if depth == 0 => return "Any".into(),
-            None => {}
+        if ty.is_never() || depth == 0 {
+            return if ty.is_never() { "Never" } else { "Any" }.into();
         }
         let kind = |test: fn(&Shape) -> bool| {
             Ty::new(ty.cases().iter().filter(|case| test(&case.shape)).cloned())

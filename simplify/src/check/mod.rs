@@ -112,8 +112,8 @@ fn analysed<T>(mut program: Program, work: impl FnOnce(&Analysed) -> T) -> T {
 /// ```
 pub fn check(program: &Program) -> Report {
     let opened = with_unused_functions_exported(program);
-    // These rules fold two assertions into one, or drop the checks in code that cannot be reached.
-    let without = vec![Rule::PushIf, Rule::Condense, Rule::Blame];
+    // With these rules an assertion could vanish because another one fails in its place.
+    let without = vec![Rule::PushIf, Rule::Condense, Rule::Blame, Rule::Subset, Rule::Lift];
     let options =
         Options { level: Level::Full, audience: Audience::Module, without, explain: false };
     let simplified = simplify(opened.clone(), &options);

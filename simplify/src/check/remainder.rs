@@ -79,6 +79,9 @@ fn open_checks(residual: &Analysed, id: PositionId, span: Option<Span>, found: &
             return parts.iter().for_each(|part| open_checks(residual, *part, None, found));
         }
         (Role::Unknown, _) => "it mentions itself, or is too large to follow".into(),
+        (Role::Flat, Some(ty)) if residual.logic.decide(ty, &position.contract) == Some(true) => {
+            return;
+        }
         (Role::Flat, Some(ty)) if ty.is_any() && facts.is_foreign(id) => {
             "code elsewhere can supply any value".into()
         }

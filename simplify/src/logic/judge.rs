@@ -3,6 +3,7 @@
 //! Types and contracts are both regular, so the answer is the least solution of finitely many
 //! equations, one for each pair of their parts. Least is right because values are finite.
 
+use super::predicate::Reading;
 use super::{Case, Logic, Shape, Ty};
 use calculus::term::{Contract, ContractKind, DefBody, Junction, Variant};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -106,6 +107,12 @@ impl Judge<'_> {
                 self.by_sets(&ty, |outcome| logic.having_outcome(flat, outcome))
             }
             (ContractKind::Flat(..), _) => match logic.read(flat) {
+                Some(Reading { of_values: Some(values), .. }) => {
+                    let can_fail =
+                        logic.heads(&ty).cases().iter().any(|case| !case.shape.is_record());
+                    self.ty(&logic.values(&ty), &values)
+                        | Verdict { can_fail, ..Verdict::default() }
+                }
                 Some(reading) => self.by_sets(&ty, |outcome| reading.with(outcome).clone()),
                 None => Verdict::UNKNOWN,
             },

@@ -292,6 +292,16 @@ impl Logic {
         })
     }
 
+    /// The lists of the fields of those values of `ty` that are records.
+    pub fn values(&self, ty: &Ty) -> Ty {
+        let heads = self.heads(ty);
+        self.union(heads.cases().iter().filter(|case| case.shape.is_record()).map(|record| {
+            let mut item = Ty::never();
+            record.shape.for_each_part(|field| item = self.join(&item, field));
+            Shape::List(item).into()
+        }))
+    }
+
     /// The items of those values of `ty` that are lists.
     pub fn items(&self, ty: &Ty) -> Ty {
         self.memo.items.get(ty.clone(), || {

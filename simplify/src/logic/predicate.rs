@@ -4,7 +4,7 @@
 //! with constants, tests them with `is`, and combines such tests. It then ends and blames no one.
 
 use super::scalar::Ints;
-use super::{Field, Logic, Shape, Ty};
+use super::{Field, Fields, Logic, Shape, Ty};
 use calculus::term::*;
 use calculus::value::Num;
 
@@ -13,6 +13,8 @@ use calculus::value::Num;
 pub struct Reading {
     passes: Ty,
     fails: Ty,
+    /// The contract that the list of a record's values must meet, if that is all there is to it.
+    pub of_values: Option<Contract>,
 }
 
 impl Reading {
@@ -75,6 +77,17 @@ impl Reader<'_> {
         }
     }
 
+    /// `values(r) is C`, which is how the standard library says "dictionary".
+    fn dictionary(&self, test: &Expr) -> Option<Reading> {
+        let ExprKind::Is(subject, flat) = &test.kind else { return None };
+        let ExprKind::Prim(Prim::Values, args) = &subject.kind else { return None };
+        (args[0].atom() == Some(Atom::Var(self.param)) && self.is_plain(flat)).then(|| {
+            let rest = self.logic.items(&self.logic.having_outcome(flat, true));
+            let passes = Shape::Record(Fields { known: Vec::new(), rest }).into();
+            Reading { passes, fails: Ty::any(), of_values: Some(flat.clone()) }
+        })
+    }
+
     fn is_plain(&self, flat: &Contract) -> bool {
         !flat.mentions(|var| var == self.param) && self.logic.is_quiet(flat)
     }
@@ -90,6 +103,12 @@ impl Reader<'_> {
     }
 
     fn compare(&self, prim: Prim, subject: &Expr, bound: &Expr) -> Option<Split> {
+        if let (Prim::Eq | Prim::Ne, ExprKind::List(items, None)) = (prim, &bound.kind) {
+            let side = |outcome| {
+                Ty::kinds(|kind| (*kind == Shape::Nil) == (outcome == (prim == Prim::Eq)))
+            };
+            return self.about(subject, Split::total(side)).filter(|_| items.is_empty());
+        }
         let bound = self.constant(bound)?;
         let ordered = |yes, no| Split { yes, no, error: Ty::kinds(|kind| !kind.is_number()) };
         let split = match (prim, &bound) {
@@ -179,8 +198,11 @@ impl Logic {
                 _ => return None,
             };
             let [param] = lambda.params[..] else { return None };
-            let split = Reader { logic: self, param }.test(&lambda.body)?;
-            Some(Reading { passes: split.yes, fails: self.join(&split.no, &split.error) })
+            let reader = Reader { logic: self, param };
+            reader.dictionary(&lambda.body).or_else(|| {
+                let Split { yes, no, error } = reader.test(&lambda.body)?;
+                Some(Reading { passes: yes, fails: self.join(&no, &error), of_values: None })
+            })
         };
         self.memo.readings.get_or(flat.clone(), || None, read)
     }

@@ -15,8 +15,10 @@ pub enum Order {
 
 /// Whether a contract uses no declared name and no predicate, so that any module can spell it.
 pub fn is_plain(contract: &Contract) -> bool {
-    !matches!(contract.kind(), ContractKind::Named(..) | ContractKind::Flat(..))
-        && contract.parts().into_iter().all(is_plain)
+    !matches!(
+        contract.kind(),
+        ContractKind::Named(..) | ContractKind::Flat(..) | ContractKind::Param(_)
+    ) && contract.parts().into_iter().all(is_plain)
 }
 
 impl Logic {
