@@ -80,6 +80,7 @@ function levelCard(level) {
       : []),
     ...level.notes.map((note) => element("p", "quiet", note)),
     ...(level.fired ? [firingList(level)] : []),
+    ...(isOriginal ? [byId("notation").content] : []),
   );
 }
 

@@ -2,7 +2,8 @@
 
 const { steps, files, rules, contracts } = data.run;
 const lastStep = Math.max(steps.length - 1, 0);
-let current = 0;
+/** The page opens at the first contract step. */
+let current = steps[0]?.folded ? 1 : 0;
 
 /** The file on show: its lines, where each starts, and which are marked. */
 const source = { file: -1, lines: [], starts: [], marked: [] };

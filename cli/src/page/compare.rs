@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 /// The calls of a run that is given no fuel.
 const FUEL: u64 = 5_000_000;
 /// The width of a program in its column.
-const WIDTH: usize = 64;
+const WIDTH: usize = 68;
 const LONGEST_PROGRAM: usize = 30_000;
 /// The most bytes of a term, a label or an outcome.
 const LONGEST_TERM: usize = 300;

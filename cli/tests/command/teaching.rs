@@ -30,8 +30,7 @@ fn the_exercises_end_as_the_tutorial_says() {
         ("5-union", &[(", answer(0)", "")], "value"),
         ("5-union", &[("answer(1), answer(0)", "answer(0), answer(1)")], "subject"),
         ("6-dependent", &[("f(0)", "f(1)")], "value"),
-        ("7-simplify", &[("plus(1,", r#"plus("1","#)], "context"),
-        ("7-simplify", &[("-> Positive", "-> Even")], "value"),
+        ("7-simplify", &[("(41)", "(input)")], "context"),
         ("8-data", &[("fill(stack.empty, 100)", "stack.Push(-1, stack.empty)")], "invalid"),
     ];
     for (name, edits, expected) in cases {
@@ -40,5 +39,14 @@ fn the_exercises_end_as_the_tutorial_says() {
         let sandbox = Sandbox::new(text).with("stack.lcon", lesson("stack"));
         let json = sandbox.lcon("run main.lcon --monitor indy --json").json();
         assert_eq!(json.get("party").unwrap_or(&json["outcome"]), expected, "{name} {edits:?}");
+    }
+}
+
+#[test]
+fn a_check_on_the_input_stays_at_every_level() {
+    let sandbox = Sandbox::new(lesson("7-simplify").replace("(41)", "(input)"));
+    for level in ["baseline", "subset", "full"] {
+        let printed = sandbox.lcon(&format!("simplify main.lcon --level {level}")).out;
+        assert!(printed.contains("NonNegative"), "at {level}: {printed}");
     }
 }

@@ -49,7 +49,7 @@ fn buttons_keys_and_the_slider_step_through_a_run() {
     let Some(seen) = browse(&lesson("5-union"), &["--window-size=1280,900"]) else { return };
     let numbers = ["start", "forward", "right", "back", "left", "slide", "failure", "end", "home"]
         .map(|action| seen[action]["position"].as_str().unwrap().split(' ').nth(1).unwrap());
-    assert_eq!(numbers, ["1", "2", "3", "2", "1", "6", "18", "30", "1"]);
+    assert_eq!(numbers, ["2", "3", "4", "3", "2", "6", "18", "30", "1"]);
     assert_eq!(
         (&seen["slide"]["rule"], &seen["slide"]["marked"]),
         (&json!("d-function"), &json!("answer(1)"))
@@ -59,7 +59,7 @@ fn buttons_keys_and_the_slider_step_through_a_run() {
         (&json!(["ι3", "ι5"]), &json!(["|"]))
     );
     assert_eq!(seen["end"]["broken"], json!(["ι1", "ι2", "ι11", "ι3", "ι5"]));
-    assert_eq!((&seen["home"], &seen["monitors"]), (&seen["start"], &json!([])));
+    assert_eq!((&seen["home"]["broken"], &seen["monitors"]), (&json!([]), &json!([])));
     assert!(seen["verdict"].as_str().unwrap().starts_with("The subject of answer"));
     assert_eq!(seen["paper"], "rgb(247, 246, 242)");
 }
