@@ -35,14 +35,6 @@ pub fn prepare(program: &mut Program, checks: Checks, audience: Audience) {
     crate::prune::prune(program);
 }
 
-/// Use [`prepare`].
-pub fn restrict(program: &mut Program, checks: Checks) {
-    prepare(program, checks, Audience::Program);
-}
-
-/// Use [`prepare`].
-pub fn prune(_: &mut Program, _: Audience) {}
-
 /// Under [`Checks::Exports`], an export gets a second name that bears its contracts, and other
 /// modules use that one. Whether the main module has clients depends on `audience`.
 fn keep(program: &mut Program, checks: Checks, audience: Audience) {

@@ -85,7 +85,8 @@ impl Names<'_> {
     fn at(&self, step: &Step) -> String {
         let targets: Vec<_> = step.targets.iter().map(|target| self.blame(target)).collect();
         match step.target().map(|target| &target.path) {
-            Some(Path::Label(_)) => format!("@[{}]", targets[0]),
+            Some(Path::Label(_)) => "@".into(),
+            Some(Path::Root(_)) => format!("@[{}]", targets[0]),
             _ => format!("@<{}>", targets.join(", ")),
         }
     }

@@ -17,14 +17,11 @@ fn forks(graph: Graph, rule: Rule) -> bool {
 fn union_fork(graph: Graph, step: &Step) -> Option<Fork> {
     let (world, tables) = (graph.world(), graph.world().tables());
     let whole = tables.unalias(&step.contract);
-    let ContractKind::Junction(junction @ (Junction::Or | Junction::OrElse), ..) = whole.kind()
-    else {
-        return None;
-    };
+    let ContractKind::Junction(Junction::Or, ..) = whole.kind() else { return None };
     if !world.is_flat(&whole) || !world.is_small(&whole) {
         return None;
     }
-    let operands = tables.operands(*junction, &whole);
+    let operands = tables.operands(Junction::Or, &whole);
     let is_leaf = !matches!(tables.unalias(&operands[0]).kind(), ContractKind::Junction(..));
     if !operands.iter().skip(usize::from(is_leaf)).all(|operand| world.is_quiet(operand)) {
         return None;
