@@ -117,7 +117,9 @@ const CASES: &[Case] = &[
     },
     Case {
         rule: Rule::Merge,
-        fires: "fun plus(x, y) @ (Number, Number) -> Number = x + y; fun inc(z) = plus(1, z); inc(input)",
+        fires: "fun plus(x, y) @ (Number, Number) -> Number = x + y;
+                fun inc(z) @ ((Null -> Any) -> Null) & (Even -> Odd) = plus(1, z);
+                inc(input)",
         must_not: &["fun inc(z) = (z @[a] Number) + 1 @[b] Number; inc(input)"],
     },
     Case {
@@ -216,11 +218,11 @@ fn a_check_overtakes_an_error_only_where_no_predicate_can_catch_it() {
 
 #[test]
 fn a_region_that_runs_out_of_budget_says_so_and_keeps_its_checks() {
-    let checks: String = (0..700).map(|n| format!(" @[l{n}] flat(fun (x) => x({n}))")).collect();
+    let checks: String = (0..1000).map(|n| format!(" @[l{n}] flat(fun (x) => x({n}))")).collect();
     let Simplified { program, notes, .. } =
         simplified(&format!("input{checks}"), Level::Subset, &[]);
     assert!(notes[0].contains("the budget ran out"), "{notes:?}");
     let mut left = 0;
     program.for_each_assertion(&mut |_| left += 1);
-    assert_eq!(left, 700);
+    assert_eq!(left, 1000);
 }
