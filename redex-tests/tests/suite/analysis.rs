@@ -127,6 +127,16 @@ fn call_patterns_are_kept_apart() {
 }
 
 #[test]
+fn the_branches_of_an_overload_are_kept_apart() {
+    proves(
+        "fun double(x) @ (Number -> Number) & (String -> String) = x + x;
+         fun again(x) @[yes] (Any -> Number | String) = double(x);
+         fun both(x) @ (Number -> Any) & (String -> Any) = x;
+         if input is Number then both(double(input)) @[yes] Number else again(input)",
+    );
+}
+
+#[test]
 fn loops_widen_to_what_is_declared() {
     proves_each(
         "type Tree(A) = Leaf | Node(Tree(A), A, Tree(A));
@@ -167,6 +177,15 @@ fn a_lax_predicate_calls_without_the_monitor() {
         "{f} fun via(h, y) = h is flat(fun (g) => g(y)); input is flat(fun (y) => via(f, y))"
     ));
     proves("fun f(x) @ Number -> Any = x @[yes] Number; input is flat(fun (y) => f(y))");
+    proves(&format!(
+        "{f} fun g(h, y) @ (h: Any -> Any, flat(fun (y) => h is flat(fun (k) => k(y)))) -> Any = 0; g(f, input)"
+    ));
+    proves(
+        "fun g(h) @ (h: Any -> Any) -> flat(fun (r) => h(input)) = h(1); g(fun (x) => x @[no] Number)",
+    );
+    proves(
+        "fun g(h, k) @ (flat(fun (h) => h(input)), Any) -> Any = k(1); g(fun (x) => 1, fun (x) => x @[yes] Number)",
+    );
 }
 
 #[test]

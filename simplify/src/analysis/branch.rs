@@ -23,29 +23,45 @@ pub fn is_test(expr: &Expr) -> bool {
     )
 }
 
+/// What is learnt of a name is carried back through so many `let`s that only rename it.
+const MOST_ALIASES: usize = 8;
+
 /// A value, and what its evaluation taught.
 type Path = Option<(Value, Lessons)>;
 
 impl<'p> Solver<'p> {
     /// Notes that the value of `expr` is of type `ty`. None if it cannot be.
     pub fn learn(&mut self, frame: &mut Frame<'p>, expr: &Expr, ty: &Ty) -> Option<()> {
+        self.learn_through(frame, expr, ty, MOST_ALIASES)
+    }
+
+    fn learn_through(
+        &mut self,
+        frame: &mut Frame<'p>,
+        expr: &Expr,
+        ty: &Ty,
+        aliases: usize,
+    ) -> Option<()> {
         let logic = self.logic;
         match &expr.kind {
             ExprKind::Var(var) => {
                 let before = self.variable(frame, *var)?.ty;
+                if before.cases().iter().any(|case| case.shape.is_wide()) {
+                    return Some(());
+                }
                 let after = logic.meet(&before, ty);
                 if after != before {
                     (!after.is_never()).then_some(())?;
                     frame.set(Subject::Var(*var), after);
-                    if let Some(named) = frame.aliases.get(var).copied() {
-                        return self.learn(frame, named, ty);
+                    if let Some(named) = frame.aliases.get(var).copied().filter(|_| aliases > 0) {
+                        return self.learn_through(frame, named, ty, aliases - 1);
                     }
                 }
             }
-            ExprKind::Assert(inner, _) => return self.learn(frame, inner, ty),
+            ExprKind::Assert(inner, _) => return self.learn_through(frame, inner, ty, aliases),
             ExprKind::Field(record, key) => {
                 let field = Field { ty: ty.clone(), optional: false };
-                return self.learn(frame, record, &Ty::having(key, field));
+                return self.learn_through(frame, record, &Ty::having(key, field), aliases);
             }
             ExprKind::List(items, None) => {
                 let mut rest = ty.clone();
@@ -230,15 +246,21 @@ impl<'p> Solver<'p> {
                     if let Some(outcomes) = &named {
                         solver.apply(frame, outcomes[usize::from(truth)].as_ref()?)?;
                     }
-                    solver.narrow(frame, expr, logic.meet(&value.ty, &logic.truthy(truth)))
+                    solver.narrow(
+                        frame,
+                        expr,
+                        &value.ty,
+                        logic.meet(&value.ty, &logic.truthy(truth)),
+                    )
                 }))
             }
         }
     }
 
-    fn narrow(&mut self, frame: &mut Frame<'p>, expr: &Expr, ty: Ty) -> Option<()> {
-        (!ty.is_never()).then_some(())?;
-        self.learn(frame, expr, &ty)
+    /// Notes that `expr`, which was known to be of type `old`, is of type `new`.
+    pub fn narrow(&mut self, frame: &mut Frame<'p>, expr: &Expr, old: &Ty, new: Ty) -> Option<()> {
+        (!new.is_never()).then_some(())?;
+        if new == *old { Some(()) } else { self.learn(frame, expr, &new) }
     }
 
     fn membership(
@@ -252,7 +274,7 @@ impl<'p> Solver<'p> {
         let exposure = self.run_predicates(frame, flat);
         self.expose(frame, exposure, &value);
         Some(self.by_outcome(frame, |solver, frame, outcome| {
-            solver.narrow(frame, subject, logic.refine(&value.ty, flat, outcome))
+            solver.narrow(frame, subject, &value.ty, logic.refine(&value.ty, flat, outcome))
         }))
     }
 
@@ -266,8 +288,8 @@ impl<'p> Solver<'p> {
         let (logic, left, right) = (self.logic, self.eval(frame, a)?.ty, self.eval(frame, b)?.ty);
         Some(self.by_outcome(frame, |solver, frame, truth| {
             let prim = if truth { prim } else { negate(prim) };
-            solver.narrow(frame, a, compared(logic, prim, &left, &right))?;
-            solver.narrow(frame, b, compared(logic, mirror(prim), &right, &left))?;
+            solver.narrow(frame, a, &left, compared(logic, prim, &left, &right))?;
+            solver.narrow(frame, b, &right, compared(logic, mirror(prim), &right, &left))?;
             let (ExprKind::Var(a), ExprKind::Var(b)) = (&a.kind, &b.kind) else { return Some(()) };
             let subject = match prim {
                 Prim::Gt | Prim::Ge => Subject::Difference(*a, *b),

@@ -1,9 +1,8 @@
 //! Calls, and the choice of the instance that answers one.
 
 use super::frame::Frame;
-use super::solver::{Code, InstanceId, Note, Origin, Solver};
+use super::solver::{CallSite, Code, InstanceId, Note, Origin, Solver};
 use super::value::{ClosureId, Flow, Source, Value};
-use calculus::Span;
 
 /// How far up the callers a call looks for the instance that it is a recursion of.
 const NEAREST_CALLERS: usize = 32;
@@ -16,7 +15,7 @@ impl Solver<'_> {
     pub fn call(
         &mut self,
         frame: &Frame,
-        site: Span,
+        site: CallSite,
         callee: &Flow,
         args: &[Value],
     ) -> Option<Value> {
@@ -38,7 +37,7 @@ impl Solver<'_> {
     pub fn call_closure(
         &mut self,
         frame: &Frame,
-        site: Span,
+        site: CallSite,
         id: ClosureId,
         args: &[Value],
     ) -> Option<Value> {
@@ -58,7 +57,7 @@ impl Solver<'_> {
         if let Code::Monitor(position) = code {
             self.note(
                 frame,
-                Note::Call(position, site, args.iter().map(|arg| arg.ty.clone()).collect()),
+                Note::Call(position, site.span, args.iter().map(|arg| arg.ty.clone()).collect()),
             );
             if self.inlined < MOST_INLINED && self.monitors_in(&inputs[0].flow) <= 1 {
                 self.inlined += 1;

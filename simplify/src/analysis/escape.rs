@@ -6,10 +6,9 @@
 
 use super::frame::Frame;
 use super::position::Role;
-use super::solver::{CellId, Code, InstanceId, Origin, Solver};
+use super::solver::{CallSite, CellId, Code, InstanceId, Origin, Solver};
 use super::value::{ClosureId, Flow, Source, Value};
 use crate::logic::{Ty, is_plain};
-use calculus::Span;
 use calculus::term::{Contract, ContractKind, DefId, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
@@ -99,7 +98,7 @@ impl<'p> Solver<'p> {
         }
         for arity in self.arities(frame, id) {
             if let Some(result) =
-                self.call_closure(frame, Span::default(), id, &vec![foreign.clone(); arity])
+                self.call_closure(frame, CallSite::default(), id, &vec![foreign.clone(); arity])
             {
                 self.escape(frame, &result.flow);
             }

@@ -3,7 +3,7 @@
 use super::branch::is_test;
 use super::frame::{Frame, Outcomes, Subject};
 use super::primitive;
-use super::solver::{Code, Note, Solver, address};
+use super::solver::{CallSite, Code, Note, Solver, address};
 use super::value::{Slot, Source, Value};
 use crate::logic::{Fields, Shape, Ty};
 use calculus::term::*;
@@ -32,7 +32,12 @@ impl<'p> Solver<'p> {
             }
             ExprKind::Call(callee, args) => {
                 let (callee, args) = (self.eval(frame, callee)?, self.eval_all(frame, args)?);
-                self.call(frame, expr.span, &callee.flow, &args)
+                self.call(
+                    frame,
+                    CallSite { node: address(expr), span: expr.span },
+                    &callee.flow,
+                    &args,
+                )
             }
             ExprKind::Prim(prim, args) if !is_test(expr) => self.primitive(frame, *prim, args),
             ExprKind::Prim(..)
@@ -72,8 +77,8 @@ impl<'p> Solver<'p> {
             ExprKind::Assert(subject, assertion) => {
                 let value = self.eval(frame, subject)?;
                 self.note(frame, Note::Operand(address(&**subject), value.ty.clone()));
-                let checked = self.assert(frame, assertion, value)?;
-                self.learn(frame, subject, &checked.ty)?;
+                let checked = self.assert(frame, assertion, value.clone())?;
+                self.narrow(frame, subject, &value.ty, checked.ty.clone())?;
                 Some(checked)
             }
         }
@@ -122,7 +127,9 @@ impl<'p> Solver<'p> {
             types.iter().for_each(|ty| self.inspect(frame, ty));
         }
         if let Some(operand) = primitive::operand(logic, prim, &types) {
-            args.iter().try_for_each(|arg| self.learn(frame, arg, &operand))?;
+            let mut unsure =
+                args.iter().zip(&types).filter(|(_, ty)| !logic.includes(&operand, ty));
+            unsure.try_for_each(|(arg, _)| self.learn(frame, arg, &operand))?;
         }
         if let (Prim::Sub, [a, b]) = (prim, args)
             && let (ExprKind::Var(a), ExprKind::Var(b)) = (&a.kind, &b.kind)

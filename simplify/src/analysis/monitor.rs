@@ -1,12 +1,12 @@
 //! Assertions and monitors. After a check that must hold, the value is known to pass it.
 
+use super::escape::Exposure;
 use super::frame::Frame;
 use super::position::{Position, PositionId, Role};
-use super::solver::{Code, Note, Solver};
+use super::solver::{CallSite, Code, Note, Solver};
 use super::value::{Source, Value};
 use crate::logic::Shape;
-use calculus::Span;
-use calculus::term::Assertion;
+use calculus::term::{Assertion, ContractKind};
 
 impl<'p> Solver<'p> {
     pub fn assert(
@@ -29,9 +29,15 @@ impl<'p> Solver<'p> {
     }
 
     fn arrive(&mut self, frame: &Frame, id: PositionId, value: Value) -> Option<Value> {
-        let Position { contract, role, must_hold, exposure } = self.positions.all[id].clone();
+        let Position { contract, role, must_hold, exposure, is_reordered } =
+            self.positions.all[id].clone();
         self.steps += 1;
         self.note(frame, Note::Arrival(id, value.clone()));
+        let exposure = match role {
+            _ if is_reordered || exposure == Exposure::None => exposure,
+            Role::Flat | Role::Unknown => self.reach(&contract).exposure,
+            _ => Exposure::None,
+        };
         self.expose(frame, exposure, &value);
         match role {
             Role::Flat if must_hold => self
@@ -53,7 +59,9 @@ impl<'p> Solver<'p> {
             }
             Role::Unknown => {
                 self.escape(frame, &value.flow);
-                Some(Value { ty: value.ty, flow: self.foreign(frame).flow })
+                let unknown = Value { ty: value.ty, flow: self.foreign(frame).flow };
+                self.expose(frame, exposure, &unknown);
+                Some(unknown)
             }
         }
     }
@@ -78,7 +86,7 @@ impl<'p> Solver<'p> {
     pub fn run_monitor(
         &mut self,
         frame: &Frame,
-        site: Option<Span>,
+        site: Option<CallSite>,
         id: PositionId,
         inputs: &[Value],
     ) -> Option<Value> {
@@ -88,17 +96,21 @@ impl<'p> Solver<'p> {
             return None;
         };
         let ((range, domain), (inner, args)) = (parts.split_last()?, inputs.split_first()?);
-        let site = site.unwrap_or(contract.span());
+        let site = site.unwrap_or(CallSite { node: 0, span: contract.span() });
         if domain.len() != args.len() {
             self.note(frame, Note::WrongArity(id));
             return if must_hold { None } else { self.call(frame, site, &inner.flow, args) };
         }
-        // A predicate can see a named argument before that argument's own check.
-        let exposure = self.positions.all[id].exposure;
-        args.iter().for_each(|arg| self.expose(frame, exposure, arg));
-        let checked =
-            domain.iter().zip(args).map(|(part, arg)| self.arrive(frame, *part, arg.clone()));
-        let checked: Vec<_> = checked.collect::<Option<_>>()?;
+        let whole = self.logic.tables().unalias(&contract);
+        let ContractKind::Arrow(arrow) = whole.kind() else { return None };
+        let mut checked = Vec::new();
+        for ((part, arg), (name, _)) in domain.iter().zip(args).zip(&arrow.domain) {
+            // The monitor decides whether predicates get a named argument with or without its contract.
+            let exposure = name.map_or(Exposure::None, |_| self.positions.all[id].exposure);
+            let guarded = self.arrive(frame, *part, arg.clone())?;
+            [arg, &guarded].into_iter().for_each(|value| self.expose(frame, exposure, value));
+            checked.push(guarded);
+        }
         let result = self.call(frame, site, &inner.flow, &checked)?;
         self.arrive(frame, *range, result)
     }

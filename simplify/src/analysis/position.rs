@@ -2,7 +2,7 @@
 
 use super::escape::Exposure;
 use super::solver::address;
-use calculus::term::{Assertion, Contract, ContractKind, Junction, Tables};
+use calculus::term::{Assertion, Contract, ContractKind, Junction, Sort, Tables};
 use rustc_hash::FxHashMap;
 
 pub type PositionId = usize;
@@ -32,6 +32,8 @@ pub struct Position {
     pub must_hold: bool,
     /// What the predicates of the whole assertion can do.
     pub exposure: Exposure,
+    /// Whether it is part of a mixed contract, whose parts monitoring takes in another order.
+    pub is_reordered: bool,
 }
 
 #[derive(Debug, Default)]
@@ -75,6 +77,8 @@ impl Builder<'_> {
         let is_flat = self.tables.is_flat(contract);
         let is_endless =
             self.open.contains(contract) || self.all.len() + self.open.len() > self.limit;
+        let is_mixed = |open: &Contract| self.tables.sort(open) == Sort::Mixed;
+        let is_reordered = self.exposure != Exposure::None && self.open.iter().any(is_mixed);
         self.open.push(contract.clone());
         let role = match self.tables.unalias(contract).kind() {
             _ if is_flat => Role::Flat,
@@ -96,6 +100,7 @@ impl Builder<'_> {
             role,
             must_hold,
             exposure: self.exposure,
+            is_reordered,
         });
         self.all.len() - 1
     }

@@ -38,6 +38,13 @@ pub fn address<T>(node: &T) -> usize {
     std::ptr::from_ref(node).addr()
 }
 
+/// Where a call is made. The rules copy calls, so two can have one place in the source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct CallSite {
+    pub node: usize,
+    pub span: Span,
+}
+
 /// What an instance runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
@@ -86,7 +93,7 @@ pub struct Instance {
     /// Whether several calls rely on it, so that only its own recursion may widen it.
     pub shared: bool,
     /// The instance that each of its calls chose.
-    pub calls: FxHashMap<(Span, ClosureId, usize), InstanceId>,
+    pub calls: FxHashMap<(CallSite, ClosureId, usize), InstanceId>,
     /// What its last run called.
     pub callees: Vec<InstanceId>,
     /// What its last run saw.

@@ -9,11 +9,11 @@
 
 use super::frame::Frame;
 use super::placeholder::{fill, placeholder, placeholders, unify};
-use super::solver::{Code, InstanceId, LambdaId, Origin, Solver, address};
+use super::solver::{CallSite, Code, InstanceId, LambdaId, Origin, Solver, address};
 use super::value::{Flow, Slot, Source, Value};
 use crate::logic::{Case, Shape, Tag, Ty};
+use calculus::FileId;
 use calculus::term::{Contract, ContractKind, Program};
-use calculus::{FileId, Span};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -132,7 +132,7 @@ impl Solver<'_> {
     pub fn call_summary(
         &mut self,
         frame: &Frame,
-        site: Span,
+        site: CallSite,
         lambda: LambdaId,
         args: &[Value],
     ) -> Option<Value> {
@@ -168,7 +168,7 @@ impl Solver<'_> {
     fn run_callbacks(
         &mut self,
         frame: &Frame,
-        site: Span,
+        site: CallSite,
         id: SummaryId,
         given: &mut [Slot],
     ) -> bool {

@@ -83,7 +83,7 @@ fn open_checks(residual: &Analysed, id: PositionId, span: Option<Span>, found: &
             return;
         }
         (Role::Flat, Some(ty)) if ty.is_any() && facts.is_foreign(id) => {
-            "code elsewhere can supply any value".into()
+            "a client or a predicate can supply any value".into()
         }
         (Role::Flat, Some(ty)) => reason(residual, ty, &position.contract),
     };

@@ -8,6 +8,7 @@ use super::{Case, Logic, Shape, Ty};
 use calculus::term::{Contract, ContractKind, DefBody, Junction, Variant};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::BitOr;
+use std::rc::Rc;
 
 /// What a test can do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -126,9 +127,13 @@ impl Judge<'_> {
                 let rest = || logic.meet(&ty, &logic.having_outcome(a, !decisive));
                 self.ty(&ty, a).then(decisive, || self.ty(&rest(), b))
             }
-            (ContractKind::Named(def, args), shape) => match logic.tables.unfold(*def, args) {
-                DefBody::Alias(body) => self.ty(&ty, &body),
-                DefBody::Variants { variants, .. } => self.data(shape, &variants),
+            (ContractKind::Named(def, args), shape) => match &*logic
+                .memo
+                .bodies
+                .get(flat.clone(), || Rc::new(logic.tables.unfold(*def, args)))
+            {
+                DefBody::Alias(body) => self.ty(&ty, body),
+                DefBody::Variants { variants, .. } => self.data(shape, variants),
             },
             (ContractKind::List(_), Shape::Nil) => Verdict::sure(true),
             (ContractKind::List(item), Shape::Cons(head, tail)) => {

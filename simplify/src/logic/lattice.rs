@@ -7,6 +7,9 @@ use std::mem::discriminant;
 /// A union of more cases than this has its like cases merged.
 const MOST_CASES: usize = 48;
 
+/// Merged records keep no more keys than this that only some of them have.
+const MOST_OPTIONAL: usize = 16;
+
 /// How many pairs of types one proof of inclusion may compare.
 const INCLUSION_BUDGET: usize = 20_000;
 
@@ -278,8 +281,13 @@ impl Logic {
                 let either = |(key, a, b): (_, Field, Field)| {
                     (key, Field { ty: self.join(&a.ty, &b.ty), optional: a.optional || b.optional })
                 };
-                let known = a.beside(b).map(either).collect();
-                Record(Fields { known, rest: self.join(&a.rest, &b.rest) })
+                let mut known: Vec<_> = a.beside(b).map(either).collect();
+                let mut rest = self.join(&a.rest, &b.rest);
+                if known.iter().filter(|(_, field)| field.optional).count() > MOST_OPTIONAL {
+                    let optional = known.extract_if(.., |(_, field)| field.optional);
+                    rest = self.join_all(optional.map(|(_, field)| field.ty).chain([rest]));
+                }
+                Record(Fields { known, rest })
             }
             (Data(c, a), Data(d, b)) if c == d => {
                 Data(*c, a.iter().zip(b).map(|(a, b)| self.join(a, b)).collect())

@@ -55,6 +55,7 @@ struct Memos {
     unfoldings: Memo<(DefId, Vec<Actual>), Option<Ty>>,
     /// How many unfoldings are being worked out.
     unfinished: Cell<usize>,
+    bodies: Memo<Contract, Rc<DefBody>>,
     variances: Memo<DefId, meaning::Variance>,
     readings: Memo<Contract, Option<predicate::Reading>>,
     spellings: Memo<Var, Contract>,

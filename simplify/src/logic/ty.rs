@@ -276,6 +276,11 @@ impl Shape {
         matches!(self, Shape::Record(_))
     }
 
+    /// Whether this is a record with so many known keys that no more are worth learning.
+    pub fn is_wide(&self) -> bool {
+        matches!(self, Shape::Record(fields) if fields.known.len() > 64)
+    }
+
     fn is_empty(&self) -> bool {
         match self {
             Shape::Text(texts) => texts.is_empty(),
