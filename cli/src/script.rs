@@ -7,6 +7,7 @@ use runtime::Config;
 use simplify::{Level, Options, Rule, Simplified, simplify};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::mem::take;
 
 /// How a script is compiled and run. The default is that of `lcon run`.
 #[derive(Clone, Debug, Default)]
@@ -155,6 +156,16 @@ impl Script {
         let again = execute(&self.simplified.program, input, self.tracing())?;
         let best = if again.outcome == first.outcome { again } else { first };
         Ok(Run::new(&self.simplified.program, best))
+    }
+}
+
+/// Terms are freed recursively, and the owner's stack may be small.
+impl Drop for Script {
+    fn drop(&mut self) {
+        let terms = [&mut self.original, &mut self.simplified.program].map(|program| {
+            (take(&mut program.items), program.result.take(), take(&mut program.tables))
+        });
+        with_deep_stack(|| drop(terms));
     }
 }
 

@@ -1,6 +1,7 @@
 //! Extreme input: past a limit comes a refusal, and below it an answer.
 
 use crate::sandbox::Sandbox;
+use lcon::{Outcome, Script, Settings, Source};
 
 fn assert_ends(program: &str, flags: &str, status: i32, text: &str) {
     let ran = Sandbox::new(program).lcon(&format!("run main.lcon {flags}"));
@@ -43,6 +44,17 @@ fn nesting_below_the_limit_runs() {
     for program in nestings(3_000) {
         assert_ends(&program, "", 0, "1");
     }
+}
+
+#[test]
+fn the_library_needs_little_of_its_callers_stack() {
+    let run = || {
+        let source = Source::new("main.lcon", nest("", "input", " * 1", 9_000));
+        let script = Script::compile(&source, Settings::default()).unwrap();
+        script.run(&Source::new("in.json", "7")).unwrap().outcome
+    };
+    let thread = std::thread::Builder::new().stack_size(128 << 10).spawn(run).unwrap();
+    assert_eq!(thread.join().unwrap(), Outcome::Value("7".into()));
 }
 
 #[test]
