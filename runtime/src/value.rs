@@ -39,16 +39,14 @@ impl Kind {
     pub const BIG_FLOAT: Kind = Kind(44);
     /// The keys of a record. Two shapes with one `aux` are the same, unless that is 0.
     pub const SHAPE: Kind = Kind(48);
-    /// A root blame variable.
-    pub const ROOT: Kind = Kind(52);
     /// One of the two blame variables of a constraint.
-    pub const VARIABLE: Kind = Kind(56);
+    pub const VARIABLE: Kind = Kind(52);
     /// A blame variable that was lent to a predicate, and the predicate's site.
-    pub const LOAN: Kind = Kind(60);
+    pub const LOAN: Kind = Kind(56);
     /// A member of a recursive group that does not have its monitors yet.
-    pub const HOLE: Kind = Kind(64);
+    pub const HOLE: Kind = Kind(60);
     /// A piece of the reason for blame.
-    pub const CLUE: Kind = Kind(68);
+    pub const CLUE: Kind = Kind(64);
 }
 
 /// The low half of a value that is no unboxed number: its kind and its `aux`.

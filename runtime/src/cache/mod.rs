@@ -1,7 +1,7 @@
 //! The regular-type cache, after Stulova, Morales and Hermenegildo, "Practical run-time checking
 //! via unobtrusive property caching".
 //!
-//! It remembers that a list cell, a record or constructed data met an *instance*: a state of a
+//! It remembers that a list cell, a record or constructed data met, or failed, an *instance*: a state of a
 //! tree automaton, together with the values that the state's predicates capture. Values never
 //! change, so an entry is true for as long as its value lives. Any entry may be forgotten.
 
@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use stamps::Stamps;
 use table::Table;
 
-/// Names an instance. A state that captures nothing is its own key; states count from 1.
+/// Names an instance. A state that captures nothing is its own key; these count from 1.
 pub(crate) type Key = u64;
 
 /// The first key of an instance that captures values. No such key is given out twice.

@@ -52,6 +52,17 @@ impl Slot {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct RoutineId(pub u32);
 
+impl Routine {
+    /// A routine that is not compiled yet.
+    pub const PLANNED: Routine = Routine {
+        entry: 0,
+        ready_for: u32::MAX,
+        twins: Twins::Never,
+        family: None,
+        absorbs: false,
+    };
+}
+
 impl RoutineId {
     #[inline(always)]
     pub fn index(self) -> usize {
@@ -68,6 +79,11 @@ pub(crate) struct Routine {
     pub ready_for: u32,
     /// When one of its monitors makes another needless.
     pub twins: Twins,
+    /// For a wrapper of a first-order contract: a number that it shares with those of the same
+    /// contract at other sites.
+    pub family: Option<u32>,
+    /// Whether it reads its root from its monitor, and so can stand for all its family.
+    pub absorbs: bool,
 }
 
 /// Which monitors of one wrapper repeat each other's checks.
@@ -100,6 +116,14 @@ pub(crate) struct Note {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PendingId(pub u32);
 
+/// A value that a waiting frame will read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Read {
+    Reg(Reg),
+    /// A field of its closure.
+    Captured(u32),
+}
+
 /// A value that the machine has to make before the code that mentions it runs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Constant {
@@ -107,12 +131,12 @@ pub(crate) enum Constant {
     Shape(Vec<Name>),
 }
 
-/// A root blame variable, or a variable below it where every failure reaches the root.
+/// The way from an assertion to a variable from which every failure reaches the root.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Root {
+pub(crate) struct Route {
     pub site: SiteId,
-    /// The way down from the root; kept only for a trace.
-    pub route: Vec<Turn>,
+    /// These are kept only for a trace.
+    pub turns: Vec<Turn>,
 }
 
 /// A step into a function contract.
@@ -167,9 +191,9 @@ pub(crate) struct Code {
     pub keys: Vec<Name>,
     /// For each slot, its constant, unless it is a variable.
     pub slots: Vec<Option<Constant>>,
-    /// For each [`PendingId`], the registers that the checks read.
-    pub pending: Vec<Vec<Reg>>,
-    pub roots: Vec<Root>,
+    /// For each [`PendingId`], what the checks read beside the result.
+    pub pending: Vec<Vec<Read>>,
+    pub routes: Vec<Route>,
     pub clues: Clues,
     /// The most registers that any routine has.
     pub widest: usize,

@@ -148,6 +148,8 @@ pub(crate) enum Op {
     Instance { len: Short, dst: Reg, state: u32, first: Reg },
     /// Asks the cache about a state that captures nothing.
     Recall { when: bool, a: Reg, state: u32, target: Label },
+    /// Jumps if the cache knows the value, or if that is only the given tag.
+    RecallOr { state: Short, a: Reg, tag: Tag, target: Label },
     RecallInstance { when: bool, a: Reg, key: Reg, target: Label },
     Remember { a: Reg, state: u32 },
     /// Tells the cache about a value, whose depth is in the register after `key`.
@@ -209,6 +211,7 @@ impl Op {
             | Uncons { target, .. }
             | Unpack { target, .. }
             | Recall { target, .. }
+            | RecallOr { target, .. }
             | RecallInstance { target, .. } => Some(target),
             _ => None,
         }

@@ -8,7 +8,7 @@ use super::flat::Probe;
 use super::instance::Role;
 use super::scope::{Binding, Place};
 use super::sink::Sink;
-use crate::code::{Clue, Op, PendingId, Reg};
+use crate::code::{Clue, Op, PendingId, Read, Reg};
 use calculus::term::{
     Assertion, Builtin, Contract, ContractKind, Expr, ExprKind, Junction, Link, SiteId, Sort,
 };
@@ -69,9 +69,9 @@ impl Compiler<'_> {
     /// and the machine drops the frames that repeat one another.
     pub(super) fn before(&mut self, layers: &[Layer], dest: Dest) -> (Reg, Dest) {
         let dst = dest.reg().unwrap_or_else(|| self.temp());
-        let may_merge = |Layer { contract, sink, .. }: &Layer| match sink.root() {
-            Some(_) => self.is_repeatable(contract),
-            None => self.tables.is_flat(contract) && self.is_steady(contract),
+        let may_merge = |Layer { contract, sink, .. }: &Layer| match self.tables.is_flat(contract) {
+            true => self.is_steady(contract) || sink.is_root() && self.is_blind(contract),
+            false => self.is_steady(contract) && sink.is_root(),
         };
         let mut reads = match dest {
             Dest::Return if self.config.lean => Vec::new(),
@@ -81,10 +81,15 @@ impl Compiler<'_> {
         if !layers.iter().all(may_merge) {
             return (dst, Dest::Reg(dst));
         }
+        let mut places = Vec::new();
         for Layer { contract, sink, .. } in layers {
-            sink.reads(&mut reads);
-            contract.for_each_var(&mut |var| reads.extend(self.lookup(var).place.reads()));
+            sink.reads(&mut places);
+            contract.for_each_var(&mut |var| places.push(self.lookup(var).place));
         }
+        reads.extend(places.into_iter().filter_map(|place| match place {
+            Place::Captured(at) => Some(Read::Captured(at)),
+            _ => place.reads().map(Read::Reg),
+        }));
         reads.sort_unstable();
         reads.dedup();
         (dst, Dest::Checked(dst, PendingId(enter(&mut self.code.pending, reads))))
@@ -122,7 +127,7 @@ impl Compiler<'_> {
         dst: Reg,
     ) -> Binding {
         let stands_alone = self.config.lean
-            && sink.root().is_some()
+            && sink.is_root()
             && matches!(self.tables.sort(contract), Sort::Choice | Sort::Mixed)
             && self.is_first_order(contract)
             && self.is_steady(contract)
@@ -234,7 +239,8 @@ impl Compiler<'_> {
                 this.truth(*flag, Jump { when: !truth, target: done });
                 sink = then;
             }
-            let probe = Probe { explains: this.config.trace, ..this.probe(Some(task.site)) };
+            let (explains, goes_on) = (this.config.trace, !sink.is_root());
+            let probe = Probe { explains, goes_on, ..this.probe(Some(task.site)) };
             if !probe.explains {
                 this.test(contract, value, probe, Jump::when(done));
                 return this.fail(sink);

@@ -2,7 +2,7 @@
 //!
 //! Each state is a routine that looks at one node and asks other states about its parts, so a
 //! deep value uses the machine's stack and a list uses none. The cache is asked before a state
-//! is entered, and told when it accepts.
+//! is entered, and told what it found.
 
 use super::Compiler;
 use super::call::Argument;
@@ -10,32 +10,18 @@ use super::emit::{Jump, enter};
 use super::expr::{Dest, data_tag};
 use super::flat::Probe;
 use super::instance::{Closed, Role};
+use super::recall::Entries;
 use super::scope::{Binding, Place};
-use crate::code::{Clue, Label, Op, Reg, Short, Small};
+use crate::code::{Clue, Label, Op, Reg, Short};
 use crate::config::Policy;
-use crate::value::{Kind, Value};
+use crate::value::{Kind, Tag, Value};
 use calculus::term::{Builtin, Contract, ContractKind, DefBody, Name, Variant};
 use calculus::value::{is_plain_key, quote};
 
 /// The most variants, and the most tests of fields, in a state that is not worth remembering.
 const CHEAP: usize = 4;
 
-/// How a state names itself to the cache.
-#[derive(Clone, Copy)]
-struct Entry {
-    /// Its number, if it captures nothing.
-    state: Option<u32>,
-    /// The register with its key; the next one has the depth of the value.
-    key: Reg,
-}
-
 impl Compiler<'_> {
-    /// Whether states have to know how deep their value lies.
-    pub(super) fn counts_depth(&self) -> bool {
-        let cache = self.config.cache;
-        matches!(cache.policy, Policy::Direct | Policy::Lru) && cache.depth < i32::MAX as usize
-    }
-
     /// Whether a contract with no alias, connective or predicate outermost takes a few tests.
     pub(super) fn is_cheap(&self, contract: &Contract) -> bool {
         let fields: Vec<Contract> = match contract.kind() {
@@ -63,16 +49,6 @@ impl Compiler<'_> {
             })
     }
 
-    /// The number by which the cache knows a state; none if it is not to be remembered.
-    fn state_number(&mut self, Closed { contract, .. }: &Closed, probe: Probe) -> Option<u32> {
-        if probe.counts || self.config.cache.policy == Policy::Off || !self.is_repeatable(contract)
-        {
-            return None;
-        }
-        let next = self.states.len() as u32 + 1;
-        Some(*self.states.entry(contract.clone()).or_insert(next))
-    }
-
     /// Jumps on whether the state for a contract accepts a value.
     pub(super) fn call_state(&mut self, contract: &Contract, a: Reg, probe: Probe, jump: Jump) {
         let (closed, captures) = self.close(contract);
@@ -85,7 +61,10 @@ impl Compiler<'_> {
         self.block(|this, end| {
             if let Some(state) = known {
                 let target = if jump.when { jump.target } else { end };
-                this.emit(Op::Recall { when: true, a, state, target });
+                this.emit(match this.empty_case(contract, probe) {
+                    Some(tag) => Op::RecallOr { state: Short::new(state as usize), a, tag, target },
+                    None => Op::Recall { when: true, a, state, target },
+                });
             }
             let result = this.temp();
             this.invoke(Binding::closed(routine), &args, Dest::Reg(result));
@@ -93,101 +72,71 @@ impl Compiler<'_> {
         });
     }
 
+    /// A value with no object, and so no stamp, that a state accepts without counting a node.
+    fn empty_case(&self, contract: &Contract, probe: Probe) -> Option<Tag> {
+        match contract.kind() {
+            ContractKind::List(_) => Some(Value::NIL.tag()),
+            ContractKind::Named(id, _) if probe.site.is_none() => {
+                let DefBody::Variants { variants, .. } = &self.tables[*id].body else {
+                    return None;
+                };
+                variants.iter().find(|(_, fields)| fields.is_empty()).map(|(c, _)| data_tag(*c))
+            }
+            _ => None,
+        }
+    }
+
     /// Compiles the routine of a state.
     pub(super) fn state(&mut self, closed: &Closed, probe: Probe) {
-        let value = Reg::ARGUMENTS;
+        let (contract, value) = (&closed.contract, Reg::ARGUMENTS);
         let captures = value.plus(1 + usize::from(self.counts_depth()));
         self.open(closed, |at| Place::Reg(captures.plus(at)));
+        let entries = self.entries(closed, probe, captures);
+        self.frame.depth = self.counts_depth().then(|| self.temp());
+        self.descend(value.plus(1));
+        let rest = matches!(contract.kind(), ContractKind::List(_)).then(|| self.temps(2).plus(1));
         self.block(|this, rejected| {
-            this.block(|this, accepted| {
-                let entry = this
-                    .state_number(closed, probe)
-                    .map(|state| this.entry_of(closed, state, captures));
-                if let Some(entry @ Entry { state: None, .. }) = entry {
-                    this.recall(value, entry, Jump::when(accepted));
+            this.block(|this, known| {
+                // The caller has asked already if the state captures nothing.
+                let unasked = entries.accepted.filter(|entry| entry.number.is_none());
+                this.recall(value, unasked, Jump::when(known));
+                if let Some(rest) = rest {
+                    this.cells(contract, rest, entries, probe, rejected);
+                } else {
+                    this.recall(value, entries.rejected, Jump::when(rejected));
+                    this.test_in_place(contract, value, probe, Jump::unless(rejected));
                 }
-                this.frame.depth = this.counts_depth().then(|| this.temp());
-                this.descend(value.plus(1));
-                if let ContractKind::List(_) = closed.contract.kind() {
-                    return this.cells(&closed.contract, entry, probe, rejected);
-                }
-                this.test_in_place(&closed.contract, value, probe, Jump::unless(rejected));
-                entry.into_iter().for_each(|entry| this.remember(value, entry));
+                this.remember(entries.accepted, rest);
             });
             this.give(Value::TRUE, Dest::Return);
         });
+        self.remember(entries.rejected, rest);
         self.give(Value::FALSE, Dest::Return);
     }
 
-    fn entry_of(&mut self, closed: &Closed, state: u32, first: Reg) -> Entry {
-        let key = self.temps(2);
-        if closed.captures > 0 {
-            self.emit(Op::Instance { len: Short::new(closed.captures), dst: key, state, first });
-        }
-        Entry { state: (closed.captures == 0).then_some(state), key }
-    }
-
-    /// Sets the depth of a node's parts to one more than `from`, if depths are counted.
-    fn descend(&mut self, from: Reg) {
-        if let (Some(dst), Some(b)) = (self.frame.depth, Small::new(1)) {
-            self.emit(Op::AddSmall { dst, a: from, b });
-        }
-    }
-
-    fn recall(&mut self, a: Reg, Entry { state, key }: Entry, Jump { when, target }: Jump) {
-        self.emit(match state {
-            Some(state) => Op::Recall { when, a, state, target },
-            None => Op::RecallInstance { when, a, key, target },
-        });
-    }
-
-    fn remember(&mut self, a: Reg, entry: Entry) {
-        let op = match entry.state {
-            Some(state) if !self.counts_depth() => Op::Remember { a, state },
-            _ => Op::RememberInstance { a, key: self.full_key(entry) },
-        };
-        self.emit(op);
-    }
-
-    /// Fills the two registers of an entry.
-    fn full_key(&mut self, Entry { state, key }: Entry) -> Reg {
-        state.into_iter().for_each(|state| self.set(key, Value::int(state.into())));
-        match self.counts_depth() {
-            true => self.copy(key.plus(1), Reg::ARGUMENTS.plus(1)),
-            false => self.set(key.plus(1), Value::int(0)),
-        }
-        key
-    }
-
-    /// Walks a list up to its end, or up to a cell that the cache knows.
-    fn cells(&mut self, list: &Contract, entry: Option<Entry>, probe: Probe, rejected: Label) {
-        let ContractKind::List(item) = list.kind() else { unreachable!() };
-        let (value, head) = (Reg::ARGUMENTS, self.temps(2));
-        let rest = head.plus(1);
+    /// Walks a list up to its end, or up to a cell that the cache knows. What has not been looked
+    /// at is left in `rest`; the register before that is for the items.
+    fn cells(&mut self, list: &Contract, rest: Reg, entries: Entries, probe: Probe, failed: Label) {
+        let ContractKind::List(item) = list.kind() else { unreachable!("a list contract") };
+        let (value, head) = (Reg::ARGUMENTS, Reg(rest.0 - 1));
         self.copy(rest, value);
         self.block(|this, known| {
             this.block(|this, target| {
                 let next = this.label();
                 this.place(next);
+                this.recall(rest, entries.rejected, Jump::when(failed));
                 this.emit(Op::Uncons { dst: head, src: rest, target });
                 this.count_node(probe);
                 let test =
                     |this: &mut Self, failed| this.test(item, head, probe, Jump::unless(failed));
-                this.noting(probe, rejected, test, |_| Clue::InItem { list: value, rest });
+                this.noting(probe, failed, test, |_| Clue::InItem { list: value, rest });
                 this.frame.depth.into_iter().for_each(|depth| this.descend(depth));
-                match entry {
-                    Some(entry) => this.recall(rest, entry, Jump::unless(next)),
-                    None => this.jump(next),
-                }
+                this.recall(rest, entries.accepted, Jump::unless(next));
                 this.jump(known);
             });
             let is_nil = |this: &mut Self, jump| this.same(rest, Value::NIL.tag(), jump);
-            this.atomic(list, value, probe, Jump::unless(rejected), is_nil);
+            this.atomic(list, value, probe, Jump::unless(failed), is_nil);
         });
-        if let Some(entry) = entry {
-            let key = self.full_key(entry);
-            self.emit(Op::RememberList { a: value, key, end: rest });
-        }
     }
 
     fn count_node(&mut self, probe: Probe) {
@@ -203,10 +152,8 @@ impl Compiler<'_> {
             _ => Kind::DATA,
         };
         // Reading a field tells the kind as well.
-        if probe.explains
-            || probe.site.is_some()
-            || contract.parts().is_empty() && kind == Kind::RECORD
-        {
+        let has_no_field = kind == Kind::RECORD && contract.parts().is_empty();
+        if probe.explains || probe.site.is_some() || has_no_field {
             let is_kind = |this: &mut Self, jump| this.is_kind(value, kind, jump);
             self.atomic(contract, value, probe, Jump::unless(failed), is_kind);
             self.count_node(probe);
@@ -283,6 +230,8 @@ impl Compiler<'_> {
                 }
                 this.block(|this, next| {
                     let has_twin = variants.get(at + 1).is_some_and(|(other, _)| other == ctor);
+                    let probe = Probe { goes_on: probe.goes_on || has_twin, ..probe };
+                    let failed = if has_twin { next } else { failed };
                     let (dst, name) = (this.temps(fields.len()), &this.tables[*ctor].name);
                     this.emit(Op::Unpack {
                         ctor: Short::new(ctor.index()),
@@ -291,7 +240,6 @@ impl Compiler<'_> {
                         target: next,
                     });
                     for (i, field) in fields.iter().enumerate() {
-                        let failed = if has_twin { next } else { failed };
                         this.inside(field, dst.plus(i), probe, failed, || format!(".{name}[{i}]"));
                     }
                     this.jump(met);

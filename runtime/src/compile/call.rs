@@ -15,12 +15,6 @@ pub(super) enum Argument<'a> {
     Ready(Place),
 }
 
-impl From<Reg> for Argument<'_> {
-    fn from(reg: Reg) -> Self {
-        Argument::Ready(Place::Reg(reg))
-    }
-}
-
 impl Compiler<'_> {
     pub(super) fn call(&mut self, callee: &Expr, args: &[Expr], span: Span, dest: Dest) {
         let (inner, assertions) = callee.peel();
@@ -31,7 +25,9 @@ impl Compiler<'_> {
             let layers: Vec<_> = assertions.into_iter().rev().map(|a| self.layer(a)).collect();
             self.at(span);
             self.reach();
-            return self.call_under(&layers, callee, args, dest);
+            return self.call_under(&layers, args, dest, |this, args, dest| {
+                this.call_with(callee, args, dest)
+            });
         }
         let callee = self.bind(callee);
         self.at(span);
@@ -55,6 +51,11 @@ impl Compiler<'_> {
             Some(dst) => this.nested_call(place, routine, args, dst, dest),
             None => this.tail_call(place, routine, args),
         });
+    }
+
+    pub(super) fn call_with(&mut self, callee: Binding, args: &[Reg], dest: Dest) {
+        let args: Vec<_> = args.iter().map(|reg| Argument::Ready(Place::Reg(*reg))).collect();
+        self.invoke(callee, &args, dest);
     }
 
     fn argument(&mut self, arg: Argument, dst: Reg) {

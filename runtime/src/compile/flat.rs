@@ -21,6 +21,8 @@ pub(super) struct Probe {
     pub site: Option<SiteId>,
     /// Whether the operands of its connectives count as checks of that site.
     pub counts: bool,
+    /// Whether the run can go on after a failure, which is then worth remembering.
+    pub goes_on: bool,
     /// Whether a failure leaves a miss. Such a test may only jump when it fails.
     pub explains: bool,
 }
@@ -30,7 +32,7 @@ impl Compiler<'_> {
     pub(super) fn probe(&self, site: Option<SiteId>) -> Probe {
         let matters = self.config.count || self.config.monitor == Monitor::Indy;
         let counts = self.config.count && site.is_some();
-        Probe { site: site.filter(|_| matters), counts, explains: false }
+        Probe { site: site.filter(|_| matters), counts, goes_on: true, explains: false }
     }
 
     /// Jumps on whether a value meets a flat contract.
@@ -94,8 +96,10 @@ impl Compiler<'_> {
     }
 
     fn junction(&mut self, contract: &Contract, value: Reg, probe: Probe, jump: Jump) {
-        let test = |this: &mut Self, side: &Contract, jump| this.test(side, value, probe, jump);
         let ContractKind::Junction(junction, a, b) = contract.kind() else { unreachable!() };
+        let first = Probe { goes_on: probe.goes_on || *junction != Junction::And, ..probe };
+        let (a, b) = ((a, first), (b, probe));
+        let test = |this: &mut Self, (side, probe), jump| this.test(side, value, probe, jump);
         if *junction == Junction::And || !probe.explains {
             return self.connect(*junction != Junction::And, [a, b], jump, test);
         }
@@ -224,7 +228,7 @@ impl Compiler<'_> {
             }
             _ => {
                 let (callee, result) = (self.bind(expr), self.temp());
-                self.invoke(callee, &[seen.into()], Dest::Reg(result));
+                self.call_with(callee, &[seen], Dest::Reg(result));
                 self.truth(result, jump);
             }
         }

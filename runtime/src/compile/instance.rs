@@ -12,7 +12,7 @@ use crate::code::{Reg, RoutineId};
 use calculus::term::{
     Atom, Builtin, Contract, ContractKind, DefBody, SiteId, Sort, Substitution, Var,
 };
-use calculus::{Effect, Span};
+use calculus::{Effect, Monitor, Span};
 
 /// How many connectives may come out of aliases in a contract that is compiled in place.
 const UNFOLDING: usize = 256;
@@ -92,7 +92,7 @@ impl Compiler<'_> {
         };
         let routine = self.plan(Source::Contract(instance.clone()), arity, is_closed);
         if let Role::Wrapper(wrapper) = role {
-            self.code.routines[routine.index()].twins = self.twins(&closed.contract, wrapper);
+            self.relate(routine, &closed.contract, wrapper);
         }
         self.instances.insert(instance, routine);
         routine
@@ -185,8 +185,14 @@ impl Compiler<'_> {
         self.effects().is_repeatable(contract)
     }
 
-    /// The same, even after it has failed.
+    /// The same, whatever monitors the value has gained in between, for a flat contract.
+    pub(super) fn is_blind(&self, contract: &Contract) -> bool {
+        self.config.monitor == Monitor::Lax && self.is_repeatable(contract)
+    }
+
+    /// Whether a contract calls no value that it is given, so that every check of it can be
+    /// left out the second time, even after a failure.
     pub(super) fn is_steady(&self, contract: &Contract) -> bool {
-        self.is_repeatable(contract) && self.effects().of_contract(contract) <= Effect::Pure
+        self.effects().of_contract(contract) < Effect::Wild
     }
 }

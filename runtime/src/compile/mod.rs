@@ -13,13 +13,15 @@ mod emit;
 mod expr;
 mod flat;
 mod instance;
+mod recall;
 mod scope;
 mod sink;
 mod wrapper;
 
-use crate::code::{Code, Constant, Op, Reg, Root, Routine, RoutineId, Slot, Twins};
+use crate::code::{Code, Constant, Op, Reg, Route, Routine, RoutineId, Slot};
 use crate::config::Config;
 use crate::stop::Limit;
+use crate::value::Value;
 use calculus::Effects;
 use calculus::term::{Contract, Lambda, Program, Tables, Var};
 use emit::Frame;
@@ -45,6 +47,8 @@ struct Plan {
     arity: usize,
     /// Whether it can be called without its closure.
     closed: bool,
+    /// Whether its body has been compiled into a wrapper, which is done once at most.
+    is_inlined: bool,
 }
 
 /// Compiles the routines of one program, each on request.
@@ -60,8 +64,10 @@ pub(crate) struct Compiler<'p> {
     globals: Scope,
     free: FreeVariables,
     constants: FxHashMap<Constant, Slot>,
-    roots: FxHashMap<Root, usize>,
+    routes: FxHashMap<Route, usize>,
     instances: FxHashMap<Instance, RoutineId>,
+    /// The number of each contract whose monitors absorb one another.
+    families: FxHashMap<Contract, u32>,
     /// The number of each state that the cache remembers.
     states: FxHashMap<Contract, u32>,
     /// How many names have been made up.
@@ -83,7 +89,8 @@ impl<'p> Compiler<'p> {
             globals: Scope::default(),
             free: FreeVariables::default(),
             constants: FxHashMap::default(),
-            roots: FxHashMap::default(),
+            routes: FxHashMap::default(),
+            families: FxHashMap::default(),
             instances: FxHashMap::default(),
             states: FxHashMap::default(),
             names: 0,
@@ -99,8 +106,8 @@ impl<'p> Compiler<'p> {
     }
 
     fn plan(&mut self, source: Source, arity: usize, closed: bool) -> RoutineId {
-        self.plans.push(Plan { source, arity, closed });
-        self.code.routines.push(Routine { entry: 0, ready_for: u32::MAX, twins: Twins::Never });
+        self.plans.push(Plan { source, arity, closed, is_inlined: false });
+        self.code.routines.push(Routine::PLANNED);
         RoutineId(self.plans.len() as u32 - 1)
     }
 
@@ -120,7 +127,10 @@ impl<'p> Compiler<'p> {
         self.frame = Frame::new(entry, arity);
         match self.plans[id.index()].source.clone() {
             Source::Main => self.main(),
-            Source::Function(lambda, outer) => self.function(&lambda, outer),
+            Source::Function(lambda, outer) => {
+                let args: Vec<_> = (0..arity).map(|at| Reg::ARGUMENTS.plus(at)).collect();
+                self.body(&lambda, outer, &args, Dest::Return);
+            }
             Source::Contract(instance) => self.contract(&instance),
         }
         self.finish();
@@ -129,7 +139,7 @@ impl<'p> Compiler<'p> {
 
     fn known_entry(&self, id: RoutineId) -> Option<u32> {
         let routine = self.code.routines[id.index()];
-        (routine.ready_for != u32::MAX).then_some(routine.entry)
+        (routine.ready_for != Routine::PLANNED.ready_for).then_some(routine.entry)
     }
 
     fn effects(&self) -> &Effects {
@@ -141,18 +151,17 @@ impl<'p> Compiler<'p> {
         program.items.iter().for_each(|item| self.global(&item.decl));
         match &program.result {
             Some(result) => self.expr(result, Dest::Return),
-            None => self.give(crate::value::Value::NULL, Dest::Return),
+            None => self.give(Value::NULL, Dest::Return),
         }
     }
 
-    fn function(&mut self, lambda: &Lambda, outer: Rc<Scope>) {
+    /// Compiles the body of a function into the current routine.
+    fn body(&mut self, lambda: &Lambda, outer: Rc<Scope>, args: &[Reg], dest: Dest) {
         self.frame.outer = outer;
-        for (at, param) in lambda.params.iter().enumerate() {
-            self.define(*param, Reg::ARGUMENTS.plus(at).into());
-        }
+        lambda.params.iter().zip(args).for_each(|(param, arg)| self.define(*param, (*arg).into()));
         self.at(lambda.body.span);
         self.spend_fuel();
-        self.expr(&lambda.body, Dest::Return);
+        self.expr(&lambda.body, dest);
     }
 
     fn spend_fuel(&mut self) {

@@ -6,9 +6,10 @@
 use super::Compiler;
 use super::emit::Jump;
 use super::scope::Place;
-use crate::code::{Op, Reg, Root, Turn};
-use crate::monitor;
+use crate::code::{Op, Reg, Route, Turn};
+use crate::monitor::Root;
 use crate::value::Value;
+use calculus::Party;
 use calculus::term::{Link, Origin, Target};
 use std::rc::Rc;
 
@@ -18,10 +19,13 @@ const ROUTE_ENDS: usize = 3;
 /// What is to be done when a check fails.
 #[derive(Clone)]
 pub(super) enum Sink {
-    /// Attach the outcome false to a variable.
+    /// Blame a root that is a constant.
+    Root(Root),
+    /// Attach the outcome false to a variable, which may be known to be some root.
     Variable {
         place: Place,
         inverted: bool,
+        is_root: bool,
     },
     /// Clear a flag, which starts out true.
     Clear(Reg),
@@ -34,7 +38,7 @@ pub(super) enum Sink {
 
 impl From<Place> for Sink {
     fn from(place: Place) -> Sink {
-        Sink::Variable { place, inverted: false }
+        Sink::Variable { place, inverted: false, is_root: false }
     }
 }
 
@@ -45,21 +49,17 @@ impl From<Reg> for Sink {
 }
 
 impl Sink {
-    /// The root that this is, if it is known to be one.
-    pub fn root(&self) -> Option<Value> {
-        match *self {
-            Sink::Variable { place: Place::Immediate(root), inverted } => {
-                Some(if inverted { monitor::invert(root) } else { root })
-            }
-            _ => None,
-        }
+    /// Whether any failure here stops the run.
+    pub fn is_root(&self) -> bool {
+        matches!(self, Sink::Root(_) | Sink::Variable { is_root: true, .. })
     }
 
     /// This sink for failures of the context.
     pub fn inverted(&self) -> Sink {
         match self {
-            Sink::Variable { place, inverted } => {
-                Sink::Variable { place: *place, inverted: !inverted }
+            Sink::Root(root) => Sink::Root(root.inverted()),
+            &Sink::Variable { place, inverted, is_root } => {
+                Sink::Variable { place, inverted: !inverted, is_root }
             }
             Sink::If(flag, truth, then) => then.inverted().only_if(*flag, *truth),
             Sink::Clear(_) | Sink::Both(_) | Sink::Shared(_) => {
@@ -76,51 +76,54 @@ impl Sink {
         Sink::Both(Rc::new([self, other]))
     }
 
-    /// Adds the registers that a failure reads.
-    pub fn reads(&self, regs: &mut Vec<Reg>) {
+    /// Adds the places that a failure reads.
+    pub fn reads(&self, places: &mut Vec<Place>) {
         match self {
-            Sink::Variable { place, .. } => regs.extend(place.reads()),
-            Sink::Clear(_) => {}
+            Sink::Root(_) | Sink::Clear(_) => {}
+            Sink::Variable { place, .. } => places.push(*place),
             Sink::If(flag, _, then) => {
-                regs.push(*flag);
-                then.reads(regs);
+                places.push(Place::Reg(*flag));
+                then.reads(places);
             }
             Sink::Both(sinks) | Sink::Shared(sinks) => {
-                sinks.iter().for_each(|sink| sink.reads(regs))
+                sinks.iter().for_each(|sink| sink.reads(places));
             }
         }
     }
 }
 
 impl Compiler<'_> {
-    fn root(&mut self, root: Root) -> Value {
-        let roots = &mut self.code.roots;
-        let position = self.roots.entry(root).or_insert_with_key(|root| {
-            roots.push(root.clone());
-            roots.len() - 1
+    fn root(&mut self, route: Route) -> Root {
+        let routes = &mut self.code.routes;
+        let position = self.routes.entry(route).or_insert_with_key(|route| {
+            routes.push(route.clone());
+            routes.len() - 1
         });
-        monitor::root(*position)
+        Root::new(*position)
     }
 
     pub(super) fn sink(&mut self, Target { origin, inverted }: Target) -> Sink {
-        let place = match origin {
-            Origin::Root(site) => Place::Immediate(self.root(Root { site, route: Vec::new() })),
-            Origin::Var(var) => self.lookup(var).place,
+        let sink = match origin {
+            Origin::Root(site) => Sink::Root(self.root(Route { site, turns: Vec::new() })),
+            Origin::Var(var) => self.lookup(var).place.into(),
         };
-        Sink::Variable { place, inverted }
+        if inverted { sink.inverted() } else { sink }
     }
 
     /// The `d` or the `r` of a call under a root.
-    pub(super) fn turn(&mut self, mut root: Value, turn: Turn) -> Sink {
-        if self.config.trace {
-            let (position, inverted) = monitor::root_parts(root);
-            let mut below = self.code.roots[position].clone();
-            below.route.push(turn);
-            Turn::shorten(&mut below.route, ROUTE_ENDS);
-            root = self.root(below);
-            root = if inverted { monitor::invert(root) } else { root };
-        }
-        Sink::Variable { place: Place::Immediate(root), inverted: turn == Turn::Domain }
+    pub(super) fn turn(&mut self, root: &Sink, turn: Turn) -> Sink {
+        let sink = match root {
+            Sink::Root(root) if self.config.trace => {
+                let (position, party) = root.culprit();
+                let mut route = self.code.routes[position].clone();
+                route.turns.push(turn);
+                Turn::shorten(&mut route.turns, ROUTE_ENDS);
+                let below = self.root(route);
+                Sink::Root(if party == Party::Subject { below } else { below.inverted() })
+            }
+            _ => root.clone(),
+        };
+        if turn == Turn::Domain { sink.inverted() } else { sink }
     }
 
     /// Takes a register for a flag.
@@ -132,7 +135,7 @@ impl Compiler<'_> {
 
     pub(super) fn fail(&mut self, sink: &Sink) {
         match sink {
-            Sink::Variable { .. } => {
+            Sink::Root(_) | Sink::Variable { .. } => {
                 let variable = self.scoped(|this| this.variable(sink));
                 self.emit(Op::Fail { variable });
             }
@@ -149,16 +152,16 @@ impl Compiler<'_> {
 
     /// A register that holds a sink as a blame variable.
     pub(super) fn variable(&mut self, sink: &Sink) -> Reg {
-        match (sink, sink.root()) {
-            (_, Some(root)) => self.register(Place::Immediate(root)),
-            (Sink::Variable { place, inverted: false }, _) => self.register(*place),
-            (Sink::Variable { place, inverted: true }, _) => {
+        match sink {
+            Sink::Root(root) => self.register(Place::Immediate((*root).into())),
+            Sink::Variable { place, inverted: false, .. } => self.register(*place),
+            Sink::Variable { place, inverted: true, .. } => {
                 let dst = self.temp();
                 let src = self.scoped(|this| this.register(*place));
                 self.emit(Op::Invert { dst, src });
                 dst
             }
-            (Sink::If(flag, truth, then), _) => {
+            Sink::If(flag, truth, then) => {
                 let dst = self.register(Place::Immediate(Value::NULL));
                 self.block(|this, target| {
                     this.truth(*flag, Jump { when: !truth, target });
@@ -167,7 +170,7 @@ impl Compiler<'_> {
                 });
                 dst
             }
-            (Sink::Clear(_) | Sink::Both(_) | Sink::Shared(_), _) => {
+            Sink::Clear(_) | Sink::Both(_) | Sink::Shared(_) => {
                 unreachable!("only formulas fail into flags")
             }
         }

@@ -3,15 +3,15 @@
 //! A monitor is a closure whose routine, its *wrapper*, is compiled from the contract: it checks
 //! the arguments, calls, and checks the result. No contract is interpreted at run time.
 
-use super::Compiler;
 use super::assert::Layer;
-use super::call::Argument;
 use super::expr::Dest;
 use super::instance::{Closed, Role};
 use super::scope::{Binding, Place};
 use super::sink::Sink;
-use crate::code::{Clue, Op, Reg, RoutineId, Turn, Twins};
-use crate::value::Value;
+use super::{Compiler, Source};
+use crate::code::{Clue, Op, Reg, Routine, RoutineId, Turn, Twins};
+use crate::config::Config;
+use crate::monitor::Root;
 use calculus::Monitor;
 use calculus::term::{
     Arrow, Assertion, Atom, Contract, ContractKind, Link, SiteId, Sort, Substitution, Var,
@@ -22,12 +22,19 @@ const INNER: Place = Place::Captured(0);
 const VARIABLE: Place = Place::Captured(1);
 const CAPTURES: u32 = 2;
 
+/// What is known about the blame variables of all the monitors of one wrapper.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Variable {
+    Root(Root),
+    SomeRoot,
+    Unknown,
+}
+
 /// What a wrapper knows beside its contract.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Wrapper {
     pub site: SiteId,
-    /// The blame variable, if it is the same root for all its monitors.
-    pub root: Option<Value>,
+    pub variable: Variable,
     /// The monitored function, if it is the same closed routine for all its monitors.
     pub inner: Option<RoutineId>,
     /// How many arguments the call has, which may be the wrong number.
@@ -38,7 +45,7 @@ pub(super) struct Wrapper {
 
 impl Wrapper {
     pub fn is_known(&self) -> bool {
-        self.root.is_some() && self.inner.is_some()
+        matches!(self.variable, Variable::Root(_)) && self.inner.is_some()
     }
 }
 
@@ -63,10 +70,21 @@ impl Compiler<'_> {
     ) -> Binding {
         // Lending a monitor replaces its variable and its function.
         let is_fixed = self.config.monitor != Monitor::Indy;
-        let root = sink.root().filter(|_| is_fixed);
-        let inner = value.routine.filter(|routine| is_fixed && self.plans[routine.index()].closed);
-        let wrapper = Wrapper { site, root, inner, arity: self.first_arity(contract), alternative };
         let (closed, captures) = self.close(&self.tables.unalias(contract));
+        let is_kin = |inner: RoutineId| {
+            let family = self.code.routines[inner.index()].family;
+            family.is_some() && family.as_ref() == self.families.get(&closed.contract)
+        };
+        let absorbs =
+            sink.is_root() && value.routine.is_none_or(is_kin) && self.has_family(contract);
+        let variable = match sink {
+            _ if absorbs => Variable::SomeRoot,
+            Sink::Root(root) if is_fixed => Variable::Root(*root),
+            _ => Variable::Unknown,
+        };
+        let is_known = |inner: &RoutineId| is_fixed && !absorbs && self.plans[inner.index()].closed;
+        let (inner, arity) = (value.routine.filter(is_known), self.first_arity(contract));
+        let wrapper = Wrapper { site, variable, inner, arity, alternative };
         let routine = self.instance(closed, Role::Wrapper(wrapper));
         self.scoped(|this| {
             let mut regs = vec![this.register(value.place), this.variable(sink)];
@@ -85,27 +103,54 @@ impl Compiler<'_> {
         }
     }
 
-    /// When one monitor of a wrapper repeats the checks of others.
+    /// Whether a call's checks of a first-order contract see nothing of other monitors.
+    fn is_self_contained(&self, contract: &Contract) -> bool {
+        let is_dependent = |leaf: &Contract| matches!(leaf.kind(), ContractKind::Arrow(arrow) if arrow.is_dependent());
+        self.is_first_order(contract)
+            && (self.is_steady(contract)
+                || self.is_blind(contract) && !self.leaves(contract).iter().any(is_dependent))
+    }
+
+    /// Whether two monitors of a contract at any roots, one directly around the other, can be one.
+    fn has_family(&self, contract: &Contract) -> bool {
+        let Config { lean, trace, monitor, .. } = *self.config;
+        lean && !trace && monitor != Monitor::Indy && self.is_self_contained(contract)
+    }
+
+    /// Notes when one monitor of a wrapper repeats the checks of others.
     ///
     /// Two alternatives that were asserted at different times have seen different calls. But the
     /// older has seen all that the younger has, so it blames the subject first; and one wrong
     /// call is enough to blame the context.
-    pub(super) fn twins(&self, contract: &Contract, wrapper: &Wrapper) -> Twins {
-        match wrapper.alternative {
-            _ if !self.config.lean || !self.is_repeatable(contract) => Twins::Never,
-            Some(_) => Twins::AtAnyVariable,
-            None if self.is_first_order(contract) && self.is_steady(contract) => {
-                Twins::AtOneVariable
-            }
-            None => Twins::AtOneRoot,
+    pub(super) fn relate(&mut self, id: RoutineId, contract: &Contract, wrapper: &Wrapper) {
+        if !self.config.lean {
+            return;
         }
+        let twins = match (self.is_steady(contract), self.is_self_contained(contract)) {
+            _ if wrapper.alternative.is_some() => Twins::AtAnyVariable,
+            (true, true) => Twins::AtOneVariable,
+            (true, false) | (false, true) => Twins::AtOneRoot,
+            (false, false) => Twins::Never,
+        };
+        let next = self.families.len() as u32;
+        let family = (self.has_family(contract) && wrapper.variable != Variable::Unknown)
+            .then(|| *self.families.entry(contract.clone()).or_insert(next));
+        let (absorbs, routine) =
+            (wrapper.variable == Variable::SomeRoot, &mut self.code.routines[id.index()]);
+        *routine = Routine { twins, family, absorbs, ..*routine };
     }
 
     /// Compiles the routine of a monitor.
     pub(super) fn wrapper(&mut self, closed: &Closed, wrapper: &Wrapper) {
         self.open(closed, |at| Place::Captured(CAPTURES + at as u32));
-        let Wrapper { site, root, inner, arity, .. } = *wrapper;
-        let sink = Sink::from(root.map_or(VARIABLE, Place::Immediate));
+        let Wrapper { site, variable, inner, arity, .. } = *wrapper;
+        let sink = match variable {
+            Variable::Root(root) => Sink::Root(root),
+            Variable::SomeRoot => {
+                Sink::Variable { place: VARIABLE, inverted: false, is_root: true }
+            }
+            Variable::Unknown => VARIABLE.into(),
+        };
         // A wrapper that knows its function may be called without its monitor.
         let inner = inner.map(|inner| self.for_arity(inner, arity).unwrap_or(inner));
         let mut callee = inner.map_or(INNER.into(), Binding::closed);
@@ -120,7 +165,21 @@ impl Compiler<'_> {
             callee = self.monitor(b, callee, &left.plus(1).into(), site, None, dst);
             layers.clear();
         }
-        self.call_under(&layers, callee, args, Dest::Return);
+        self.call_under(&layers, args, Dest::Return, |this, args, dest| {
+            this.inline_or_call(callee, args, dest);
+        });
+    }
+
+    /// A known function is compiled into its first wrapper, so that its guard costs no call.
+    fn inline_or_call(&mut self, callee: Binding, args: &[Reg], dest: Dest) {
+        let plan = callee.routine.map(|routine| &mut self.plans[routine.index()]);
+        if let Some(plan) = plan.filter(|plan| !self.config.trace && plan.arity == args.len())
+            && let Source::Function(lambda, outer) = plan.source.clone()
+            && !std::mem::replace(&mut plan.is_inlined, true)
+        {
+            return self.body(&lambda, outer, args, dest);
+        }
+        self.call_with(callee, args, dest);
     }
 
     /// Whether an assertion makes one monitor, whose wrapper is small enough to compile in place.
@@ -132,21 +191,20 @@ impl Compiler<'_> {
     pub(super) fn call_under(
         &mut self,
         layers: &[Layer],
-        callee: Binding,
         args: Vec<Reg>,
         dest: Dest,
+        call: impl FnOnce(&mut Self, &[Reg], Dest),
     ) {
         let (span, mut entry) = (self.frame.note.span, Entry { args, ranges: Vec::new() });
         layers.iter().for_each(|layer| self.enter(layer, &mut entry));
         self.frame.note.span = span;
         let Entry { args, mut ranges } = entry;
-        let args: Vec<_> = args.into_iter().map(Argument::from).collect();
         if ranges.is_empty() {
-            return self.invoke(callee, &args, dest);
+            return call(self, &args, dest);
         }
         ranges.reverse();
         let (dst, call_dest) = self.before(&ranges, dest);
-        self.invoke(callee, &args, call_dest);
+        call(self, &args, call_dest);
         self.assert_last(dst.into(), &ranges, dest);
     }
 
@@ -174,8 +232,8 @@ impl Compiler<'_> {
 
     /// The `d` and the `r` of one call.
     fn split_call(&mut self, arrow: &Arrow, sink: &Sink, arity: usize) -> [Sink; 2] {
-        if let Some(root) = sink.root() {
-            return [Turn::Domain, Turn::Range].map(|turn| self.turn(root, turn));
+        if sink.is_root() {
+            return [Turn::Domain, Turn::Range].map(|turn| self.turn(sink, turn));
         }
         if self.config.trace || !arrow.domains().all(|domain| self.is_formula(domain)) {
             let domain = self.link(Link::Call, sink);

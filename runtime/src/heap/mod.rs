@@ -107,10 +107,20 @@ impl<'p> Heap<'p> {
 
     /// Makes an object.
     #[inline(always)]
-    pub fn make(&mut self, tag: Tag, fields: impl ExactSizeIterator<Item = Value>) -> Value {
-        let index = self.words.len();
-        self.words.push(Header::fields(fields.len()).0);
-        self.words.extend(fields.map(|field| field.0));
+    pub fn make(&mut self, tag: Tag, mut fields: impl ExactSizeIterator<Item = Value>) -> Value {
+        let (index, len) = (self.words.len(), fields.len());
+        let header = Header::fields(len).0;
+        let mut next = || fields.next().map_or(0, |field| field.0);
+        match len {
+            1 => self.words.extend_from_slice(&[header, next()]),
+            2 => self.words.extend_from_slice(&[header, next(), next()]),
+            3 => self.words.extend_from_slice(&[header, next(), next(), next()]),
+            4 => self.words.extend_from_slice(&[header, next(), next(), next(), next()]),
+            _ => {
+                self.words.push(header);
+                self.words.extend(fields.map(|field| field.0));
+            }
+        }
         tag.at(index)
     }
 
@@ -193,7 +203,13 @@ impl<'p> Heap<'p> {
     /// Visits the fields of an object with their positions.
     #[inline(always)]
     pub fn unpack(&self, object: Value, mut visit: impl FnMut(usize, Value)) {
-        self.fields(object).enumerate().for_each(|(at, field)| visit(at, field));
+        match self.words[object.index() + 1..][..self.len(object)] {
+            [a, b] => [a, b].into_iter().enumerate().for_each(|(at, word)| visit(at, Value(word))),
+            [a, b, c] => {
+                [a, b, c].into_iter().enumerate().for_each(|(at, word)| visit(at, Value(word)))
+            }
+            ref words => words.iter().enumerate().for_each(|(at, word)| visit(at, Value(*word))),
+        }
     }
 
     /// Changes a field. The language cannot; the monitor and recursive groups do.

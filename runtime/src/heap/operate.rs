@@ -11,6 +11,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 impl Heap<'_> {
+    #[cold]
     #[inline(never)]
     pub fn is_true(&self, value: Value) -> bool {
         match value.kind() {
@@ -20,6 +21,7 @@ impl Heap<'_> {
     }
 
     /// Whether a value meets a built-in contract.
+    #[cold]
     #[inline(never)]
     pub fn holds(&self, builtin: Builtin, value: Value) -> bool {
         match value.kind() {
@@ -55,6 +57,7 @@ impl Heap<'_> {
     }
 
     /// Applies one of `+ - * / // %`.
+    #[cold]
     #[inline(never)]
     pub fn arithmetic(&mut self, prim: Prim, a: Value, b: Value) -> Fallible<Value> {
         let float = match (self.as_number(a), self.as_number(b)) {
@@ -103,6 +106,7 @@ impl Heap<'_> {
 
     /// A value that is to be the tail of a list, without its monitors.
     #[cold]
+    #[inline(never)]
     pub fn as_list(&self, value: Value) -> Fallible<Value> {
         let list = Some(self.unveil(value)).filter(|list| list.is_list());
         list.ok_or_else(|| Error::not_a_list(self, &value).into())

@@ -1,81 +1,131 @@
 //! The interpreter's view of the code and the stack: the next instruction and the running frame.
+//!
+//! This is the only unsafe code in lcon. It leaves out the bounds checks on instructions and
+//! registers, and rests on what the compiler guarantees for every routine:
+//!
+//! 1. Each register that an instruction names is below [`Code::widest`].
+//! 2. Each target and each entry is an instruction, and the last one does not fall through.
+//! 3. Only a call and its return write the link, so a return goes back to where its call was.
+//!
+//! On its side, the machine runs no frame unless `widest` registers fit above its base. Builds
+//! with debug assertions, and so all the tests, check every access.
+
+#![allow(unsafe_code)]
 
 use super::stack::{Link, Position};
-use crate::code::{Label, Op, Reg};
+use crate::code::{Code, Label, Op, Reg};
 use crate::value::Value;
+use std::marker::PhantomData;
 
 pub(super) struct Cursor<'a> {
-    ops: &'a [Op],
-    stack: &'a mut [Value],
-    next: usize,
-    base: usize,
+    code: &'a Code,
+    next: *const Op,
+    frame: *mut Value,
+    first: *const Op,
+    bottom: *mut Value,
     /// The last base at which any frame fits on the stack.
-    limit: usize,
+    limit: *mut Value,
     /// How many more calls may be pending.
     room: isize,
+    stack: PhantomData<&'a mut [Value]>,
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(ops: &'a [Op], stack: &'a mut [Value], widest: usize, at: Position) -> Cursor<'a> {
-        let limit = stack.len() - widest;
-        Cursor { ops, stack, next: at.next, base: at.base, limit, room: at.room }
+    #[inline(always)]
+    pub fn new(code: &'a Code, stack: &'a mut [Value], at: Position) -> Cursor<'a> {
+        assert!(at.base + code.widest <= stack.len() && at.next < code.ops.len());
+        let (first, bottom) = (code.ops.as_ptr(), stack.as_mut_ptr());
+        Cursor {
+            code,
+            next: first.wrapping_add(at.next),
+            frame: bottom.wrapping_add(at.base),
+            first,
+            bottom,
+            limit: bottom.wrapping_add(stack.len() - code.widest),
+            room: at.room,
+            stack: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    fn next(&self) -> usize {
+        (self.next.addr() - self.first.addr()) / size_of::<Op>()
     }
 
     #[inline(always)]
     pub fn position(&self) -> Position {
-        Position { next: self.next, base: self.base, room: self.room }
+        let base = (self.frame.addr() - self.bottom.addr()) / size_of::<Value>();
+        Position { next: self.next(), base, room: self.room }
     }
 
     #[inline(always)]
     pub fn fetch(&mut self) -> &'a Op {
-        self.next += 1;
-        &self.ops[self.next - 1]
+        debug_assert!(self.next() < self.code.ops.len());
+        // SAFETY: by 2 and 3, `next` is an instruction, and the code is borrowed.
+        let op = unsafe { &*self.next };
+        self.next = self.next.wrapping_add(1);
+        op
     }
 
     #[inline(always)]
     pub fn jump(&mut self, target: Label) {
-        self.next = target.0 as usize;
+        self.next = self.first.wrapping_add(target.0 as usize);
     }
 
     #[inline(always)]
     pub fn jump_if(&mut self, condition: bool, target: Label) {
         if condition {
+            // A conditional move would make every later instruction wait for the test.
+            std::hint::black_box(());
             self.jump(target);
         }
     }
 
     #[inline(always)]
+    fn register(&self, reg: Reg) -> *mut Value {
+        debug_assert!(
+            reg.index() < self.code.widest && (self.bottom..=self.limit).contains(&self.frame)
+        );
+        self.frame.wrapping_add(reg.index())
+    }
+
+    #[inline(always)]
     pub fn get(&self, reg: Reg) -> Value {
-        self.stack[self.base + reg.index()]
+        // SAFETY: by 1, the register is on the stack, which is borrowed.
+        unsafe { *self.register(reg) }
     }
 
     #[inline(always)]
     pub fn set(&mut self, reg: Reg, value: Value) {
-        self.stack[self.base + reg.index()] = value;
+        // SAFETY: as for `get`, and the borrow is exclusive.
+        unsafe { *self.register(reg) = value }
     }
 
-    /// The running frame, and what lies above it.
+    /// The registers of the running frame.
     #[inline(always)]
     pub fn frame(&mut self) -> &mut [Value] {
-        &mut self.stack[self.base..]
+        // SAFETY: so many registers fit, and the slice borrows the cursor.
+        unsafe { std::slice::from_raw_parts_mut(self.register(Reg::LINK), self.code.widest) }
     }
 
-    /// Starts a frame at `window`. If this is false, the stack must grow before the frame runs.
+    /// Starts a frame at `window`. If this is false, the cursor must not be used to run it.
     #[inline(always)]
+    #[must_use]
     pub fn call(&mut self, window: Reg, callee: Value, entry: u32) -> bool {
-        self.set(window, Link { next: self.next, window }.into());
-        self.base += window.index();
-        self.set(Reg::CALLEE, callee);
+        self.set(window, Link { next: self.next(), window }.into());
+        self.set(window.plus(Reg::CALLEE.index()), callee);
+        self.frame = self.frame.wrapping_add(window.index());
         self.jump(Label(entry));
         self.room -= 1;
-        self.base <= self.limit && self.room >= 0
+        self.frame <= self.limit && self.room >= 0
     }
 
     #[inline(always)]
     pub fn leave(&mut self, result: Value) {
         let Link { next, window } = self.get(Reg::LINK).into();
         self.set(Reg::LINK, result);
-        (self.next, self.base) = (next, self.base - window.index());
+        self.next = self.first.wrapping_add(next);
+        self.frame = self.frame.wrapping_sub(window.index());
         self.room += 1;
     }
 }

@@ -37,11 +37,14 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
         }};
     }
     macro_rules! arithmetic {
-        ($prim:ident, $unboxed:ident, $dst:expr, $a:expr, $b:expr) => {{
+        ($prim:ident, $ints:ident, $dst:expr, $a:expr, $b:expr $(, $sign:tt)?) => {{
             let (a, b) = (at.get($a), $b);
-            match numbers::$unboxed(a, b) {
-                Some(value) => at.set($dst, value),
-                None => made!($dst, state.heap.arithmetic(Prim::$prim, a, b)?),
+            if a.both_ints(b) && let Some(value) = numbers::$ints(a, b) {
+                at.set($dst, value);
+            } $(else if let Some(value) = numbers::floats(a, b, |x, y| x $sign y) {
+                at.set($dst, value);
+            })? else {
+                made!($dst, state.heap.arithmetic(Prim::$prim, a, b)?);
             }
         }};
     }
@@ -77,10 +80,10 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 at.set(dst, Tag::new(Kind::CLOSURE, routine.0).at(at.get(of).index()));
             }
 
-            Op::Add { dst, a, b } => arithmetic!(Add, add, dst, a, at.get(b)),
-            Op::Sub { dst, a, b } => arithmetic!(Sub, sub, dst, a, at.get(b)),
-            Op::Mul { dst, a, b } => arithmetic!(Mul, mul, dst, a, at.get(b)),
-            Op::Div { dst, a, b } => arithmetic!(Div, div, dst, a, at.get(b)),
+            Op::Add { dst, a, b } => arithmetic!(Add, add, dst, a, at.get(b), +),
+            Op::Sub { dst, a, b } => arithmetic!(Sub, sub, dst, a, at.get(b), -),
+            Op::Mul { dst, a, b } => arithmetic!(Mul, mul, dst, a, at.get(b), *),
+            Op::Div { dst, a, b } => arithmetic!(Div, div, dst, a, at.get(b), /),
             Op::Quot { dst, a, b } => arithmetic!(Quot, quot, dst, a, at.get(b)),
             Op::Rem { dst, a, b } => arithmetic!(Rem, rem, dst, a, at.get(b)),
             Op::AddSmall { dst, a, b } => arithmetic!(Add, add, dst, a, b.value()),
@@ -241,6 +244,10 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             }
             Op::Recall { when, a, state: key, target } => {
                 at.jump_if(state.cache.recall(&state.heap, at.get(a), key.into()) == when, target);
+            }
+            Op::RecallOr { state: key, a, tag, target } => {
+                let (a, key) = (at.get(a), key.get() as u64);
+                at.jump_if(a.tag() == tag || state.cache.recall(&state.heap, a, key), target);
             }
             Op::RecallInstance { when, a, key, target } => {
                 let key = at.get(key).as_int() as u64;

@@ -66,7 +66,7 @@ impl<'p> Machine<'p> {
             Err(Stop::Blame(verdict)) => {
                 let (code, Program { tables, sources, .. }) = (&self.compiler.code, self.program);
                 let blamed =
-                    *site.insert(verdict.borrower.unwrap_or(code.roots[verdict.root].site));
+                    *site.insert(verdict.borrower.unwrap_or(code.routes[verdict.route].site));
                 cause = verdict.cause(&self.state.heap, code);
                 Outcome::Blame { label: tables.label(blamed, sources), party: verdict.party }
             }
@@ -100,7 +100,7 @@ impl<'p> Machine<'p> {
     #[inline(never)]
     fn burst(&mut self) -> Fallible<Trap> {
         let code = &self.compiler.code;
-        let mut cursor = Cursor::new(&code.ops, &mut self.stack.words, code.widest, self.stack.at);
+        let mut cursor = Cursor::new(code, &mut self.stack.words, self.stack.at);
         let trap = interpret(code, &mut cursor, &mut self.state);
         self.stack.at = cursor.position();
         trap
@@ -137,7 +137,7 @@ impl<'p> Machine<'p> {
             return self.fit_frame();
         }
         let (wanted, base) = (stack.wanted(code), stack.at.base);
-        stack.merge(code);
+        stack.merge(code, &self.state.heap);
         // Each merge reads the whole stack, so the next one has to be far off.
         if stack.at.base > base - base / 4 {
             match wanted {

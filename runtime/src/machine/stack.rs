@@ -5,7 +5,8 @@
 //! two that hold the same checks adds nothing. Such frames are dropped when the stack is full,
 //! which costs a call nothing until then.
 
-use crate::code::{Code, PendingId, Reg};
+use crate::code::{Code, PendingId, Read, Reg};
+use crate::heap::Heap;
 use crate::value::Value;
 
 /// The least size of the stack in words, and the size up to which it grows without merging.
@@ -120,8 +121,8 @@ impl Stack {
     }
 
     /// Drops the frames that only repeat checks.
-    pub fn merge(&mut self, code: &Code) {
-        let waiting = self.pending_frames(code);
+    pub fn merge(&mut self, code: &Code, heap: &Heap) {
+        let waiting = self.pending_frames(code, heap);
         let mut dropped = waiting.iter().rev().filter(|frame| !frame.is_needed).peekable();
         let Some(mut kept) = dropped.peek().map(|frame| frame.base + 1) else { return };
         let top = self.at.base + code.notes[self.at.next].frame as usize;
@@ -137,8 +138,15 @@ impl Stack {
         }
     }
 
+    fn read(&self, heap: &Heap, base: usize, read: Read) -> Value {
+        match read {
+            Read::Reg(reg) => self.words[base + reg.index()],
+            Read::Captured(at) => heap.field(self.words[base + Reg::CALLEE.index()], at as usize),
+        }
+    }
+
     /// The frames that wait only to check a result, innermost first.
-    fn pending_frames(&self, code: &Code) -> Vec<Waiting> {
+    fn pending_frames(&self, code: &Code, heap: &Heap) -> Vec<Waiting> {
         let mut waiting: Vec<Waiting> = Vec::new();
         let mut seen: Vec<Vec<Twins>> = vec![Vec::new(); code.pending.len()];
         // Where the current run of such frames starts among them.
@@ -153,10 +161,9 @@ impl Stack {
                 (&code.pending[id as usize], &mut seen[id as usize], waiting.len());
             let is_same = |twins: &&mut Twins| {
                 let other = waiting[twins.innermost].base;
-                twins.innermost >= run
-                    && reads
-                        .iter()
-                        .all(|r| self.words[base + r.index()] == self.words[other + r.index()])
+                let agrees =
+                    |read: &Read| self.read(heap, base, *read) == self.read(heap, other, *read);
+                twins.innermost >= run && reads.iter().all(agrees)
             };
             match seen.iter_mut().rev().find(is_same) {
                 Some(twins) => {

@@ -76,6 +76,7 @@ impl<'p> State<'p> {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn search(&mut self, code: &Code, key: usize, record: Value) -> Option<Value> {
         let record = Some(self.heap.unveil(record)).filter(|value| value.is(Kind::RECORD))?;
@@ -87,6 +88,7 @@ impl<'p> State<'p> {
     }
 
     /// The order of two operands, or the error of the comparison as it was written.
+    #[cold]
     #[inline(never)]
     pub fn order(&mut self, written: Written, a: Value, b: Value) -> Fallible<Ordering> {
         match self.heap.order(a, b) {

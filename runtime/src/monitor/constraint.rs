@@ -5,13 +5,14 @@
 //! is attached to. Nothing points down, so the constraints of a finished call are garbage. A
 //! failure moves up for as long as it changes a truth.
 
+use super::Root;
 use super::trace::Reason;
 use crate::heap::Heap;
 use crate::value::{Kind, Tag, Value};
 use calculus::Party;
 use calculus::term::{Link, SiteId};
 
-/// The bits of a variable's `aux`; the rest is the link, or for a root its position.
+/// The bits of a variable's `aux`; the rest is the link.
 const INVERTED: u32 = 1;
 const RIGHT: u32 = 2;
 const LINKS: [Link; 3] = [Link::Call, Link::And, Link::Or];
@@ -28,8 +29,8 @@ const CONTEXT: usize = 1;
 /// A root that has turned false.
 #[derive(Debug)]
 pub(crate) struct Verdict {
-    /// Its position in [`Code::roots`](crate::code::Code::roots).
-    pub root: usize,
+    /// Its position in [`Code::routes`](crate::code::Code::routes).
+    pub route: usize,
     pub party: Party,
     /// The site of the predicate at fault, if the party is the contract.
     pub borrower: Option<SiteId>,
@@ -37,19 +38,10 @@ pub(crate) struct Verdict {
     pub cause: Value,
 }
 
-/// The root at a position in [`Code::roots`](crate::code::Code::roots).
-pub(crate) fn root(position: usize) -> Value {
-    Value::plain(Kind::ROOT, (position as u32) << 1)
-}
-
-/// The position of a root, and whether it is inverted.
-pub(crate) fn root_parts(root: Value) -> (usize, bool) {
-    (root.aux() as usize >> 1, root.aux() & INVERTED != 0)
-}
-
 /// A variable with its subject and context swapped.
 pub(crate) fn invert(variable: Value) -> Value {
-    Tag::new(variable.kind(), variable.aux() ^ INVERTED).at(variable.index())
+    let other = Tag::new(variable.kind(), variable.aux() ^ INVERTED).at(variable.index());
+    Root::of(variable).map_or(other, |root| root.inverted().into())
 }
 
 /// Attaches a fresh constraint to `parent`, and gives its two variables.
@@ -73,19 +65,16 @@ pub(crate) fn fail(heap: &mut Heap, mut variable: Value, mut cause: Value) -> Op
     let mut change = [1, 0];
     let mut borrower = None;
     while change != [0, 0] {
+        if let Some(root) = Root::of(variable) {
+            let failed = change.iter().position(|more| *more == 1)?;
+            let (route, party) = if failed == SUBJECT { root } else { root.inverted() }.culprit();
+            let party = borrower.map_or(party, |_| Party::Contract);
+            return Some(Verdict { route, party, borrower, cause });
+        }
         if variable.aux() & INVERTED != 0 {
             change.reverse();
         }
         match variable.kind() {
-            Kind::ROOT => {
-                let party = match borrower {
-                    _ if !change.contains(&1) => return None,
-                    Some(_) => Party::Contract,
-                    None if change[CONTEXT] == 1 => Party::Context,
-                    None => Party::Subject,
-                };
-                return Some(Verdict { root: root_parts(variable).0, party, borrower, cause });
-            }
             Kind::LOAN if change[CONTEXT] == 1 => {
                 borrower.get_or_insert(SiteId::from_index(heap.field(variable, 1).as_natural()));
             }

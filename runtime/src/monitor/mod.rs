@@ -5,9 +5,11 @@
 //! around values, and the reason for blame.
 
 mod constraint;
+mod root;
 mod trace;
 mod wrap;
 
-pub(crate) use constraint::{Verdict, fail, invert, link, root, root_parts};
+pub(crate) use constraint::{Verdict, fail, invert, link};
+pub(crate) use root::Root;
 pub(crate) use trace::Tracer;
 pub(crate) use wrap::{lend, tie, wrap};

@@ -102,15 +102,8 @@ impl Tracer {
             }
             Clue::Choose { part, saved } => {
                 let (first, value) = (frame[saved.index()], frame[saved.index() + 1]);
-                // If only one side got inside the value, that is the one that was meant.
-                match [first, latest].map(|miss| heap.field(miss, 0) == Value::TRUE) {
-                    [true, false] => return self.latest = first,
-                    [false, true] => return,
-                    [inside, _] => (
-                        Reason::Union,
-                        &[Value::boolean(inside), number(part), value, first, latest],
-                    ),
-                }
+                let inside = Value::boolean(got_inside(heap, first) || got_inside(heap, latest));
+                (Reason::Union, &[inside, number(part), value, first, latest])
             }
             Clue::Check { check, src } => {
                 (Reason::Check, &[number(check), frame[src.index()], place, latest])
@@ -121,6 +114,10 @@ impl Tracer {
     }
 }
 
+fn got_inside(heap: &Heap, miss: Value) -> bool {
+    heap.field(miss, 0) == Value::TRUE
+}
+
 fn span(code: &Code, place: Value) -> Option<Span> {
     place.is_int().then(|| code.clues.places[place.as_natural()])
 }
@@ -129,7 +126,7 @@ impl Verdict {
     /// The reason as plain data; none if the run was not traced.
     pub fn cause(&self, heap: &Heap, code: &Code) -> Option<Cause> {
         let reader = Reader { heap, code };
-        reader.cause(self.cause, code.roots[self.root].route.clone(), DEEPEST)
+        reader.cause(self.cause, code.routes[self.route].turns.clone(), DEEPEST)
     }
 }
 
@@ -203,9 +200,15 @@ impl Reader<'_> {
     fn failure(&self, mut miss: Value, value: Value, unions: usize) -> Failure {
         let Reader { heap, code } = *self;
         let mut steps = Vec::new();
-        while Reason::InField.is(miss) || Reason::InItem.is(miss) {
-            steps.push(miss);
-            miss = heap.field(miss, 2);
+        loop {
+            if Reason::InField.is(miss) || Reason::InItem.is(miss) {
+                steps.push(miss);
+                miss = heap.field(miss, 2);
+            } else if let Some(side) = self.side_meant(miss).filter(|_| unions < UNIONS) {
+                miss = side;
+            } else {
+                break;
+            }
         }
         let Part { contract, missing, captures } =
             &code.clues.parts[heap.field(miss, 1).as_natural()];
@@ -234,6 +237,14 @@ impl Reader<'_> {
             },
             place: None,
         }
+    }
+
+    /// The only side of a union that got inside the value. Below the first union of a failure,
+    /// the path goes on through that side.
+    fn side_meant(&self, miss: Value) -> Option<Value> {
+        let mut sides = Reason::Union.is(miss).then(|| self.sides(miss, 3))?;
+        sides.retain(|side| got_inside(self.heap, *side));
+        if let [side] = sides[..] { Some(side) } else { None }
     }
 
     fn path(&self, steps: &[Value]) -> String {

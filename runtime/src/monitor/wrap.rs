@@ -1,5 +1,6 @@
 //! Monitors around values.
 
+use super::Root;
 use crate::code::{Routine, RoutineId, Twins};
 use crate::heap::Heap;
 use crate::value::{Kind, Tag, Value};
@@ -28,14 +29,33 @@ pub(crate) fn wrap(
     let inner = heap.field(made, INNER);
     let kind = if inner.is_function() { Kind::MONITOR } else { Kind::VEIL };
     let monitor = Tag::new(kind, wrapper.0).at(made.index());
-    if inner.is_monitored() { drop_twin(heap, routines, monitor) } else { monitor }
+    if inner.is_monitored() {
+        absorb(heap, routines, monitor);
+        return drop_twin(heap, routines, monitor);
+    }
+    monitor
+}
+
+/// Lets a new monitor do the work of the one under it, if only their roots differ.
+fn absorb(heap: &mut Heap, routines: &[Routine], outer: Value) {
+    let inner = heap.field(outer, INNER);
+    let [routine, below] = [outer, inner].map(|monitor| &routines[monitor.aux() as usize]);
+    let captures = |monitor| heap.fields(monitor).skip(VARIABLE + 1);
+    if routine.absorbs
+        && routine.family == below.family
+        && captures(outer).eq(captures(inner))
+        && let [Some(root), Some(under)] = [outer, inner].map(|m| Root::of(heap.field(m, VARIABLE)))
+    {
+        heap.set_field(outer, VARIABLE, root.around(under).into());
+        heap.set_field(outer, INNER, heap.field(inner, INNER));
+    }
 }
 
 fn drop_twin(heap: &mut Heap, routines: &[Routine], monitor: Value) -> Value {
     let twins = |monitor: Value| routines[monitor.aux() as usize].twins;
     let compared = match twins(monitor) {
         Twins::Never => return monitor,
-        Twins::AtOneRoot if heap.field(monitor, VARIABLE).index() != 0 => return monitor,
+        Twins::AtOneRoot if Root::of(heap.field(monitor, VARIABLE)).is_none() => return monitor,
         Twins::AtOneRoot | Twins::AtOneVariable => VARIABLE,
         Twins::AtAnyVariable => VARIABLE + 1,
     };
