@@ -118,7 +118,8 @@ const CASES: &[Case] = &[
     Case {
         rule: Rule::Merge,
         fires: "fun plus(x, y) @ (Number, Number) -> Number = x + y;
-                fun inc(z) @ ((Null -> Any) -> Null) & (Even -> Odd) = plus(1, z);
+                fun big(n) = n > 9 || big(n + 1);
+                fun inc(z) @ (flat(big) -> flat(big)) & (Any -> Any) = plus(1, z);
                 inc(input)",
         must_not: &["fun inc(z) = (z @[a] Number) + 1 @[b] Number; inc(input)"],
     },

@@ -80,8 +80,15 @@ impl Builder<'_, '_> {
         self.graph.world().is_flat(strong) && self.graph.world().logic.implies(strong, weak)
     }
 
+    /// Two delayed ranges are not their intersection: that would choose again at each later call,
+    /// whereas the context must keep to one of the two for the life of the result.
     fn all_of(&self, ranges: Vec<Contract>) -> Option<Contract> {
-        let ranges = overlap::uncovered(&ranges, |a, b| self.covers(a, b)).unwrap_or(ranges);
-        ranges.into_iter().reduce(|a, b| Junction::And.of(a, b, self.whole.span()))
+        let ranges =
+            overlap::uncovered(&ranges, |a, b| a == b || self.covers(a, b)).unwrap_or(ranges);
+        let can_join = ranges.len() == 1 || self.graph.world().is_flat(ranges.first()?);
+        ranges
+            .into_iter()
+            .filter(|_| can_join)
+            .reduce(|a, b| Junction::And.of(a, b, self.whole.span()))
     }
 }

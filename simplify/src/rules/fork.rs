@@ -35,8 +35,8 @@ fn union_fork(graph: Graph, step: &Step) -> Option<Fork> {
 
 /// The overloads of an intersection at a root, if it is quiet and its domains are flat.
 ///
-/// An overload whose domain fails binds no one from then on. The others act as the intersection
-/// of their ranges, which must be all flat or all delayed for that to be monitored the same way.
+/// An overload whose domain fails binds no one from then on. The ranges must be all flat or all
+/// delayed, since a flat one excuses the context of the others.
 fn overload_fork(graph: Graph, step: &Step) -> Option<Fork> {
     let (world, tables, contract) = (graph.world(), graph.world().tables(), &step.contract);
     let is_overload =

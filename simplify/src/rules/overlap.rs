@@ -6,7 +6,7 @@ use crate::world::World;
 use calculus::term::{Contract, ContractKind, Junction};
 use egg::Id;
 
-/// How many other checks a strong one may overtake.
+/// How many other checks a strong one may overtake, and how many arrows deep two are compared.
 const REACH: usize = 4;
 /// The most operands that are compared in pairs.
 pub const PAIRWISE: usize = 24;
@@ -38,7 +38,7 @@ fn without_weaker(graph: Graph, strong: &Step, class: Id, reach: usize) -> Optio
     })
 }
 
-/// `M @ι Q @κ R` = `M @ι Q` or `M @κ R`, whichever is a naive subcontract of the other
+/// `M @ι Q @κ R` = `M @ι Q` or `M @κ R`, whichever fails whenever the other does
 pub fn weaker_monitor(graph: Graph, node: &Node) -> Vec<Term> {
     let world = graph.world();
     let is_plain = |step: &Step| {
@@ -47,14 +47,30 @@ pub fn weaker_monitor(graph: Graph, node: &Node) -> Vec<Term> {
     let Some((outer, below)) = node.check().filter(|(step, _)| is_plain(step)) else {
         return vec![];
     };
-    let covers =
-        |a: &Step, b: &Step| world.logic.subcontract(Relation::Naive, &a.contract, &b.contract);
+    let covers = |a: &Step, b: &Step| fails_whenever(world, &a.contract, &b.contract, REACH);
     let drop = |(inner, before): (&Step, Id)| match inner.slot == outer.slot && is_plain(inner) {
         true if covers(inner, outer) => Some(below.into()),
         true if covers(outer, inner) => Some(Term::from(before).then([outer.clone()])),
         _ => None,
     };
     graph.checks(below).filter_map(drop).collect()
+}
+
+/// Whether `strong` blames someone whenever `weak` does.
+///
+/// That is a little more than the naive relation, which is about each party by itself. The subject
+/// of `Positive -> Positive` may fail `Number -> Number`, but only after its context has failed.
+fn fails_whenever(world: &World, strong: &Contract, weak: &Contract, depth: usize) -> bool {
+    let [strong, weak] = [strong, weak].map(|contract| world.tables().unalias(contract));
+    match (strong.kind(), weak.kind()) {
+        _ if world.logic.subcontract(Relation::Naive, &strong, &weak) => true,
+        (ContractKind::Arrow(a), ContractKind::Arrow(b)) if a.domain.len() == b.domain.len() => {
+            let mut parts = strong.parts().into_iter().zip(weak.parts());
+            (depth > 0 && !a.is_dependent() && !b.is_dependent())
+                && parts.all(|(strong, weak)| fails_whenever(world, strong, weak, depth - 1))
+        }
+        _ => false,
+    }
 }
 
 /// `M @ι I @κ I` = `M @<ι, κ> I`
