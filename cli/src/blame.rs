@@ -17,9 +17,22 @@ const MOST_FAILURES: usize = 12;
 /// The most calls between a contract and a value that a sentence spells out.
 const MOST_STEPS: usize = 3;
 
+/// Which program a run was of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Version {
+    Original,
+    /// Here a check may have moved to another value than the one that its contract is on.
+    Simplified,
+}
+
 /// Explains a run that blamed `party` under `label`.
-pub fn report(program: &Program, run: &runtime::Run, label: &str, party: Party) -> Diagnostic {
-    let site = run.site.map(|site| &program.tables[site]);
+pub fn report(
+    program: &Program,
+    version: Version,
+    run: &runtime::Run,
+    label: &str,
+    party: Party,
+) -> Diagnostic {
     let subject = match label.ends_with(|c: char| c.is_ascii_digit()) && label.contains(':') {
         true => format!("the value at {label}"),
         false => format!("`{label}`"),
@@ -38,6 +51,8 @@ pub fn report(program: &Program, run: &runtime::Run, label: &str, party: Party) 
     let mut report = Report { program, diagnostic, subject, failures: 0 };
     if party == Party::Contract {
         report.subject = "the lent value".into();
+    } else if version == Version::Simplified {
+        report.subject = "the checked value".into();
     }
     if let Some(cause) = &run.cause {
         report.cause(cause, &[], Line::default());
@@ -45,8 +60,11 @@ pub fn report(program: &Program, run: &runtime::Run, label: &str, party: Party) 
     if let Some(site) = run.site {
         report.site(site);
     }
-    if site.is_some_and(|site| !program.sources.is_users(site.span)) {
-        report.mark(run.place, "in this call");
+    if report.diagnostic.labels.is_empty() {
+        report.mark(run.place, "the run got here");
+    }
+    if version == Version::Simplified && run.cause.is_some() {
+        report.say(Line::default(), "the simplifier may have moved this check.".into());
     }
     report.diagnostic.note(format!("At fault: the {party} of `{label}`, {who}."))
 }

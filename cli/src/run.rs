@@ -1,6 +1,6 @@
 //! A finished run and its report.
 
-use crate::blame;
+use crate::blame::{self, Version};
 use calculus::term::Program;
 use calculus::value::abridge;
 use calculus::{Counts, Diagnostic, Outcome, Severity, Sources};
@@ -21,7 +21,7 @@ pub struct Run {
 const LONGEST_MESSAGE: usize = 2000;
 
 impl Run {
-    pub(crate) fn new(program: &Program, run: runtime::Run) -> Run {
+    pub(crate) fn new(program: &Program, version: Version, run: runtime::Run) -> Run {
         let placed = |severity, message: &str, label: &str| {
             let mut diagnostic = Diagnostic::new(severity, abridge(message, LONGEST_MESSAGE));
             let place = run.place.filter(|place| program.sources.is_users(*place));
@@ -30,7 +30,9 @@ impl Run {
         };
         let failure = match &run.outcome {
             Outcome::Value(_) => None,
-            Outcome::Blame { label, party } => Some(blame::report(program, &run, label, *party)),
+            Outcome::Blame { label, party } => {
+                Some(blame::report(program, version, &run, label, *party))
+            }
             Outcome::Error(message) => Some(placed(Severity::Error, message, "here")),
             Outcome::Limit(message) => Some(placed(Severity::Limit, message, "the run got here")),
         };

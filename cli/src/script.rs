@@ -1,5 +1,6 @@
 //! The pipeline from source to outcome, and exact blame.
 
+use crate::blame::Version;
 use crate::{Invalid, Run, Source};
 use calculus::term::Program;
 use calculus::{Audience, Checks, Counts, Outcome, Span, prepare, with_deep_stack};
@@ -77,7 +78,7 @@ impl Script {
             let first = execute(&self.simplified.program, input, self.config())?;
             match first.outcome {
                 Outcome::Value(_) | Outcome::Limit(_) => {
-                    Ok(Run::new(&self.simplified.program, first))
+                    Ok(self.finish(Version::Simplified, first))
                 }
                 _ if self.settings.level.is_none() => self.exactly(first, input),
                 _ => self.explained(first, input),
@@ -98,6 +99,14 @@ impl Script {
             let before = execute(&self.original, input, Config { fuel, lean: false, ..counted })?;
             Ok(costs([(&self.original, before), (&self.simplified.program, after)]))
         })
+    }
+
+    fn finish(&self, version: Version, run: runtime::Run) -> Run {
+        let program = match version {
+            Version::Original => &self.original,
+            Version::Simplified => &self.simplified.program,
+        };
+        Run::new(program, version, run)
     }
 
     fn config(&self) -> Config {
@@ -134,7 +143,7 @@ impl Script {
             )));
         }
         let undecided = matches!(again.outcome, Outcome::Limit(_));
-        let run = Run::new(&self.original, again);
+        let run = self.finish(Version::Original, again);
         Ok(match undecided {
             true => run.note(format!("The simplified program ends in {}.", first.outcome)),
             false => run,
@@ -146,7 +155,9 @@ impl Script {
         let config = Config { fuel: self.fuel_to_explain(), ..self.tracing() };
         let again = execute(&self.original, input, config)?;
         match again.outcome == first.outcome {
-            true => Ok(Run::new(&self.original, runtime::Run { counts: first.counts, ..again })),
+            true => {
+                Ok(self.finish(Version::Original, runtime::Run { counts: first.counts, ..again }))
+            }
             false => self.traced(first, input),
         }
     }
@@ -155,7 +166,7 @@ impl Script {
     fn traced(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
         let again = execute(&self.simplified.program, input, self.tracing())?;
         let best = if again.outcome == first.outcome { again } else { first };
-        Ok(Run::new(&self.simplified.program, best))
+        Ok(self.finish(Version::Simplified, best))
     }
 }
 

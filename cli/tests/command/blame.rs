@@ -70,6 +70,16 @@ fn a_predicate_at_fault() {
 }
 
 #[test]
+fn a_long_run_at_a_chosen_level_is_explained_by_the_simplified_program() {
+    let program = "fun spin(n) = if n == 0 then 0 else spin(n - 1);
+                   fun half(x) @ Even -> Any = x // 2;
+                   let late = spin(10000001); half(input)";
+    let told = report(program, "3", Some(Level::Full), Monitor::Lax);
+    assert!(told.to_lowercase().contains("the checked value"), "{told}");
+    assert!(told.contains("`Even`, but is 3") && told.contains("context of `half`"), "{told}");
+}
+
+#[test]
 fn a_report_quotes_each_file_concerned() {
     let files = Sandbox::new("import \"lib/m.lcon\" as m;\nm.half(3)")
         .with("lib/m.lcon", "export fun half(x) @ Even -> Integer = x // 2;");
