@@ -2,8 +2,13 @@
 //!
 //! In each program, the assertions labelled `yes` must be verified, and those labelled `no` not.
 
-use calculus::{Audience, Checks, Loader, load, prepare, with_deep_stack};
-use simplify::{Report, Status, check};
+use crate::logic::tested;
+use calculus::{
+    Audience, Checks, Loader, Monitor, Outcome, load, load_text, prepare, step, with_deep_stack,
+};
+use proptest::prelude::*;
+use proptest::sample::select;
+use simplify::{Options, Report, Status, check, simplify};
 use std::path::Path;
 
 /// Answers every import with one text.
@@ -165,6 +170,7 @@ fn what_escapes_is_called_with_anything() {
     proves(&format!("{inner} export fun lend(k) = k(inner); inner(1)"));
     proves(&format!("{inner} export fun get() = fun (y) => inner(y); inner(1)"));
     proves(&format!("{inner} [inner(1), input is flat(fun (y) => inner(y))]"));
+    proves(&format!("{inner} export contract C = List(flat(inner)); inner(1)"));
     proves("fun inner(x) = x @[yes] Number; export fun outer(y) @ Number -> Any = inner(y);");
 }
 
@@ -227,6 +233,23 @@ fn types_survive_the_standard_library() {
 }
 
 #[test]
+fn a_whole_program_checks_its_list_once() {
+    let trips: String = (0..40)
+        .map(|n| format!(r#"let other{n} = list.reverse(["{n}"]); let xs = trip{n}(xs);"#))
+        .collect();
+    let trip = "@ List(Natural) -> List(Natural) =
+        list.sort(list.map(list.filter(list.reverse(list.append(xs, [1])), fun (x) => x < 9), double));";
+    let declared: String = (0..40).map(|n| format!("fun trip{n}(xs) {trip}")).collect();
+    let text = format!(
+        r#"import "std/list" as list; fun double(x) @ Natural -> Even = 2 * x;
+        {declared} let xs @ List(Natural) = input; {trips} xs"#
+    );
+    let full = simplify(load_text(&text).unwrap(), &Options::default()).program;
+    let run = step::run(&full, step::read_json("[3, 0]").unwrap(), Monitor::Lax, None);
+    assert_eq!((run.outcome, run.counts.checks), (Outcome::Value("[0, 2, 4, 8, 16]".into()), 1));
+}
+
+#[test]
 fn a_function_that_is_not_parametric_is_followed_by_call() {
     let library = "export fun add(a, b) = a + b;
         export fun compose(f, g) = fun (x) => f(g(x));
@@ -260,6 +283,61 @@ fn an_opaque_type_is_sealed_unless_a_bad_value_leaks() {
     assert!(leaks("export fun bad(f) = let ignored = f(Node(Leaf, null, Leaf)); 0;"));
     assert!(leaks("export fun bad(k) = let n = Node(Leaf, k, Leaf); fun () => n;"));
     assert!(leaks("export fun bad(s) = Node(s, 1, Leaf);"));
+    assert!(leaks("export fun bad(k) = Node(Leaf, k, Leaf); export fun worse(s) = Node(s, s, s);"));
+    assert!(!leaks("export fun same(s) = s; export contract Is = flat(fun (s) => key(s) > 0);"));
+    let forged = "export contract Forged = flat(fun (k) => key(Node(Leaf, k, Leaf)));";
+    proves(&format!("{module} {forged}").replace("LABEL", "no"));
+}
+
+/// Arithmetic and tests on the numbers `a` and `b`.
+fn arithmetic() -> impl Strategy<Value = String> {
+    let leaves = vec!["a", "a", "b", "b", "0", "1", "2", "-3", "0.5", "1e-300", "9007199254740993"];
+    select(leaves).prop_map(String::from).prop_recursive(3, 10, 4, |inner| {
+        let operators = select(vec!["+", "-", "*", "/", "//", "%"]);
+        let orders = select(vec!["<", "<=", ">", ">=", "==", "!="]);
+        let four = (inner.clone(), inner.clone(), inner.clone(), inner.clone());
+        prop_oneof![
+            3 => (inner.clone(), operators, inner).prop_map(|(x, by, y)| format!("({x} {by} {y})")),
+            1 => (four, orders).prop_map(|((x, y, p, q), by)| format!("(if {x} {by} {y} then {p} else {q})")),
+        ]
+    })
+}
+
+/// A `meets` that the analysis settles is replaced by its answer, so a wrong range shows in the value.
+#[test]
+fn inferred_ranges_hold_when_the_program_runs() {
+    let names =
+        ["Natural", "Integer", "Float", "Positive", "Negative", "NonNegative", "Even", "Odd", "0"];
+    let numbers =
+        ["0", "1", "2", "-1", "-4", "7", "0.0", "0.5", "-2.0", "1e-300", "9007199254740992.0"];
+    let probes = names.map(|name| format!("x meets {name}")).join(", ");
+    let cases = (arithmetic(), select(names.to_vec()), select(names.to_vec()));
+    let settled = tested(300, cases, |(step, first, second)| {
+        let text = format!(
+            "let b @ {second} = input.b;
+             fun loop(a, n) = if n == 0 then a else loop({step}, n - 1);
+             let x = loop(input.a @ {first}, input.n);
+             [{probes}]"
+        );
+        let program = load_text(&text).unwrap();
+        let full = simplify(program.clone(), &Options::default()).program;
+        let mut is_settled = false;
+        for (a, b, n) in
+            numbers.iter().flat_map(|a| numbers.iter().flat_map(move |b| [(a, b, 1), (a, b, 3)]))
+        {
+            let input = format!(r#"{{"a": {a}, "b": {b}, "n": {n}}}"#);
+            let run =
+                |program| step::run(program, step::read_json(&input).unwrap(), Monitor::Lax, None);
+            let before = run(&program);
+            if let Outcome::Value(_) = before.outcome {
+                let after = run(&full);
+                prop_assert_eq!(after.outcome, before.outcome, "on {}", input);
+                is_settled |= after.counts.checks < before.counts.checks;
+            }
+        }
+        Ok(is_settled)
+    });
+    assert!(settled > 100, "only {settled} programs had a test settled");
 }
 
 #[test]

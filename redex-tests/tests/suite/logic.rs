@@ -193,7 +193,7 @@ fn the_four_relations() {
 }
 
 /// Runs a seeded property, and returns how many of its cases put a "yes" to the test.
-fn tested<S: Strategy>(
+pub fn tested<S: Strategy>(
     cases: u32,
     strategy: S,
     test: impl Fn(S::Value) -> Result<bool, TestCaseError>,

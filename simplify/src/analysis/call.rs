@@ -28,7 +28,7 @@ impl Solver<'_> {
                 }
                 Source::Foreign => self.call_foreign(frame, &args),
                 Source::Placeholder(number) => self.call_placeholder(frame, number, &args),
-                Source::ForeignPart | Source::Invalid(_) => None,
+                Source::ForeignPart | Source::Invalid(_) | Source::Leaked(_) => None,
             };
             self.domain.join_reached(so_far, result)
         })

@@ -49,7 +49,8 @@ impl<'a> Domain<'a> {
     pub fn value(&self, ty: Ty, flow: &Flow) -> Value {
         let fits = |source: &Source| match source {
             Source::Closure(_) => self.holds_functions(&ty),
-            Source::Invalid(def) => self.holds_invalid(&ty, *def),
+            Source::Invalid(def) | Source::Leaked(def) => self.holds_invalid(&ty, *def),
+            Source::ForeignPart => self.has_parts(&ty),
             // Any value can be under a monitor, and calling it runs that monitor.
             _ => true,
         };
@@ -58,6 +59,12 @@ impl<'a> Domain<'a> {
             false => flow.iter().filter(fits).collect(),
         };
         Value { ty, flow }
+    }
+
+    /// Whether a value of this type can be a list, a record or data with something in it.
+    pub fn has_parts(&self, ty: &Ty) -> bool {
+        let heads = self.logic.heads(ty);
+        heads.depth() > 0 || heads.cases().iter().any(|case| case.shape == Shape::AnyData)
     }
 
     fn holds_functions(&self, ty: &Ty) -> bool {

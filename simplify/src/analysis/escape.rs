@@ -9,7 +9,8 @@ use super::position::Role;
 use super::solver::{CallSite, CellId, Code, InstanceId, Origin, Solver};
 use super::value::{ClosureId, Flow, Source, Value};
 use crate::logic::{Ty, is_plain};
-use calculus::term::{Contract, ContractKind, DefId, Var};
+use calculus::FileId;
+use calculus::term::{Contract, ContractKind, CtorId, Def, DefId, ExprKind, Tables, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -33,6 +34,8 @@ pub struct Reach {
     vars: Rc<[Var]>,
     /// Whether they make checks that run other predicates.
     nests: bool,
+    /// The marks of the opaque types whose nodes they build.
+    builds: Flow,
 }
 
 /// What unknown code has.
@@ -42,8 +45,8 @@ pub struct World {
     foreign: CellId,
     /// The instance that calls each escaped closure.
     pub callers: BTreeMap<ClosureId, InstanceId>,
-    /// The opaque types of which it has an invalid node, and the export by which that came.
-    pub leaks: BTreeMap<DefId, Option<Var>>,
+    /// The opaque types of which it has an invalid node, and the exports by which those came.
+    pub leaks: BTreeSet<(DefId, Option<Var>)>,
     /// Whether it can call what it has without the monitors.
     strips: bool,
     reaches: FxHashMap<Contract, Reach>,
@@ -68,6 +71,17 @@ impl<'p> Solver<'p> {
         self.release(&value.flow, Origin { export: Some(var), ..Origin::default() });
     }
 
+    /// A client can check any value against an exported `contract` or `type`.
+    pub fn export_contracts(&mut self, frame: &Frame<'p>) {
+        let tables = &self.program.tables;
+        for def in tables.defs() {
+            let Def { span, exported, .. } = tables[def];
+            if exported && span.file == FileId::MAIN {
+                self.run_predicates(frame, &ContractKind::Named(def, Vec::new()).at(span));
+            }
+        }
+    }
+
     pub fn escape(&mut self, frame: &Frame, flow: &Flow) {
         self.release(flow, self.instances[frame.instance].origin);
     }
@@ -78,8 +92,8 @@ impl<'p> Solver<'p> {
         }
         for source in flow.iter() {
             if let Source::Invalid(def) = source {
-                self.world.leaks.entry(def).or_insert(from.export);
-                self.grow(self.world.foreign, &Value::new(Ty::any(), source));
+                self.world.leaks.insert((def, from.export));
+                self.grow(self.world.foreign, &Value::new(Ty::any(), Source::Leaked(def)));
             }
             if let Some(id) = source.closure().filter(|id| !self.world.callers.contains_key(id)) {
                 let origin = Origin { export: from.export, ..Origin::default() };
@@ -134,7 +148,10 @@ impl<'p> Solver<'p> {
 
     /// Lets the functions that the predicates of a contract use escape.
     pub fn run_predicates(&mut self, frame: &Frame<'p>, contract: &Contract) -> Exposure {
-        let Reach { exposure, vars, nests } = self.reach(contract);
+        let Reach { exposure, vars, nests, builds } = self.reach(contract);
+        if exposure != Exposure::None {
+            self.escape(frame, &builds);
+        }
         if exposure == Exposure::Called && nests {
             self.strip();
         }
@@ -156,8 +173,9 @@ impl<'p> Solver<'p> {
 
     /// Hands a value to predicates.
     pub fn expose(&mut self, frame: &Frame, exposure: Exposure, value: &Value) {
-        let is_data =
-            |source: &Source| matches!(source, Source::Invalid(_) | Source::Placeholder(_));
+        let is_data = |source: &Source| {
+            matches!(source, Source::Invalid(_) | Source::Leaked(_) | Source::Placeholder(_))
+        };
         match exposure {
             Exposure::None => {}
             Exposure::Passed => self.escape(frame, &value.flow.iter().filter(is_data).collect()),
@@ -174,43 +192,65 @@ impl<'p> Solver<'p> {
         if let Some(known) = self.world.reaches.get(contract) {
             return known.clone();
         }
-        let tables = self.logic.tables();
-        let (mut vars, mut has_code, mut nests) = (BTreeSet::new(), false, false);
-        contract.for_each_var(&mut |var| _ = vars.insert(var));
-        let mut note = |var| vars.extend(tables.is_global(var).then_some(var));
+        let code = Predicates::of(self.logic.tables(), contract);
+        self.steps += code.visited;
+        let exposure = match () {
+            _ if !code.exist => Exposure::None,
+            _ if self.logic.can_call(contract) => Exposure::Called,
+            _ if code.vars.is_empty() => Exposure::None,
+            _ => Exposure::Passed,
+        };
+        let sealed = code.ctors.iter().flat_map(|ctor| self.domain.shallow.listing(*ctor));
+        let builds = sealed.map(|sealed| Source::Invalid(sealed.def)).collect();
+        let vars = code.vars.into_iter().filter(|_| code.exist).collect();
+        let reach = Reach { exposure, vars, nests: code.nest, builds };
+        self.world.reaches.insert(contract.clone(), reach.clone());
+        reach
+    }
+}
+
+/// What is written in the predicates of a contract, and of those that it names.
+#[derive(Default)]
+struct Predicates {
+    exist: bool,
+    nest: bool,
+    vars: BTreeSet<Var>,
+    /// The constructors that they apply to fields.
+    ctors: Vec<CtorId>,
+    /// How many contracts had to be read.
+    visited: usize,
+}
+
+impl Predicates {
+    fn of(tables: &Tables, contract: &Contract) -> Predicates {
+        let mut found = Predicates::default();
+        contract.for_each_var(&mut |var| _ = found.vars.insert(var));
+        let mut note = |var| found.vars.extend(tables.is_global(var).then_some(var));
         let (mut seen, mut todo) = (FxHashSet::default(), vec![contract]);
         while let Some(part) = todo.pop() {
             if !seen.insert(part) {
                 continue;
             }
-            self.steps += 1;
             todo.extend(part.parts());
             match part.kind() {
                 ContractKind::Named(def, _) => todo.extend(tables[*def].body.contracts()),
                 ContractKind::Flat(id, _) => {
-                    has_code = true;
-                    let code = &tables[*id].expr;
-                    code.for_each_use(&mut |var, _| note(var));
-                    code.for_each_expr(&mut |expr| {
+                    found.exist = true;
+                    tables[*id].expr.for_each_use(&mut |var, _| note(var));
+                    tables[*id].expr.for_each_expr(&mut |expr| {
+                        if let ExprKind::Construct(ctor, fields) = &expr.kind {
+                            found.ctors.extend(fields.first().map(|_| *ctor));
+                        }
                         expr.for_each_contract(&mut |inner| {
-                            nests |= !is_plain(inner);
+                            found.nest |= !is_plain(inner);
                             todo.push(inner);
-                        })
+                        });
                     });
                 }
                 _ => continue,
             }
             part.for_each_var(&mut note);
         }
-        let exposure = match () {
-            _ if !has_code => Exposure::None,
-            _ if self.logic.can_call(contract) => Exposure::Called,
-            _ if vars.is_empty() => Exposure::None,
-            _ => Exposure::Passed,
-        };
-        let reach =
-            Reach { exposure, nests, vars: vars.into_iter().filter(|_| has_code).collect() };
-        self.world.reaches.insert(contract.clone(), reach.clone());
-        reach
+        Predicates { visited: seen.len(), ..found }
     }
 }

@@ -8,7 +8,7 @@ use crate::logic::{Logic, Ty, is_plain};
 use calculus::term::*;
 use calculus::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The types of a function's arguments and of its result, under one call pattern.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub struct Facts<'p> {
     /// The arguments of each call under a function contract, by its place.
     calls: FxHashMap<PositionId, BTreeMap<Span, Vec<Ty>>>,
     signatures: FxHashMap<usize, Vec<Signature>>,
-    leaks: BTreeMap<DefId, Option<Var>>,
+    leaks: BTreeSet<(DefId, Option<Var>)>,
 }
 
 /// The instances that the final state of the analysis runs. Others served an earlier guess.
@@ -56,7 +56,7 @@ impl<'p> Facts<'p> {
             wrong_arities: FxHashSet::default(),
             calls: FxHashMap::default(),
             signatures: FxHashMap::default(),
-            leaks: BTreeMap::new(),
+            leaks: BTreeSet::new(),
         };
         if facts.is_complete {
             live_instances(&solver).into_iter().for_each(|id| facts.add(&solver, id));
@@ -190,8 +190,8 @@ impl<'p> Facts<'p> {
         self.signatures.get(&address(lambda)).map_or(&[], Vec::as_slice)
     }
 
-    /// The opaque types of which an invalid node can get out, each with an export that lets it.
-    pub fn leaks(&self) -> &BTreeMap<DefId, Option<Var>> {
+    /// The opaque types of which an invalid node can get out, with the exports that let it.
+    pub fn leaks(&self) -> &BTreeSet<(DefId, Option<Var>)> {
         &self.leaks
     }
 }

@@ -5,7 +5,6 @@ use super::frame::Frame;
 use super::position::{Position, PositionId, Role};
 use super::solver::{CallSite, Code, Note, Solver};
 use super::value::{Source, Value};
-use crate::logic::Shape;
 use calculus::term::{Assertion, ContractKind};
 
 impl<'p> Solver<'p> {
@@ -74,9 +73,7 @@ impl<'p> Solver<'p> {
             return Value::new(value.ty, Source::Closure(closure));
         }
         // Other operations see through the monitor, to the parts of a list or a record.
-        let heads = self.logic.heads(&value.ty);
-        let has_parts =
-            heads.depth() > 0 || heads.cases().iter().any(|c| c.shape == Shape::AnyData);
+        let has_parts = self.domain.has_parts(&value.ty);
         let parts = value.flow.replace(Source::Foreign, Source::ForeignPart);
         let sources = parts.iter().filter(|_| has_parts).chain([Source::Wrapper(closure)]);
         Value { ty: value.ty, flow: sources.collect() }

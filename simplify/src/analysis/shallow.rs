@@ -1,5 +1,5 @@
-//! Shallow checks of opaque types, after Stulova, Morales and Hermenegildo, "Term Hiding and its
-//! Impact on Run-time Check Simplification".
+//! Shallow checks of opaque types, after Stulova, Morales and Hermenegildo, "Exploiting Term Hiding
+//! to Reduce Run-time Checking Overhead".
 //!
 //! Only its module can build a node of an opaque type. If no invalid node can be in a value, the
 //! outermost constructor settles the whole check. A twin type whose fields are all `Any` tests

@@ -266,6 +266,9 @@ impl<'p> Solver<'p> {
                 }
             }
         }
+        if self.audience == Audience::Module {
+            self.export_contracts(frame);
+        }
         program.result.iter().try_for_each(|result| self.eval(frame, result).map(drop))?;
         Some(Ty::any().into())
     }

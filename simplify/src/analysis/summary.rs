@@ -158,7 +158,7 @@ impl Solver<'_> {
         let mut given = Vec::new();
         for (pattern, arg) in self.summaries.all[id].patterns.iter().zip(args) {
             let ty = unify(self.logic, pattern, &arg.ty, given.len() + 1)?.pop()?;
-            let flow = if pattern.depth() > 0 { arg.flow.of_parts() } else { arg.flow.clone() };
+            let flow = arg.flow.of_parts();
             given.extend([Value { ty, flow }.into(), Slot::default()]);
         }
         Some(given)
@@ -179,6 +179,7 @@ impl Solver<'_> {
             if let Some(result) =
                 args.and_then(|args| self.call(frame, site, &given[callee].value.flow, &args))
             {
+                let result = Value { flow: result.flow.of_parts(), ..result };
                 grown |= self.domain.absorb(&mut given[returned_by(callee)], &result);
             }
         }

@@ -23,6 +23,8 @@ pub enum Source {
     Placeholder(usize),
     /// A node with a constructor of this opaque type that may not meet the type.
     Invalid(DefId),
+    /// Such a node that unknown code has handed back.
+    Leaked(DefId),
 }
 
 impl Source {
@@ -81,7 +83,7 @@ impl Flow {
 
     /// Whether every node of the opaque type in here is sure to meet that type.
     pub fn is_valid(&self, def: DefId) -> bool {
-        !self.has(Source::Invalid(def)) && !self.has_placeholder()
+        !self.has(Source::Invalid(def)) && !self.has(Source::Leaked(def)) && !self.has_placeholder()
     }
 
     pub fn has_placeholder(&self) -> bool {

@@ -82,7 +82,10 @@ impl<'a> Describer<'a> {
 
     fn within(&self, ty: &Ty, depth: usize) -> String {
         let text = self.spelled_out(ty, depth);
-        let mut alike = self.aliases.iter().filter(|(_, _, alias)| *alias == text && text != "Any");
+        // A union of records is spelled as one record, which says less than any name for it.
+        let is_blurred = ty.cases().iter().filter(|case| case.shape.is_record()).count() > 1;
+        let fits = |alias: &String| alias != "Any" && (*alias == text || is_blurred);
+        let mut alike = self.aliases.iter().filter(|(_, _, alias)| fits(alias));
         let named = alike.find(|(_, named, _)| self.logic.includes(named, ty));
         named.map_or(text.clone(), |(name, ..)| name.to_string())
     }
