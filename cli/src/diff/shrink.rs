@@ -2,7 +2,8 @@
 
 use super::generate::code::{Part, atom, catom, parts, plain};
 use super::random::Case;
-use crate::{Cache, Monitor, Source};
+use super::variant::Variant;
+use crate::{Cache, Level, Monitor, Source};
 use calculus::print_program;
 
 /// A generated program that remembers its parts, so that it can be shrunk.
@@ -13,6 +14,8 @@ pub struct Sketch {
     pub(super) input: String,
     pub(super) monitor: Monitor,
     pub(super) cache: Cache,
+    /// Decides which of the rarer variants it gets.
+    pub(super) turn: u8,
 }
 
 impl Sketch {
@@ -26,6 +29,19 @@ impl Sketch {
             monitor: self.monitor,
             cache: self.cache,
         }
+    }
+
+    /// The variants to try it in: every level, also printed, and its share of the others.
+    pub fn variants(&self) -> Vec<Variant> {
+        let turn = usize::from(self.turn);
+        let mut variants = self.case().variants();
+        variants.retain(|variant| match variant {
+            Variant::Libraries(level) => *level == Level::Full || *level == Level::ALL[turn % 5],
+            Variant::Twice(_) => turn % 4 == 0,
+            Variant::Restricted(_) => turn % 4 == 1,
+            _ => true,
+        });
+        variants
     }
 
     /// A program that still `fails`, and in which no part can be left out or replaced by a

@@ -50,9 +50,9 @@ fn survey(programs: u64, seed: u64, without: &[Rule]) -> Tally {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} programs, {eta} left");
     let bar = ProgressBar::new(programs).with_style(style.unwrap_or(ProgressStyle::default_bar()));
     let one = |index| {
-        let case = generate(nth_seed(seed, index)).case();
+        let sketch = generate(nth_seed(seed, index));
         bar.inc(1);
-        Tally::of(index, case.examine(&case.variants(), without))
+        Tally::of(index, sketch.case().examine(&sketch.variants(), without))
     };
     let batches = (0..programs.div_ceil(BATCH)).into_par_iter().map(|batch| {
         let indices = (batch * BATCH..programs).take(BATCH as usize);

@@ -126,7 +126,7 @@ impl Generator {
             return delayed;
         }
         let mut other = signatures.to_vec();
-        if self.chance(70) {
+        if !self.style.loose && self.chance(70) {
             other.iter_mut().for_each(|signature| signature.result = self.near(&signature.result));
         }
         let other = self.guard(&other, depth - 1);
@@ -139,6 +139,7 @@ impl Generator {
             let mut extra = self.pick(signatures);
             let at = self.below(extra.params.len());
             match (extra.params.get_mut(at), self.below(4)) {
+                _ if self.style.loose => {}
                 // An overload for some of the arguments.
                 (Some(Ty::Scalar(scalars)), 0 | 1) => *scalars = *scalars & self.leaf().passes,
                 // One for other arguments, which the function need not live up to.
@@ -147,6 +148,10 @@ impl Generator {
                     if self.chance(40) {
                         extra.result = self.near(&extra.result);
                     }
+                }
+                // One whose result takes other arguments.
+                _ if extra.result.is_function() && self.chance(50) => {
+                    extra.result = self.near(&extra.result)
                 }
                 _ => {}
             }

@@ -50,6 +50,11 @@ impl Generator {
         match self.below(10) {
             0 | 1 => String::new(),
             2 => optional!("@{} {}", self.label(), self.guard(signatures, 2)),
+            3 => {
+                let [a, b] =
+                    [(); 2].map(|()| optional!("@{} {}", self.label(), self.guard(signatures, 1)));
+                format!("{a} {b}")
+            }
             _ => optional!("@ {}", self.guard(signatures, 2)),
         }
     }
@@ -84,7 +89,7 @@ impl Generator {
         (names.join(", "), body.unwrap_or_default())
     }
 
-    /// Binds parameters. Gives checks on some of them, which may be lifted to the callers.
+    /// Binds parameters. Gives checks on some, which may be lifted, and calls of others.
     fn parameters(&mut self, names: &[&str], types: &[Ty]) -> String {
         names.iter().zip(types).for_each(|(name, ty)| self.bind(name, ty.clone()));
         let mut checks = String::new();
@@ -92,6 +97,13 @@ impl Generator {
             let at = self.below(names.len());
             let checked = self.assert(atom!("{}", names[at]), &types[at]);
             checks += &optional!("let {} = {checked}; ", self.pick(&[names[at], "_"]));
+        }
+        for (name, ty) in names.iter().zip(types).filter(|(_, ty)| ty.is_function()) {
+            // A callback that is called twice may be used at two overloads.
+            for _ in 0..self.pick(&[0, 0, 1, 2]).min(self.budget) {
+                self.budget = self.budget.saturating_sub(1);
+                checks += &optional!("let _ = {}; ", self.exercise(&Entry::new(*name, ty.clone())));
+            }
         }
         checks
     }

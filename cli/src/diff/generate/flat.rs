@@ -111,8 +111,29 @@ impl Generator {
         optional!("let _ = 0;\ncontract {name} = {};\n", meaning.name())
     }
 
+    /// Leaves a few scalars, and a few flat contracts that each let some of them pass.
+    pub fn loosen(&mut self) {
+        if self.palette.is_empty() {
+            let kinds = [Scalars::SMALL, Scalars::NUMBER, Scalars::ALL, Scalars::TEXT];
+            let count = self.pick(&[2, 3, 4]);
+            let few = kinds[..count]
+                .iter()
+                .fold(Scalars::NONE, |few, kind| few | kind.one(&mut self.rng));
+            self.palette.push(few);
+        }
+        let few = self.palette[0];
+        let mut leaves: Vec<Leaf> = (0..12).map(|_| self.leaf()).collect();
+        leaves.retain(|leaf| !(leaf.passes & few).is_empty());
+        leaves.truncate(4);
+        leaves.extend([any(), any()]);
+        self.leaves = leaves;
+    }
+
     /// A flat contract that all of `scalars` meet, and not much else.
     pub fn covering(&mut self, scalars: Scalars, depth: u32) -> String {
+        if self.style.loose && self.chance(85) {
+            return catom!("{}", self.leaf().text);
+        }
         if depth > 0 && self.adorns(self.style.junctions) {
             return self.compound_covering(scalars, depth - 1);
         }

@@ -12,6 +12,7 @@ mod data;
 mod decl;
 mod expr;
 mod flat;
+mod history;
 mod module;
 mod scalar;
 mod scope;
@@ -25,9 +26,6 @@ use scalar::Scalars;
 pub(super) use scalar::pick;
 use ty::Shape;
 
-/// The longest module, in bytes. Most of a longer one would not run, or not before it fails.
-const LONGEST: usize = 2500;
-
 /// The program that a seed stands for, with its input and its settings.
 pub fn generate(seed: u64) -> Sketch {
     let mut rng = Rng::with_seed(seed);
@@ -37,10 +35,11 @@ pub fn generate(seed: u64) -> Sketch {
         size: pick(&mut rng, &[1, 1, 2, 3, 8, 256]),
         depth: pick(&mut rng, &[1, 2, usize::MAX]),
     };
+    let blank =
+        Sketch { modules: Vec::new(), input: String::new(), monitor, cache, turn: rng.u8(..) };
     loop {
-        let (modules, input) = Generator::new(rng.fork()).program();
-        if modules.iter().all(|(_, text)| text.len() <= LONGEST) {
-            return Sketch { modules, input, monitor, cache };
+        if let Some(sketch) = Generator::new(rng.fork()).program(&blank) {
+            return sketch;
         }
     }
 }
@@ -64,14 +63,18 @@ struct Style {
     leaks: bool,
     /// Whether the standard library is used.
     library: bool,
+    /// Whether contracts follow only the shapes of types, and hold or fail by luck. All scalars are
+    /// then among a few, and so are all flat contracts.
+    loose: bool,
 }
 
 impl Style {
     fn random(rng: &mut Rng) -> Style {
         let library = rng.u32(..12) == 0;
         let shapes = [Shape::List, Shape::List, Shape::Tree, Shape::Tree, Shape::Chain];
-        Style {
-            slips: pick(rng, &[0, 10, 20, 30, 50, 80]),
+        let style = Style {
+            loose: false,
+            slips: pick(rng, &[0, 0, 10, 20, 40, 60]),
             contracts: pick(rng, &[0, 8, 15, 25, 35]),
             junctions: pick(rng, &[0, 10, 25, 45]),
             overloads: pick(rng, &[0, 20, 40, 60]),
@@ -84,6 +87,19 @@ impl Style {
             hostile: rng.u32(..3) == 0,
             leaks: rng.bool(),
             library,
+        };
+        if library || rng.u32(..10) < 7 {
+            return style;
+        }
+        Style {
+            loose: true,
+            slips: 0,
+            contracts: style.contracts / 2,
+            junctions: pick(rng, &[10, 30, 60]),
+            overloads: pick(rng, &[30, 50, 60]),
+            higher_order: pick(rng, &[25, 50, 70]),
+            data: style.data / 4,
+            ..style
         }
     }
 }

@@ -1,11 +1,16 @@
 //! Whole modules, the imports between them, and the input.
 
 use super::Generator;
-use super::code::{atom, optional};
+use super::code::optional;
 use super::flat::{Leaf, builtin_leaves};
 use super::scope::Entry;
 use super::ty::{Shape, Ty};
+use crate::Outcome;
+use crate::diff::Sketch;
 use std::mem::take;
+
+/// The longest declarations of a module, in bytes. Most of longer ones would not run.
+const LONGEST: usize = 1600;
 
 /// What a library offers.
 struct Interface {
@@ -15,24 +20,39 @@ struct Interface {
 }
 
 impl Generator {
-    /// The file names and the marked texts of the modules, the main one first; and the input.
-    pub fn program(mut self) -> (Vec<(String, String)>, String) {
-        let names: &[&str] =
-            self.pick(&[&[][..], &[], &[], &[], &[], &["lib"], &["lib"], &["base", "lib"]]);
-        let (mut modules, mut interfaces) = (Vec::new(), Vec::new());
+    /// Fills `blank` with a program, unless that turns out too long or fails too soon.
+    pub fn program(mut self, blank: &Sketch) -> Option<Sketch> {
+        let names: &[&str] = match self.below(16) {
+            0 => &["base", "lib"],
+            1..=3 => &["lib"],
+            _ => &[],
+        };
+        let (mut modules, mut interfaces) = (vec![("main.lcon".into(), String::new())], Vec::new());
         for name in names {
             let (text, interface) = self.library(name, &interfaces);
             modules.push((format!("{name}.lcon"), text));
             interfaces.push(interface);
         }
         let (text, input) = self.main(&interfaces);
-        modules.insert(0, ("main.lcon".into(), text));
-        (modules, input)
+        if modules.iter().map(|(_, text)| text).chain([&text]).any(|text| text.len() > LONGEST) {
+            return None;
+        }
+        let sketch = |generator: &Self, history: &str| {
+            let mut modules = modules.clone();
+            modules[0].1 = generator.closing(&format!("{text}{history}"));
+            Sketch { modules, input: input.clone(), ..blank.clone() }
+        };
+        // What cannot be run at all is a finding, and is kept for the tester to report.
+        let history = self.history(|generator, history| {
+            let examined = sketch(generator, history).case().examine(&[], &[]);
+            examined.map_or(true, |it| matches!(it.trial.original.outcome, Outcome::Value(_)))
+        })?;
+        Some(sketch(&self, &history))
     }
 
     /// Starts a module: its imports, and the predicates that it will use.
     fn opening(&mut self, imports: &[Interface], export: &str) -> String {
-        (self.scope, self.leaves) = (Vec::new(), builtin_leaves());
+        (self.scope, self.prelude, self.leaves) = (Vec::new(), Vec::new(), builtin_leaves());
         let mut text = String::new();
         for Interface { name, values, leaves } in imports {
             text += &optional!("import \"{name}.lcon\" as {name};\n");
@@ -48,11 +68,17 @@ impl Generator {
         if self.chance(10) {
             text += &self.declare_assumption();
         }
+        if self.style.loose {
+            self.loosen();
+        }
         text
     }
 
     fn top_level(&mut self, export: &str) -> String {
         (self.budget, self.ornaments) = (self.pick(&[3, 6, 10, 16]), self.pick(&[2, 4, 7]));
+        if self.style.loose {
+            self.budget = self.budget.min(5);
+        }
         match self.below(60) {
             0 => self.shadow_builtin(),
             _ => self.declaration(export, Generator::DEPTH),
@@ -60,8 +86,8 @@ impl Generator {
     }
 
     /// The module's text, after the stock declarations that it turned out to need.
-    fn closing(&mut self, text: &str) -> String {
-        take(&mut self.prelude).iter().map(|decl| optional!("{decl}")).collect::<String>() + text
+    fn closing(&self, text: &str) -> String {
+        self.prelude.iter().map(|decl| optional!("{decl}")).collect::<String>() + text
     }
 
     fn library(&mut self, name: &'static str, imports: &[Interface]) -> (String, Interface) {
@@ -86,61 +112,25 @@ impl Generator {
         (self.closing(&text), Interface { name, values, leaves: take(&mut self.exported_leaves) })
     }
 
+    /// The main module up to its history, and the input.
     fn main(&mut self, imports: &[Interface]) -> (String, String) {
         let mut text = self.opening(imports, "");
         let mut input = "null".into();
-        if self.chance(60) {
+        if self.chance(65) {
             let ty = self.record_ty(Generator::input_ty);
             input = self.json(&ty);
-            if self.chance(30) {
+            if self.chance(25) {
                 text += &optional!("let input @ {} = input;\n", self.flat_contract(&ty));
             }
-            let Ty::Record(fields) = ty else { return (text, input) };
-            self.scope
-                .extend(fields.into_iter().map(|(key, ty)| Entry::new(format!("input.{key}"), ty)));
+            let fields = if let Ty::Record(fields) = ty { fields } else { Vec::new() };
+            let field = |(key, ty)| Entry::new(format!("input.{key}"), ty);
+            self.scope.extend(fields.into_iter().map(field));
         }
-        for _ in 0..if imports.is_empty() { self.pick(&[1, 1, 2, 2, 3, 4]) } else { self.below(2) }
-        {
+        let count = if imports.is_empty() { self.pick(&[1, 1, 1, 2, 2, 3]) } else { self.below(2) };
+        for _ in 0..count {
             text += &self.top_level("");
         }
-        // A function that is never called tests little, and one that is called once tests less.
-        let mut functions = self.scope.clone();
-        functions.retain(|entry| entry.ty.is_function() && self.chance(80));
-        let mut subjects: Vec<_> = functions.into_iter().map(Some).collect();
-        for _ in 0..self.pick(&[1, 1, 2, 3]) {
-            subjects.push(self.find(|entry| entry.ty.is_function()).filter(|_| self.chance(85)));
-        }
-        let uses: String = subjects.into_iter().map(|subject| self.final_use(subject)).collect();
-        (self.closing(&(text + &atom!("[{uses}]"))), input)
-    }
-
-    /// An item of the program's result.
-    fn final_use(&mut self, function: Option<Entry>) -> String {
-        (self.budget, self.ornaments) =
-            (if function.is_some() { self.pick(&[1, 1, 4]) } else { 8 }, 2);
-        let code = match function {
-            Some(function) => self.exercise(&function),
-            None => {
-                let ty = self.ty(1);
-                let code = self.expr(&ty, Generator::DEPTH - 1);
-                self.exercise(&Entry::new(code, ty))
-            }
-        };
-        // What a library hands out is given back to it, which is when a spoilt value shows.
-        match self.bag.clone().filter(|_| self.chance(40)) {
-            Some(bag) => {
-                let returned =
-                    self.derived(&bag.ty(), 1).unwrap_or_else(|| self.expr(&bag.ty(), 1));
-                optional!("{code}, ") + &optional!("{}, ", self.extended(&bag.ty(), returned))
-            }
-            None => optional!("{code}, "),
-        }
-    }
-
-    fn extended(&mut self, ty: &Ty, code: String) -> String {
-        let Ty::Data(shape, item) = ty else { return code };
-        let head = self.expr(item, 0);
-        self.cons(*shape, head, code)
+        (text, input)
     }
 
     fn input_ty(&mut self) -> Ty {

@@ -138,7 +138,7 @@ impl Generator {
                 let (code, ty) = self.step(entry, |_| true, 1);
                 self.exercise(&Entry::new(code, ty))
             }
-            Ty::Record(fields) if fields[0].1.is_function() => {
+            Ty::Record(fields) if fields.iter().any(|(_, field)| field.is_function()) => {
                 let (code, ty) = self.step(entry, Ty::is_function, 1);
                 self.exercise(&Entry::new(code, ty))
             }
@@ -148,7 +148,8 @@ impl Generator {
                 atom!("(let it = {}; if it is Function then {call} else it)", entry.text)
             }),
             Ty::Data(_, item) if item.is_function() => {
-                let call = self.exercise(&Entry::new("it", (**item).clone()));
+                let call = self
+                    .scoped(|generator| generator.exercise(&Entry::new("it", (**item).clone())));
                 atom!("(match {} {{ [it, .._] => {call}, _ => null }})", entry.text)
             }
             _ => atom!("{}", entry.text),

@@ -38,6 +38,8 @@ const KEYS: [&str; 4] = ["a", "b", "type", "\"Two words\""];
 
 impl Ty {
     pub const NUMBER: Ty = Ty::Scalar(Scalars::NUMBER);
+    /// Of a value that will not be used again.
+    pub const UNKNOWN: Ty = Ty::Record(Vec::new());
     pub const BOOLEAN: Ty = Ty::Scalar(Scalars::BOOLEAN);
 
     pub fn function(params: Vec<Ty>, result: Ty) -> Ty {
@@ -58,6 +60,15 @@ impl Ty {
 
     pub fn is_function(&self) -> bool {
         matches!(self, Ty::Function(_))
+    }
+
+    pub fn holds_function(&self) -> bool {
+        match self {
+            Ty::Scalar(_) | Ty::Counter => false,
+            Ty::Data(_, inner) | Ty::Either(_, inner) => inner.holds_function(),
+            Ty::Record(fields) => fields.iter().any(|(_, field)| field.holds_function()),
+            Ty::Function(_) => true,
+        }
     }
 
     /// Whether a value of this type will do for one of `wanted`.
@@ -94,7 +105,9 @@ impl Signature {
 impl Generator {
     /// A set of scalars that some contract describes. The same few come up again and again.
     pub fn scalars(&mut self) -> Scalars {
-        if self.palette.len() >= 2 && self.chance(70) {
+        if self.style.loose && !self.palette.is_empty()
+            || self.palette.len() >= 2 && self.chance(70)
+        {
             return self.pick(&self.palette.clone());
         }
         let [a, b] = [(); 2].map(|()| self.leaf().passes);
@@ -148,10 +161,15 @@ impl Generator {
     }
 
     pub fn function_ty(&mut self, depth: u32) -> Ty {
-        let arity = self.pick(&[0, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3]);
+        let arities = [1, 1, 1, 1, 1, 1, 2, 0, 2, 2, 2, 3];
+        let arity = self.pick(&arities[..if self.style.loose { 7 } else { 12 }]);
         let mut signatures = vec![self.signature(arity, depth)];
         let mut free = Scalars::ALL;
-        while arity > 0 && signatures.len() < 3 && self.chance(self.style.overloads) {
+        while arity > 0
+            && !self.style.loose
+            && signatures.len() < 3
+            && self.chance(self.style.overloads)
+        {
             let Some(Ty::Scalar(taken)) = signatures.last().map(|last| &last.params[0]) else {
                 break;
             };
