@@ -25,8 +25,8 @@ pub struct Case {
     pub main: Source,
     /// The modules that it may import, besides the standard library.
     pub libraries: Vec<Source>,
-    /// The JSON text of its input.
-    pub input: String,
+    /// JSON texts. Every variant runs on the first, and those that simplify on the others too.
+    pub inputs: Vec<String>,
     /// The monitor of all runs.
     pub monitor: Monitor,
     /// The cache of those runs that use one.
@@ -36,10 +36,22 @@ pub struct Case {
 /// What came of a [`Case`].
 #[derive(Clone, Debug)]
 pub struct Examined {
-    /// The runs.
-    pub trial: Trial,
+    /// The runs on the first input, and on each other one up to the first broken promise.
+    pub trials: Vec<Trial>,
     /// The rules that fired at any level.
     pub fired: BTreeSet<Rule>,
+}
+
+impl Examined {
+    /// How the original ended on the first input.
+    pub fn outcome(&self) -> Option<&Outcome> {
+        self.trials.first().map(|trial| &trial.original.outcome)
+    }
+
+    /// The first variant that broke its promise, and how.
+    pub fn breach(&self) -> Option<(Variant, Breach)> {
+        self.trials.last()?.breach()
+    }
 }
 
 impl Case {
@@ -63,25 +75,35 @@ impl Case {
     pub fn examine(&self, variants: &[Variant], without: &[Rule]) -> Result<Examined, Invalid> {
         let project = self.project();
         let mut builder = Builder::new(&project, project.load()?, without);
-        let mut config = Config {
-            monitor: self.monitor,
-            cache: self.cache,
-            fuel: Some(ENDLESS),
-            count: true,
-            ..Config::default()
-        };
-        let original = builder.original().and_then(|it| run_original(&it, &self.input, &config));
+        let (mut variants, mut trials) = (variants.to_vec(), Vec::new());
+        for input in &self.inputs {
+            trials.push(self.trial(&mut builder, &variants, input)?);
+            variants.retain(|variant| matches!(variant, Variant::Level(_) | Variant::Libraries(_)));
+            if variants.is_empty() || trials.last().and_then(Trial::breach).is_some() {
+                break;
+            }
+        }
+        Ok(Examined { trials, fired: builder.fired })
+    }
+
+    fn trial(
+        &self,
+        builder: &mut Builder,
+        variants: &[Variant],
+        input: &str,
+    ) -> Result<Trial, Invalid> {
+        let (monitor, cache) = (self.monitor, self.cache);
+        let mut config =
+            Config { monitor, cache, fuel: Some(ENDLESS), count: true, ..Config::default() };
+        let original = builder.original().and_then(|it| run_original(&it, input, &config));
         let original = original.map_err(Invalid::new)?;
         let ends = !matches!(original.outcome, Outcome::Limit(_));
         config.fuel = Some(if ends { 4 * ENDLESS } else { GLIMPSE });
         let rows = variants.iter().map(|variant| {
-            let ending =
-                builder.build(*variant).and_then(|it| variant.run(&it, &self.input, &config));
+            let ending = builder.build(*variant).and_then(|it| variant.run(&it, input, &config));
             Row::judged(*variant, &original, ending, true)
         });
-        let rows = rows.collect();
-        let trial = Trial { input: self.input.clone(), is_call: false, original, rows };
-        Ok(Examined { trial, fired: builder.fired })
+        Ok(Trial { input: input.into(), is_call: false, rows: rows.collect(), original })
     }
 
     pub(super) fn project(&self) -> Project {
@@ -105,7 +127,9 @@ pub struct Fault {
 pub struct Tally {
     /// How many programs there were.
     pub programs: u64,
-    /// How many of the originals ended in a value.
+    /// How many inputs they ran on.
+    pub inputs: u64,
+    /// How many of the originals ended in a value, on their first input.
     pub values: u64,
     /// In blame.
     pub blames: u64,
@@ -123,17 +147,18 @@ impl Tally {
     /// The totals of the one program at `index`.
     pub fn of(index: u64, examined: Result<Examined, Invalid>) -> Tally {
         let mut tally = Tally { programs: 1, ..Tally::default() };
-        let Ok(Examined { trial, fired }) = examined else {
+        let Ok(examined) = examined else {
             return Tally { faults: vec![Fault { breach: None, index, programs: 1 }], ..tally };
         };
-        match trial.original.outcome {
-            Outcome::Value(_) => tally.values = 1,
-            Outcome::Blame { .. } => tally.blames = 1,
-            Outcome::Error(_) => tally.errors = 1,
-            Outcome::Limit(_) => tally.endless = 1,
+        match examined.outcome() {
+            Some(Outcome::Value(_)) => tally.values = 1,
+            Some(Outcome::Blame { .. }) => tally.blames = 1,
+            Some(Outcome::Error(_)) => tally.errors = 1,
+            _ => tally.endless = 1,
         }
-        tally.fired.extend(fired.into_iter().map(|rule| (rule, 1)));
-        tally.faults.extend(trial.breach().map(|it| Fault {
+        tally.inputs = examined.trials.len() as u64;
+        tally.fired.extend(examined.fired.iter().map(|rule| (*rule, 1)));
+        tally.faults.extend(examined.breach().map(|it| Fault {
             breach: Some(it),
             index,
             programs: 1,
@@ -144,6 +169,7 @@ impl Tally {
     /// The totals of both.
     pub fn merge(mut self, other: Tally) -> Tally {
         self.programs += other.programs;
+        self.inputs += other.inputs;
         self.values += other.values;
         self.blames += other.blames;
         self.errors += other.errors;

@@ -5,13 +5,14 @@ use super::random::Case;
 use super::variant::Variant;
 use crate::{Cache, Level, Monitor, Source};
 use calculus::print_program;
+use serde_json::{Map, Value};
 
 /// A generated program that remembers its parts, so that it can be shrunk.
 #[derive(Clone, Debug)]
 pub struct Sketch {
     /// File names and marked texts, the main module first.
     pub(super) modules: Vec<(String, String)>,
-    pub(super) input: String,
+    pub(super) inputs: Vec<String>,
     pub(super) monitor: Monitor,
     pub(super) cache: Cache,
     /// Decides which of the rarer variants it gets.
@@ -25,7 +26,7 @@ impl Sketch {
         Case {
             main: source(&self.modules[0]),
             libraries: self.modules[1..].iter().map(source).collect(),
-            input: self.input.clone(),
+            inputs: self.inputs.clone(),
             monitor: self.monitor,
             cache: self.cache,
         }
@@ -55,6 +56,11 @@ impl Sketch {
                 true
             }
         };
+        for input in self.inputs.clone() {
+            if adopt(&mut self, &|sketch| sketch.inputs = vec![input.clone()]) {
+                break;
+            }
+        }
         loop {
             let before = self.size();
             (0..self.modules.len()).for_each(|module| self.shrink_module(module, &adopt));
@@ -65,7 +71,10 @@ impl Sketch {
         for module in (1..self.modules.len()).rev() {
             adopt(&mut self, &|sketch| _ = sketch.modules.remove(module));
         }
-        adopt(&mut self, &|sketch| sketch.input = "null".into());
+        let fields: Map<String, Value> = serde_json::from_str(&self.inputs[0]).unwrap_or_default();
+        for key in fields.keys() {
+            adopt(&mut self, &|sketch| sketch.inputs[0] = without(&sketch.inputs[0], key));
+        }
         adopt(&mut self, &|sketch| sketch.monitor = Monitor::default());
         adopt(&mut self, &|sketch| sketch.cache = Cache::default());
         let case = self.case();
@@ -103,6 +112,12 @@ fn simplest(part: Part) -> Vec<String> {
         Part::Expr => ["0", "1", "\"\"", "[]"].map(|constant| atom!("{constant}")).into(),
         Part::Contract => ["Any", "Never", "Number"].map(|name| catom!("{name}")).into(),
     }
+}
+
+fn without(input: &str, key: &str) -> String {
+    let mut fields: Map<String, Value> = serde_json::from_str(input).unwrap_or_default();
+    fields.shift_remove(key);
+    Value::from(fields).to_string()
 }
 
 /// The same program, laid out by the printer.

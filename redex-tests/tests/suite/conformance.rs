@@ -105,12 +105,12 @@ fn every_variant_under(monitor: Monitor) {
         let case = Case {
             main: example.source.clone(),
             libraries: example.libraries(),
-            input: example.input.text().into(),
+            inputs: vec![example.input.text().into()],
             monitor,
             cache: Cache { policy: Policy::Direct, size: 1, ..Cache::default() },
         };
-        let trial = case.examine(&case.variants(), &[]).map_err(|why| why.to_string())?.trial;
-        trial.breach().map_or(Ok(()), |(variant, breach)| Err(format!("{variant}: {breach}")))
+        let examined = case.examine(&case.variants(), &[]).map_err(|why| why.to_string())?;
+        examined.breach().map_or(Ok(()), |(variant, breach)| Err(format!("{variant}: {breach}")))
     });
 }
 

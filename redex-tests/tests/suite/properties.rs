@@ -30,7 +30,7 @@ fn for_programs(seed: u64, fault: impl Fn(&Case) -> Option<String>) {
 fn variants_keep_their_promises(seed: u64, chosen: fn(Variant) -> bool) {
     for_programs(seed, |case| {
         let variants: Vec<_> = case.variants().into_iter().filter(|it| chosen(*it)).collect();
-        let (variant, breach) = case.examine(&variants, &[]).ok()?.trial.breach()?;
+        let (variant, breach) = case.examine(&variants, &[]).ok()?.breach()?;
         Some(format!("{variant}: {breach}"))
     });
 }
@@ -113,8 +113,7 @@ fn programs_are_valid_and_half_give_a_value_and_every_rule_fires() {
 #[test]
 fn shrinking_keeps_the_failure_and_little_else() {
     let blames = |case: &Case| {
-        case.examine(&[], &[])
-            .is_ok_and(|it| matches!(it.trial.original.outcome, Outcome::Blame { .. }))
+        case.examine(&[], &[]).is_ok_and(|it| matches!(it.outcome(), Some(Outcome::Blame { .. })))
     };
     with_deep_stack(|| {
         let large = (0..).map(generate).filter(|it| it.case().main.text().len() > 1000);

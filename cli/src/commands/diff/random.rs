@@ -68,7 +68,7 @@ fn finding(fault: &Fault, seed: u64, without: &[Rule], output: &Path) -> Finding
     let sketch = generate(seed);
     let (title, case, trial) = match fault.breach {
         Some((variant, breach)) => {
-            let trial = |case: &Case| case.examine(&[variant], without).ok().map(|it| it.trial);
+            let trial = |case: &Case| case.examine(&[variant], without).ok()?.trials.pop();
             let case =
                 sketch.shrink(|case| trial(case).is_some_and(|it| it.breach() == fault.breach));
             (format!("{variant}: {breach}"), case.clone(), trial(&case))
@@ -102,7 +102,7 @@ fn save(Finding { title, case, folder, .. }: &Finding) -> Result<(), Invalid> {
     std::fs::create_dir_all(folder).map_err(refuse)?;
     let header = format!("# {title}\n# lcon diff main.lcon --input input.json {}\n", flags(case));
     write_file(&folder.join(case.main.path()), &(header + case.main.text()))?;
-    write_file(&folder.join("input.json"), &format!("{}\n", case.input))?;
+    write_file(&folder.join("input.json"), &format!("{}\n", case.inputs[0]))?;
     case.libraries.iter().try_for_each(|it| write_file(&folder.join(it.path()), it.text()))
 }
 
@@ -118,9 +118,10 @@ fn report(tally: &Tally, seed: u64, findings: &[Finding]) -> String {
     let [values, blames, errors, endless] =
         [tally.values, tally.blames, tally.errors, tally.endless].map(|part| share(part, tally));
     let mut text = format!(
-        "{} from seed {seed}: {values} give a value, {blames} blame, {errors} raise an error, \
+        "{} from seed {seed}, on {}.\nOn their first inputs {values} give a value, {blames} blame, {errors} raise an error, \
          {endless} never end.\n\n",
         count(tally.programs, "program"),
+        count(tally.inputs, "input"),
     );
     let mut rows = vec![vec!["rule".to_string(), "programs".into()]];
     rows.extend(fired(tally).map(|(rule, programs)| vec![rule.to_string(), programs.to_string()]));
@@ -141,7 +142,7 @@ fn describe(Finding { title, programs, seed, case, trial, folder }: &Finding) ->
             module.text().lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n"),
         );
     }
-    text += &format!("  # input {}, {}\n", case.input, flags(case));
+    text += &format!("  # input {}, {}\n", case.inputs[0], flags(case));
     text + &trial.as_ref().map(trial_table).unwrap_or_default() + "\n"
 }
 
@@ -158,6 +159,7 @@ fn tally_json(tally: &Tally, seed: u64, findings: &[Finding]) -> Value {
     json!({
         "kept": findings.is_empty(),
         "programs": tally.programs,
+    "inputs": tally.inputs,
         "seed": seed,
         "outcomes": {
             "value": tally.values,

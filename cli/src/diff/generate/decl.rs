@@ -48,7 +48,7 @@ impl Generator {
 
     fn guards(&mut self, signatures: &[Signature]) -> String {
         match self.below(10) {
-            0 | 1 => String::new(),
+            0 | 1 if !self.style.loose => String::new(),
             2 => optional!("@{} {}", self.label(), self.guard(signatures, 2)),
             3 => {
                 let [a, b] =
@@ -163,13 +163,13 @@ impl Generator {
         let (stop, stride) = self.pick(&[
             ("<= 0", 1),
             ("<= 0", 1),
-            ("== 0", 1),
+            ("== 0 || $ < 0", 1),
             ("< 1", 1),
             ("< 2", 2),
             ("<= 1", 1),
         ]);
-        // A test for zero misses a negative or fractional count, which then never ends.
-        let stop = if stop == "== 0" && self.style.slips > 0 { "<= 0" } else { stop };
+        // A plain test for zero misses a negative or fractional count, which then never ends.
+        let stop = stop.replace('$', measure);
         let base = self.scoped(|generator| case(generator, &[]));
         let step = self.scoped(|generator| case(generator, &[&format!("{measure} - {stride}")]));
         expr!("if {measure} {stop} then {base} else {step}")

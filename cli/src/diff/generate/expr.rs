@@ -20,7 +20,7 @@ impl Generator {
             Some(depth) => (0..4).find_map(|_| self.compound(ty, depth)),
             None => None,
         };
-        let code = code.or_else(|| self.chance(75).then(|| self.variable(ty)).flatten());
+        let code = code.or_else(|| self.chance(70).then(|| self.variable(ty)).flatten());
         let mut code = code.unwrap_or_else(|| self.introduce(ty, depth.saturating_sub(1)));
         while self.budget > 0 && self.chance(self.style.contracts) {
             self.budget -= 1;
@@ -30,7 +30,7 @@ impl Generator {
     }
 
     fn mistake(&mut self, ty: &Ty) -> String {
-        match self.below(30) {
+        match self.below(80) {
             0 => atom!("error(\"{}\")", self.fresh("e")),
             1 => expr!("1 / 0"),
             2 if self.style.hostile => atom!("{}(0)", self.needs(SPIN, "spin")),
@@ -67,6 +67,7 @@ impl Generator {
     /// The form that makes values of the type.
     pub fn introduce(&mut self, ty: &Ty, depth: u32) -> String {
         match ty {
+            Ty::Counter | Ty::Scalar(_) if self.chance(self.style.unknowns) => self.unknown(ty),
             Ty::Counter => atom!("{}", Scalars::SMALL.literal(&mut self.rng, false)),
             Ty::Scalar(scalars) => self.literal(*scalars),
             Ty::Either(scalars, _) if self.chance(40) => self.literal(*scalars),

@@ -124,14 +124,21 @@ impl Generator {
         let few = self.palette[0];
         let mut leaves: Vec<Leaf> = (0..12).map(|_| self.leaf()).collect();
         leaves.retain(|leaf| !(leaf.passes & few).is_empty());
-        leaves.truncate(4);
+        leaves.sort_by_key(|leaf| leaf.passes & few);
+        leaves.dedup_by_key(|leaf| leaf.passes & few);
+        // Each scalar gets a contract that excludes it, so that overloads differ in what they take.
+        for _ in 0..2 {
+            let odd = few.one(&mut self.rng);
+            let text = format!("flat(fun (x) => x != {})", odd.literal(&mut self.rng, false));
+            leaves.push(Leaf::new(text, Scalars::ALL - odd.equals()));
+        }
         leaves.extend([any(), any()]);
         self.leaves = leaves;
     }
 
     /// A flat contract that all of `scalars` meet, and not much else.
     pub fn covering(&mut self, scalars: Scalars, depth: u32) -> String {
-        if self.style.loose && self.chance(85) {
+        if self.style.loose && self.chance(85 - self.style.dependent) {
             return catom!("{}", self.leaf().text);
         }
         if depth > 0 && self.adorns(self.style.junctions) {
@@ -197,7 +204,7 @@ impl Generator {
         };
         let holds = |n: Num| bounds.samples().all(|b| op.accepts(n.compare(b)) == Some(true));
         Some(match scalars - Scalars::numbers(holds) {
-            rest if rest.is_empty() || self.slips() => bound,
+            rest if rest.is_empty() || self.style.loose || self.slips() => bound,
             rest => contract!("{bound} | {}", self.covering(rest, 0)),
         })
     }

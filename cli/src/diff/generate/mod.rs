@@ -13,6 +13,7 @@ mod decl;
 mod expr;
 mod flat;
 mod history;
+mod input;
 mod module;
 mod scalar;
 mod scope;
@@ -36,7 +37,7 @@ pub fn generate(seed: u64) -> Sketch {
         depth: pick(&mut rng, &[1, 2, usize::MAX]),
     };
     let blank =
-        Sketch { modules: Vec::new(), input: String::new(), monitor, cache, turn: rng.u8(..) };
+        Sketch { modules: Vec::new(), inputs: Vec::new(), monitor, cache, turn: rng.u8(..) };
     loop {
         if let Some(sketch) = Generator::new(rng.fork()).program(&blank) {
             return sketch;
@@ -56,6 +57,8 @@ struct Style {
     recursion: u32,
     data: u32,
     extremes: u32,
+    /// That a scalar comes from the input.
+    unknowns: u32,
     shape: Shape,
     /// Whether predicates may blame and code may loop.
     hostile: bool,
@@ -83,6 +86,7 @@ impl Style {
             recursion: pick(rng, &[0, 50, 100]),
             data: if library { 60 } else { pick(rng, &[0, 0, 20, 55]) },
             extremes: pick(rng, &[0, 0, 10, 50]),
+            unknowns: pick(rng, &[0, 15, 40, 80]),
             shape: if library { Shape::List } else { pick(rng, &shapes) },
             hostile: rng.u32(..3) == 0,
             leaks: rng.bool(),
@@ -98,7 +102,9 @@ impl Style {
             junctions: pick(rng, &[10, 30, 60]),
             overloads: pick(rng, &[30, 50, 60]),
             higher_order: pick(rng, &[25, 50, 70]),
-            data: style.data / 4,
+            data: style.data / 8,
+            unknowns: 80,
+            recursion: style.recursion / 2,
             ..style
         }
     }
@@ -119,6 +125,7 @@ struct Generator {
     /// The sets of scalars that types have used so far.
     palette: Vec<Scalars>,
     bag: Option<data::Bag>,
+    unknowns: Vec<input::Unknown>,
     /// The stock declarations that this module has needed.
     prelude: Vec<&'static str>,
 }
@@ -139,6 +146,7 @@ impl Generator {
             exported_leaves: Vec::new(),
             palette: Vec::new(),
             bag: None,
+            unknowns: Vec::new(),
             prelude: Vec::new(),
         }
     }

@@ -4,7 +4,7 @@ use super::Generator;
 use super::code::optional;
 use super::flat::{Leaf, builtin_leaves};
 use super::scope::Entry;
-use super::ty::{Shape, Ty};
+
 use crate::Outcome;
 use crate::diff::Sketch;
 use std::mem::take;
@@ -33,21 +33,23 @@ impl Generator {
             modules.push((format!("{name}.lcon"), text));
             interfaces.push(interface);
         }
-        let (text, input) = self.main(&interfaces);
+        let text = self.main(&interfaces);
         if modules.iter().map(|(_, text)| text).chain([&text]).any(|text| text.len() > LONGEST) {
             return None;
         }
         let sketch = |generator: &Self, history: &str| {
             let mut modules = modules.clone();
             modules[0].1 = generator.closing(&format!("{text}{history}"));
-            Sketch { modules, input: input.clone(), ..blank.clone() }
+            Sketch { modules, inputs: vec![generator.first_input()], ..blank.clone() }
         };
         // What cannot be run at all is a finding, and is kept for the tester to report.
         let history = self.history(|generator, history| {
             let examined = sketch(generator, history).case().examine(&[], &[]);
-            examined.map_or(true, |it| matches!(it.trial.original.outcome, Outcome::Value(_)))
+            examined.map_or(true, |it| matches!(it.outcome(), Some(Outcome::Value(_))))
         })?;
-        Some(sketch(&self, &history))
+        let sketch = sketch(&self, &history);
+        let inputs = self.inputs(|name| sketch.modules.iter().any(|(_, text)| text.contains(name)));
+        Some(Sketch { inputs, ..sketch })
     }
 
     /// Starts a module: its imports, and the predicates that it will use.
@@ -112,63 +114,14 @@ impl Generator {
         (self.closing(&text), Interface { name, values, leaves: take(&mut self.exported_leaves) })
     }
 
-    /// The main module up to its history, and the input.
-    fn main(&mut self, imports: &[Interface]) -> (String, String) {
+    /// The main module up to its history.
+    fn main(&mut self, imports: &[Interface]) -> String {
         let mut text = self.opening(imports, "");
-        let mut input = "null".into();
-        if self.chance(65) {
-            let ty = self.record_ty(Generator::input_ty);
-            input = self.json(&ty);
-            if self.chance(25) {
-                text += &optional!("let input @ {} = input;\n", self.flat_contract(&ty));
-            }
-            let fields = if let Ty::Record(fields) = ty { fields } else { Vec::new() };
-            let field = |(key, ty)| Entry::new(format!("input.{key}"), ty);
-            self.scope.extend(fields.into_iter().map(field));
+        if self.chance(50) {
+            text += &self.declare_input();
         }
         let count = if imports.is_empty() { self.pick(&[1, 1, 1, 2, 2, 3]) } else { self.below(2) };
-        for _ in 0..count {
-            text += &self.top_level("");
-        }
-        (text, input)
-    }
-
-    fn input_ty(&mut self) -> Ty {
-        let scalar = Ty::Scalar(self.scalars());
-        match self.below(10) {
-            0 | 1 => Ty::Counter,
-            2..=5 if self.style.data > 0 => match self.style.shape {
-                Shape::Tree => Ty::Record(vec![("a", scalar)]),
-                shape => Ty::Data(shape, Box::new(scalar)),
-            },
-            _ => scalar,
-        }
-    }
-
-    fn json(&mut self, ty: &Ty) -> String {
-        match ty {
-            Ty::Record(fields) => {
-                let quoted = |key: &str| format!("\"{}\"", key.trim_matches('"'));
-                let fields =
-                    fields.iter().map(|(key, ty)| format!("{}: {}", quoted(key), self.json(ty)));
-                format!("{{{}}}", fields.collect::<Vec<_>>().join(", "))
-            }
-            Ty::Data(shape, item) => {
-                let items: Vec<String> = (0..self.below(4)).map(|_| self.json(item)).collect();
-                let link = |tail, head| format!("{{\"head\": {head}, \"tail\": {tail}}}");
-                match shape {
-                    Shape::Chain => items.into_iter().fold("null".into(), link),
-                    _ => format!("[{}]", items.join(", ")),
-                }
-            }
-            _ => {
-                // What the simplifier cannot see is the best place for a mistake.
-                let slips = (0..3).any(|_| self.slips());
-                let near = slips.then(|| self.near(ty).scalars()).flatten();
-                let extreme = *ty != Ty::Counter && self.chance(self.style.extremes);
-                let scalars = near.or(ty.scalars());
-                scalars.map_or("null", |scalars| scalars.literal(&mut self.rng, extreme)).into()
-            }
-        }
+        (0..count).for_each(|_| text += &self.top_level(""));
+        text
     }
 }

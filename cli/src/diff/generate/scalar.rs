@@ -50,7 +50,7 @@ const CLASSES: [(Sample, &[&str]); 26] = [
 ];
 
 /// A set of classes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Scalars(u32);
 
 impl Scalars {
