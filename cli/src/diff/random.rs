@@ -25,8 +25,10 @@ pub struct Case {
     pub main: Source,
     /// The modules that it may import, besides the standard library.
     pub libraries: Vec<Source>,
-    /// JSON texts. Every variant runs on the first, and those that simplify on the others too.
-    pub inputs: Vec<String>,
+    /// The JSON text of its input.
+    pub input: String,
+    /// Further inputs, on which only the levels themselves are tried.
+    pub variations: Vec<String>,
     /// The monitor of all runs.
     pub monitor: Monitor,
     /// The cache of those runs that use one.
@@ -76,7 +78,7 @@ impl Case {
         let project = self.project();
         let mut builder = Builder::new(&project, project.load()?, without);
         let (mut variants, mut trials) = (variants.to_vec(), Vec::new());
-        for input in &self.inputs {
+        for input in [&self.input].into_iter().chain(&self.variations) {
             trials.push(self.trial(&mut builder, &variants, input)?);
             variants.retain(|variant| matches!(variant, Variant::Level(_) | Variant::Libraries(_)));
             if variants.is_empty() || trials.last().and_then(Trial::breach).is_some() {

@@ -12,6 +12,7 @@ use serde_json::{Map, Value};
 pub struct Sketch {
     /// File names and marked texts, the main module first.
     pub(super) modules: Vec<(String, String)>,
+    /// One at least.
     pub(super) inputs: Vec<String>,
     pub(super) monitor: Monitor,
     pub(super) cache: Cache,
@@ -26,7 +27,8 @@ impl Sketch {
         Case {
             main: source(&self.modules[0]),
             libraries: self.modules[1..].iter().map(source).collect(),
-            inputs: self.inputs.clone(),
+            input: self.inputs[0].clone(),
+            variations: self.inputs[1..].to_vec(),
             monitor: self.monitor,
             cache: self.cache,
         }

@@ -105,7 +105,8 @@ fn every_variant_under(monitor: Monitor) {
         let case = Case {
             main: example.source.clone(),
             libraries: example.libraries(),
-            inputs: vec![example.input.text().into()],
+            input: example.input.text().into(),
+            variations: Vec::new(),
             monitor,
             cache: Cache { policy: Policy::Direct, size: 1, ..Cache::default() },
         };

@@ -102,7 +102,7 @@ fn save(Finding { title, case, folder, .. }: &Finding) -> Result<(), Invalid> {
     std::fs::create_dir_all(folder).map_err(refuse)?;
     let header = format!("# {title}\n# lcon diff main.lcon --input input.json {}\n", flags(case));
     write_file(&folder.join(case.main.path()), &(header + case.main.text()))?;
-    write_file(&folder.join("input.json"), &format!("{}\n", case.inputs[0]))?;
+    write_file(&folder.join("input.json"), &format!("{}\n", case.input))?;
     case.libraries.iter().try_for_each(|it| write_file(&folder.join(it.path()), it.text()))
 }
 
@@ -142,7 +142,7 @@ fn describe(Finding { title, programs, seed, case, trial, folder }: &Finding) ->
             module.text().lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n"),
         );
     }
-    text += &format!("  # input {}, {}\n", case.inputs[0], flags(case));
+    text += &format!("  # input {}, {}\n", case.input, flags(case));
     text + &trial.as_ref().map(trial_table).unwrap_or_default() + "\n"
 }
 
