@@ -29,7 +29,7 @@ impl Config {
     /// The default of [`Config::max_depth`].
     pub const MAX_DEPTH: usize = 25_000_000;
     /// The default of [`Config::max_memory`].
-    pub const MAX_MEMORY: usize = 2 << 30;
+    pub const MAX_MEMORY: usize = 1 << 30;
 }
 
 impl Default for Config {

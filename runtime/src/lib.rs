@@ -1,5 +1,15 @@
 //! The engine that runs lcon programs: a bytecode compiler, a register machine, the blame
 //! monitor and the regular-type cache.
+//!
+//! ```
+//! use calculus::{Outcome, load_text};
+//! use lcon_runtime::{Config, run};
+//!
+//! let program = load_text("fun inc(n) @ Natural -> Positive = n + 1; inc(input.n)").unwrap();
+//! let config = Config { count: true, ..Config::default() };
+//! let run = run(&program, Some(r#"{"n": 41}"#), &config).unwrap();
+//! assert_eq!((run.outcome, run.counts.checks), (Outcome::Value("42".into()), 2));
+//! ```
 
 mod cache;
 mod code;

@@ -38,9 +38,9 @@ pub(crate) struct Cache {
 }
 
 /// How many entries a side table may have before it is emptied. This grows with the heap, which
-/// pays for checking its values again.
+/// pays for checking its values again, but stays a small share of the limit on memory.
 fn bound(heap: &Heap) -> usize {
-    (heap.size() / 4).max(1 << 12)
+    (heap.size() / 4).min(heap.max_words() / 128).max(1 << 12)
 }
 
 impl Cache {

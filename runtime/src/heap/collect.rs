@@ -1,26 +1,32 @@
-//! A generational copying collector, after Cheney, "A nonrecursive list compacting algorithm".
+//! A generational collector that compacts in place.
 //!
-//! A collection copies the live objects above some index to a buffer, and the buffer back to that
-//! index. A minor one starts at the nursery and a major one at the end of the input. Values are
-//! immutable, so an older object points to a younger one only where [`Heap::set_field`] wrote.
+//! A collection marks the live words above some index, and slides them down to it. An object's
+//! new index is the number of marks before it, so no second space is needed. A minor collection
+//! starts at the nursery and a major one at the end of the input. Values are immutable, so an
+//! older object points to a younger one only where [`Heap::set_field`] wrote.
 
 use super::{Header, Heap};
 use crate::stop::Limit;
 use crate::value::Value;
 
-/// The least size of the nursery in words; it fits in a second-level cache.
+/// The usual size of the nursery in words; it fits in a second-level cache.
 const NURSERY: usize = 1 << 15;
+
+/// How many words one element of the marks stands for.
+const BLOCK: usize = u64::BITS as usize;
 
 /// Where the generations start.
 #[derive(Default)]
 pub(super) struct Generations {
     old: usize,
     young: usize,
-    /// The start of the nursery at which a major collection is due.
+    /// The size of the heap when it last held no garbage.
+    live: usize,
+    /// The size after a minor collection at which a major one is due.
     major_due: usize,
     /// The addresses of old fields that point to young objects.
     written: Vec<usize>,
-    buffer: Vec<u64>,
+    moves: Moves,
 }
 
 impl Generations {
@@ -31,57 +37,120 @@ impl Generations {
     }
 }
 
-/// A collection under way.
-pub(crate) struct Moves<'h> {
-    words: &'h mut [u64],
+/// Which objects survive a collection, and where they go.
+#[derive(Default)]
+pub(crate) struct Moves {
     /// The index from which objects move.
     start: usize,
-    copies: &'h mut Vec<u64>,
+    /// A bit for each word from there on.
+    marks: Vec<u64>,
+    /// For each block of marks, the new index of its first live word.
+    bases: Vec<u32>,
+    /// The objects that have been reached, but not looked at.
+    reached: Vec<u32>,
 }
 
-impl Moves<'_> {
-    /// Keeps a value alive, and tells where it will be.
-    #[inline(always)]
-    fn keep(&mut self, value: Value) -> Value {
-        if !value.lies_from(self.start) {
-            return value;
-        }
-        let header = Header(self.words[value.index()]);
-        if header.0 & Header::MOVED != 0 {
-            return value.tag().at(header.high() as usize);
-        }
-        let index = self.start + self.copies.len();
-        match self.words[value.index()..=value.index() + header.words()] {
-            [a, b, c] => self.copies.extend_from_slice(&[a, b, c]),
-            [a, b, c, d] => self.copies.extend_from_slice(&[a, b, c, d]),
-            ref object => self.copies.extend_from_slice(object),
-        }
-        self.words[value.index()] = (index as u64) << 32 | Header::MOVED;
-        value.tag().at(index)
+impl Moves {
+    fn begin(&mut self, start: usize, end: usize) {
+        self.start = start;
+        self.marks.clear();
+        self.marks.resize((end - start) / BLOCK + 1, 0);
     }
 
-    /// Keeps alive all that the copies point to.
-    fn scan(&mut self) {
-        let mut at = 0;
-        while let Some(&word) = self.copies.get(at) {
-            let header = Header(word);
-            let fields = at + 1..at + 1 + header.words();
-            at = fields.end;
+    #[inline(always)]
+    fn is_marked(&self, index: usize) -> bool {
+        let at = index - self.start;
+        self.marks[at / BLOCK] >> (at % BLOCK) & 1 == 1
+    }
+
+    #[inline(always)]
+    fn mark_words(&mut self, index: usize, len: usize) {
+        let (mut at, end) = (index - self.start, index - self.start + len);
+        while at < end {
+            let count = (end - at).min(BLOCK - at % BLOCK);
+            self.marks[at / BLOCK] |= u64::MAX >> (BLOCK - count) << (at % BLOCK);
+            at += count;
+        }
+    }
+
+    #[inline(always)]
+    fn reach(&mut self, value: Value) {
+        if value.lies_from(self.start) && !self.is_marked(value.index()) {
+            self.reached.push(value.index() as u32);
+        }
+    }
+
+    /// Marks all that a value reaches. The first field is followed first, so that the items of
+    /// a list do not pile up.
+    #[inline(always)]
+    fn mark(&mut self, words: &[u64], root: Value) {
+        self.reach(root);
+        while let Some(index) = self.reached.pop().map(|index| index as usize) {
+            if self.is_marked(index) {
+                continue;
+            }
+            let header = Header(words[index]);
+            self.mark_words(index, 1 + header.words());
             if !header.is_raw() {
-                for field in fields {
-                    self.copies[field] = self.keep(Value(self.copies[field])).0;
-                }
+                let fields = &words[index + 1..][..header.len()];
+                fields.iter().rev().for_each(|field| self.reach(Value(*field)));
             }
         }
     }
 
+    fn count(&mut self) {
+        let mut next = self.start as u32;
+        self.bases.clear();
+        self.bases.extend(self.marks.iter().map(|block| {
+            next += block.count_ones();
+            next - block.count_ones()
+        }));
+    }
+
+    /// Where a live value will be.
+    #[inline(always)]
+    fn moved(&self, value: Value) -> Value {
+        if !value.lies_from(self.start) {
+            return value;
+        }
+        let at = value.index() - self.start;
+        let before = self.marks[at / BLOCK] & ((1 << (at % BLOCK)) - 1);
+        value.tag().at((self.bases[at / BLOCK] + before.count_ones()) as usize)
+    }
+
     /// Where a value will be; none if it is dead.
     pub fn follow(&self, value: Value) -> Option<Value> {
-        if !value.lies_from(self.start) {
-            return Some(value);
+        (!value.lies_from(self.start) || self.is_marked(value.index())).then(|| self.moved(value))
+    }
+
+    /// The first live word from `index` on.
+    #[inline(always)]
+    fn next_live(&self, index: usize) -> Option<usize> {
+        let at = index - self.start;
+        let (mut block, mut marks) =
+            (at / BLOCK, self.marks[at / BLOCK] & u64::MAX << (at % BLOCK));
+        while marks == 0 {
+            block += 1;
+            marks = *self.marks.get(block)?;
         }
-        let header = Header(self.words[value.index()]);
-        (header.0 & Header::MOVED != 0).then(|| value.tag().at(header.high() as usize))
+        Some(self.start + block * BLOCK + marks.trailing_zeros() as usize)
+    }
+
+    /// Moves the live objects down, and gives the end of the last.
+    fn slide(&self, words: &mut [u64]) -> usize {
+        let (mut end, mut to) = (self.start, self.start);
+        while let Some(from) = self.next_live(end) {
+            let header = Header(words[from]);
+            let len = 1 + header.words();
+            if header.is_raw() {
+                words.copy_within(from..from + len, to);
+            } else {
+                words[to] = header.0;
+                (1..len).for_each(|at| words[to + at] = self.moved(Value(words[from + at])).0);
+            }
+            (end, to) = (from + len, to + len);
+        }
+        to
     }
 }
 
@@ -89,9 +158,19 @@ impl Heap<'_> {
     /// Makes all objects so far immortal.
     pub fn seal(&mut self) {
         let end = self.words.len();
-        (self.generations.old, self.generations.young) = (end, end);
-        self.generations.major_due = end + 8 * NURSERY;
-        self.due = end + NURSERY;
+        let major_due = end + 8 * self.least_nursery();
+        self.generations =
+            Generations { old: end, young: end, live: end, major_due, ..Generations::default() };
+        self.due = end + self.least_nursery();
+    }
+
+    /// How many words the run may take outside the heap, as far as is known without collecting.
+    pub fn spare_words(&self) -> usize {
+        self.max_words().saturating_sub(self.generations.live)
+    }
+
+    fn least_nursery(&self) -> usize {
+        NURSERY.min(self.max_words() / 64)
     }
 
     pub(super) fn is_immortal(&self, value: Value) -> bool {
@@ -107,38 +186,49 @@ impl Heap<'_> {
         beside: usize,
         mut weak: impl FnMut(&Moves),
     ) -> Result<(), Limit> {
-        self.evacuate(self.generations.young, roots, &mut weak);
-        let room = (self.max_memory / 8).saturating_sub(beside);
-        if self.words.len() > self.generations.major_due.min(room + room / 8) {
+        self.compact(self.generations.young, roots, &mut weak);
+        // The slack keeps a run that is close to the limit from collecting all the time.
+        let (room, slack) = (self.max_words().saturating_sub(beside), self.max_words() / 16);
+        if self.words.len() > self.generations.major_due.min(room + slack) {
             let old = self.generations.old;
-            self.evacuate(old, roots, &mut weak);
-            self.generations.buffer = Vec::new();
-            let live = self.words.len() - old;
-            self.generations.major_due = self.words.len() + (live + beside).max(8 * NURSERY);
-            if self.words.len() > room {
+            self.compact(old, roots, &mut weak);
+            let live = self.words.len();
+            self.generations.live = live;
+            self.generations.major_due = live + (live - old + beside).max(8 * self.least_nursery());
+            if live > room {
                 return Err(Limit::Memory);
             }
         }
         // Each collection reads all the roots, so the nursery grows with them.
-        self.due = self.words.len() + NURSERY.max(beside);
-        Ok(())
+        let nursery = self.least_nursery().max(beside.min(slack / 2));
+        self.due = self.words.len() + nursery;
+        self.reserve(2 * nursery)
     }
 
-    fn evacuate(&mut self, start: usize, roots: &mut [&mut [Value]], weak: &mut dyn FnMut(&Moves)) {
-        let Generations { young, written, buffer, .. } = &mut self.generations;
-        let mut moves = Moves { words: &mut self.words, start, copies: buffer };
-        for root in roots.iter_mut().flat_map(|roots| roots.iter_mut()) {
-            *root = moves.keep(*root);
+    /// Gets room from the system for so many more words, if it has that much.
+    pub(super) fn reserve(&mut self, more: usize) -> Result<(), Limit> {
+        if self.words.capacity() - self.words.len() >= more {
+            return Ok(());
         }
+        self.words.try_reserve_exact(more + self.words.len() / 4).map_err(|_| Limit::Memory)
+    }
+
+    fn compact(&mut self, start: usize, roots: &mut [&mut [Value]], weak: &mut dyn FnMut(&Moves)) {
+        let (words, Generations { young, written, moves, .. }) =
+            (&mut self.words, &mut self.generations);
         written.sort_unstable();
         written.dedup();
-        for address in written.drain(..) {
-            moves.words[address] = moves.keep(Value(moves.words[address])).0;
-        }
-        moves.scan();
-        weak(&moves);
-        self.words.truncate(start);
-        self.words.append(buffer);
-        *young = self.words.len();
+        moves.begin(start, words.len());
+        written.iter().for_each(|address| moves.mark(words, Value(words[*address])));
+        roots.iter().flat_map(|roots| roots.iter()).for_each(|root| moves.mark(words, *root));
+        moves.count();
+        written.drain(..).for_each(|address| words[address] = moves.moved(Value(words[address])).0);
+        roots
+            .iter_mut()
+            .flat_map(|roots| roots.iter_mut())
+            .for_each(|root| *root = moves.moved(*root));
+        weak(moves);
+        *young = moves.slide(words);
+        words.truncate(*young);
     }
 }

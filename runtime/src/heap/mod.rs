@@ -15,27 +15,26 @@ use calculus::term::Tables;
 
 /// The word before an object's fields.
 ///
-/// Bit 0 says that the object has moved, and bit 1 that it holds bytes. Its length, in bytes or
-/// else in fields, fills the low half. The high half is the cache's stamp, or the new index.
+/// Bit 0 says that the object holds bytes. Its length, in bytes or else in fields, fills the rest
+/// of the low half. The high half is the cache's stamp.
 #[derive(Clone, Copy)]
 struct Header(u64);
 
 impl Header {
-    const MOVED: u64 = 1;
-    const RAW: u64 = 2;
+    const RAW: u64 = 1;
 
     #[inline(always)]
     fn fields(len: usize) -> Header {
-        Header((len as u64) << 2)
+        Header((len as u64) << 1)
     }
 
     fn bytes(len: usize) -> Header {
-        Header((len as u64) << 2 | Header::RAW)
+        Header((len as u64) << 1 | Header::RAW)
     }
 
     #[inline(always)]
     fn len(self) -> usize {
-        (self.0 as u32 >> 2) as usize
+        (self.0 as u32 >> 1) as usize
     }
 
     #[inline(always)]
@@ -50,13 +49,13 @@ impl Header {
     }
 
     #[inline(always)]
-    fn high(self) -> u32 {
+    fn stamp(self) -> u32 {
         (self.0 >> 32) as u32
     }
 }
 
 /// The longest string that a header can describe.
-const LONGEST_TEXT: usize = (1 << 30) - 1;
+const LONGEST_TEXT: usize = (1 << 31) - 1;
 
 /// The values of one run.
 pub(crate) struct Heap<'p> {
@@ -100,9 +99,9 @@ impl<'p> Heap<'p> {
         self.words.len() > self.due
     }
 
-    /// How many more words a run may take.
-    pub fn spare_words(&self) -> usize {
-        (self.max_memory / 8).saturating_sub(self.words.len())
+    /// How many words a run may take in all.
+    pub fn max_words(&self) -> usize {
+        self.max_memory / 8
     }
 
     /// Makes an object.
@@ -227,7 +226,7 @@ impl<'p> Heap<'p> {
     /// What the cache noted on a value; 0 if nothing.
     #[inline(always)]
     pub fn stamp(&self, value: Value) -> u32 {
-        self.header(value).high()
+        self.header(value).stamp()
     }
 
     #[inline(always)]

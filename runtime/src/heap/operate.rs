@@ -34,6 +34,7 @@ impl Heap<'_> {
     /// `==`.
     #[inline(never)]
     pub fn equal(&self, a: Value, b: Value) -> bool {
+        let (a, b) = (self.unveil(a), self.unveil(b));
         match (a.kind(), b.kind()) {
             (Kind::TEXT, Kind::TEXT) => {
                 let words = |text: Value| {
@@ -41,6 +42,7 @@ impl Heap<'_> {
                 };
                 words(a).eq(words(b))
             }
+            (Kind::TEXT, _) | (_, Kind::TEXT) => false,
             (Kind::DATA, Kind::DATA) if a.tag() != b.tag() => false,
             _ => equal(self, &a, &b),
         }
@@ -121,6 +123,7 @@ impl Heap<'_> {
         if left + right > self.room() {
             return Err(Limit::Memory);
         }
+        self.reserve((left + right) / 8 + 2)?;
         let text = self.make_raw(Tag::new(Kind::TEXT, a.aux() & b.aux()), left + right);
         self.copy_bytes(a, 0..left, text, 0);
         self.copy_bytes(b, 0..right, text, left);

@@ -87,9 +87,9 @@ impl Store for Heap<'_> {
         &self.tables[ctor].name
     }
 
-    /// Much of the heap may be garbage, so this is a fixed share of the limit.
+    /// The other half is for garbage, and for the copy that an operation makes first.
     fn room(&self) -> usize {
-        (self.max_memory / 2).min(LONGEST_TEXT / 2)
+        (self.spare_words() * 8 / 2).min(LONGEST_TEXT / 2)
     }
 
     fn null(&mut self) -> Value {

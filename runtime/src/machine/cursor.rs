@@ -3,7 +3,8 @@
 //! This is the only unsafe code in lcon. It leaves out the bounds checks on instructions and
 //! registers, and rests on what the compiler guarantees for every routine:
 //!
-//! 1. Each register that an instruction names is below [`Code::widest`].
+//! 1. Each register that an instruction names is in its routine's frame, and no frame is wider
+//!    than [`Code::widest`].
 //! 2. Each target and each entry is an instruction, and the last one does not fall through.
 //! 3. Only a call and its return write the link, so a return goes back to where its call was.
 //!
@@ -83,9 +84,8 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn register(&self, reg: Reg) -> *mut Value {
-        debug_assert!(
-            reg.index() < self.code.widest && (self.bottom..=self.limit).contains(&self.frame)
-        );
+        debug_assert!(reg.0 < self.code.notes[self.next() - 1].frame);
+        debug_assert!((self.bottom..=self.limit).contains(&self.frame));
         self.frame.wrapping_add(reg.index())
     }
 

@@ -84,6 +84,9 @@ impl<'p> Machine<'p> {
     }
 
     fn evaluate(&mut self) -> Fallible<Value> {
+        if self.state.heap.spare_words() == 0 {
+            return Err(Limit::Memory.into());
+        }
         self.fit_frame()?;
         loop {
             let done = match self.burst() {
@@ -159,10 +162,7 @@ impl<'p> Machine<'p> {
         let needed = self.stack.at.base + self.compiler.code.widest;
         match size.min(self.state.heap.spare_words()) {
             size if size < needed + needed / 16 => Err(Limit::Memory.into()),
-            size => {
-                self.stack.resize(size.max(self.stack.words.len()));
-                Ok(())
-            }
+            size => Ok(self.stack.grow(size)?),
         }
     }
 

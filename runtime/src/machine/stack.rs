@@ -7,6 +7,7 @@
 
 use crate::code::{Code, PendingId, Read, Reg};
 use crate::heap::Heap;
+use crate::stop::Limit;
 use crate::value::Value;
 
 /// The least size of the stack in words, and the size up to which it grows without merging.
@@ -98,9 +99,11 @@ impl Stack {
         (top > self.words.len()).then_some(top + top / 2)
     }
 
-    pub fn resize(&mut self, size: usize) {
-        self.words.reserve_exact(size.saturating_sub(self.words.len()));
-        self.words.resize(size, Value::NULL);
+    pub fn grow(&mut self, size: usize) -> Result<(), Limit> {
+        let more = size.saturating_sub(self.words.len());
+        self.words.try_reserve_exact(more).map_err(|_| Limit::Memory)?;
+        self.words.resize(self.words.len() + more, Value::NULL);
+        Ok(())
     }
 
     /// Wipes what lies above the running frame, and gives the rest: the roots of a collection.
