@@ -1,5 +1,8 @@
 //! The machine against the reference semantics, and against its promises of space and work.
 
+mod collecting;
+mod merging;
+
 use calculus::{Monitor, Outcome, Party, load_text, step, with_deep_stack};
 use runtime::{Cache, Cause, Config, Failure, Policy, Run};
 

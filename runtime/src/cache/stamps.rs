@@ -19,12 +19,12 @@ pub(super) struct Stamps {
     sets: Vec<Set>,
     stamps: FxHashMap<Set, u32>,
     /// The steps that were taken last, by the low bits of their key.
-    recent: [Step; 16],
+    recent: Box<[Step; 16]>,
 }
 
 impl Stamps {
     pub fn new() -> Stamps {
-        Stamps { first: 1, sets: Vec::new(), stamps: FxHashMap::default(), recent: [(0, 0, 0); 16] }
+        Stamps { first: 1, sets: Vec::new(), stamps: FxHashMap::default(), recent: Box::default() }
     }
 
     #[inline(always)]

@@ -96,7 +96,7 @@ impl<'p> Machine<'p> {
                 Ok(Trap::Call) => self.call(),
                 Err(stop) => Err(stop),
             };
-            done.or_else(|stop| self.catch(stop))?;
+            done.or_else(|stop| self.catch(*stop))?;
         }
     }
 
@@ -110,19 +110,17 @@ impl<'p> Machine<'p> {
     }
 
     /// Turns an error into a failure of the innermost running predicate, if there is one.
-    fn catch(&mut self, stop: Box<Stop>) -> Fallible<()> {
+    fn catch(&mut self, stop: Stop) -> Fallible<()> {
         let handler = |frame: Position| {
             let target = self.compiler.code.notes[frame.next - 1].handler?;
             Some(Position { next: target.0 as usize, ..frame })
         };
-        let is_error = matches!(*stop, Stop::Error(_));
-        match (is_error.then(|| self.stack.frames().find_map(handler)).flatten(), *stop) {
-            (Some(position), Stop::Error(message)) => {
-                (self.stack.at, self.state.tracer.error) = (position, message);
-                Ok(())
-            }
-            (_, stop) => Err(Box::new(stop)),
-        }
+        let Stop::Error(message) = stop else { return Err(Box::new(stop)) };
+        let Some(position) = self.stack.frames().find_map(handler) else {
+            return Err(Box::new(Stop::Error(message)));
+        };
+        (self.stack.at, self.state.tracer.error) = (position, message);
+        Ok(())
     }
 
     fn collect(&mut self) -> Fallible<()> {
