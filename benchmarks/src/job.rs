@@ -4,9 +4,12 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Seek};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
 use wait4::Wait4;
 
 /// The CPU seconds after which a job sits out further rounds.
@@ -32,6 +35,7 @@ pub struct Job {
     args: Vec<OsString>,
     stdin: Option<PathBuf>,
     expect: Expect,
+    patience: Duration,
 }
 
 /// What a job costs.
@@ -41,6 +45,8 @@ pub struct Timing {
     pub seconds: f64,
     /// The peak resident size.
     pub mebibytes: f64,
+    /// Whether it was stopped before its end, so that the time is only a lower bound.
+    pub stopped: bool,
 }
 
 /// The work that contracts caused in a run of `lcon`.
@@ -52,7 +58,13 @@ pub struct Counts {
 
 impl Job {
     pub fn new(program: impl AsRef<OsStr>, expect: Expect) -> Job {
-        Job { program: program.as_ref().into(), args: Vec::new(), stdin: None, expect }
+        Job {
+            program: program.as_ref().into(),
+            args: Vec::new(),
+            stdin: None,
+            expect,
+            patience: Duration::MAX,
+        }
     }
 
     pub fn arg(mut self, arg: impl AsRef<OsStr>) -> Job {
@@ -66,6 +78,11 @@ impl Job {
 
     pub fn stdin(self, path: PathBuf) -> Job {
         Job { stdin: Some(path), ..self }
+    }
+
+    /// Has the job stopped if it runs for longer than this.
+    pub fn within(self, patience: Duration) -> Job {
+        Job { patience, ..self }
     }
 
     /// Runs `lcon` once more, with its counters on.
@@ -84,10 +101,8 @@ impl Job {
     fn time(&self) -> Result<Timing> {
         let read = || {
             let (printed, timing) = self.execute()?;
-            anyhow::Ok(Timing {
-                seconds: self.verify(&printed)?.unwrap_or(timing.seconds),
-                ..timing
-            })
+            let own = if timing.stopped { None } else { self.verify(&printed)? };
+            anyhow::Ok(Timing { seconds: own.unwrap_or(timing.seconds), ..timing })
         };
         read().with_context(|| self.describe())
     }
@@ -116,19 +131,22 @@ impl Job {
             .stdout(Stdio::piped())
             .stderr(errors.try_clone()?)
             .spawn()?;
-        let mut printed = String::new();
-        child.stdout.take().context("no pipe")?.read_to_string(&mut printed)?;
-        let ended = child.wait4()?;
+        let (stdout, (sender, output)) = (child.stdout.take().context("no pipe")?, mpsc::channel());
+        thread::spawn(move || sender.send(io::read_to_string(stdout)));
+        let printed = output.recv_timeout(self.patience).ok().transpose()?;
+        let stopped = printed.is_none();
+        if stopped {
+            child.kill()?;
+        }
+        let (printed, ended) = (printed.unwrap_or_default(), child.wait4()?);
         let status = if matches!(self.expect, Expect::OutOfFuel) { LIMIT_STATUS } else { 0 };
-        if ended.status.code() != Some(status) {
+        if !stopped && ended.status.code() != Some(status) {
             errors.rewind()?;
             bail!("it ended with {}\n{printed}{}", ended.status, io::read_to_string(errors)?);
         }
         let seconds = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
-        Ok((
-            printed,
-            Timing { seconds, mebibytes: ended.rusage.maxrss as f64 / f64::from(1 << 20) },
-        ))
+        let mebibytes = ended.rusage.maxrss as f64 / f64::from(1 << 20);
+        Ok((printed, Timing { seconds, mebibytes, stopped }))
     }
 
     fn describe(&self) -> String {
@@ -152,6 +170,7 @@ pub fn race(jobs: &[Job], rounds: usize) -> Result<Vec<Timing>> {
     let summarise = |samples: &Vec<Timing>| Timing {
         seconds: median(samples.iter().map(|sample| sample.seconds)),
         mebibytes: median(samples.iter().map(|sample| sample.mebibytes)),
+        stopped: samples.iter().any(|sample| sample.stopped),
     };
     Ok(samples.iter().map(summarise).collect())
 }

@@ -64,3 +64,14 @@ pub fn dots(axis: &str, series: &[&str], lines: &[Line]) -> Result<String> {
     }
     Ok(svg)
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_figure_and_series_gets_a_dot() {
+        let lines = [("fib", vec![43.0, 1.02]), ("tak", vec![7.5, 0.97])];
+        let svg = super::dots("slowdown", &["Racket", "lcon"], &lines).unwrap();
+        assert_eq!(svg.matches("<circle").count(), 4 + 2);
+        assert!(["fib", "tak", "Racket", "50×"].iter().all(|text| svg.contains(text)));
+    }
+}

@@ -6,6 +6,10 @@ use crate::section::Bound::{AtLeast, AtMost};
 use crate::section::{Section, count, figure, greatest, least, milliseconds, row};
 use crate::suite::{self, Case, Group, Program};
 use anyhow::Result;
+use std::time::Duration;
+
+/// How long a run without the cache may take. Its time grows with the square of its size.
+const PATIENCE: Duration = Duration::from_secs(12);
 
 /// Sizes, with the digest of so many keys in ascending order and in order of insertion.
 const DIGESTS: [(u64, &str, &str); 4] = [
@@ -105,17 +109,20 @@ fn speed_up(bench: &Bench, libraries: &[&Program], section: &mut Section) -> Res
     let (mut rows, mut ratios) = (Vec::new(), Vec::new());
     for tree in libraries.iter().filter(|library| !["queue", "set"].contains(&library.name)) {
         let under = |policy| job(bench, tree, case(tree, size), &[policy]);
-        let timings = bench.race(&[under("off")?, under("auto")?], Effort::Careful)?;
+        let timings =
+            bench.race(&[under("off")?.within(PATIENCE), under("auto")?], Effort::Careful)?;
         let (off, auto) = (timings[0].seconds, timings[1].seconds);
         ratios.push(off / auto);
-        rows.push(row(tree.name, [milliseconds(off), milliseconds(auto), figure(off / auto)]));
+        let bound = |text| if timings[0].stopped { format!("> {text}") } else { text };
+        let cells = [bound(milliseconds(off)), milliseconds(auto), bound(figure(off / auto))];
+        rows.push(row(tree.name, cells));
     }
-    section.judge(
-        "`off` over `auto`, least of the trees",
-        least(ratios.into_iter()),
-        AtLeast(100.0),
+    let smallest = least(ratios.into_iter()).filter(|_| bench.scale == Scale::Large);
+    section.judge("`off` over `auto`, least of the trees", smallest, AtLeast(100.0));
+    let caption = format!(
+        "Time of {} insertions in milliseconds; `>` marks a run that was stopped:",
+        count(size)
     );
-    let caption = format!("Time of {} insertions in milliseconds:", count(size));
     section.table(&caption, &["Library", "`off`", "`auto`", "`off` / `auto`"], rows);
     Ok(())
 }

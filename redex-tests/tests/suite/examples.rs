@@ -276,13 +276,12 @@ mod libraries {
     /// Every function has a contract, so checks measure the work of the insertions themselves.
     #[test]
     fn the_cache_keeps_nodes_in_step_with_work() {
-        let sizes = TREES.into_iter().chain(["queue"]).map(|name| (name, 500)).chain([("set", 60)]);
-        for (name, size) in sizes {
-            let [few, many] = [size, 10 * size].map(|size| {
-                let counts = counts(&driver(name), size, Policy::Auto);
-                counts.nodes as f64 / counts.checks as f64
-            });
-            assert!(many <= 1.05 * few, "{name}: from {few} to {many} nodes a check");
+        let cases = TREES.into_iter().chain(["queue"]).map(|name| (name, 5000));
+        for (name, most) in cases.chain([("set", 600)]) {
+            for size in [most / 10, most] {
+                let Counts { checks, nodes } = counts(&driver(name), size, Policy::Auto);
+                assert!(nodes <= checks, "{name} at {size}: {nodes} nodes in {checks} checks");
+            }
         }
     }
 
