@@ -301,12 +301,15 @@ mod libraries {
     #[test]
     fn a_library_simplified_alone_looks_at_one_node_a_call() {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
-        for name in TREES.into_iter().chain(["queue", "set"]) {
-            let library = example(&format!("libraries/{name}.lcon")).load().unwrap();
+        let ours =
+            TREES.into_iter().chain(["queue", "set"]).map(|name| format!("libraries/{name}"));
+        for (number, name) in ours.chain(["../redex-tests/cases/named/lib/set".into()]).enumerate()
+        {
+            let library = example(&format!("{name}.lcon")).load().unwrap();
             let audience = calculus::Audience::Module;
             let options = simplify::Options { audience, ..simplify::Options::default() };
             let shallow = simplify::simplify(library, &options).program;
-            let file = format!("shallow-{name}.lcon");
+            let file = format!("shallow{number}.lcon");
             std::fs::write(folder.join(&file), calculus::print_program(&shallow, 100)).unwrap();
             let client = format!(
                 "import {file:?} as m;
