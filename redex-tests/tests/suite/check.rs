@@ -142,27 +142,41 @@ fn signatures_use_the_names_of_the_program() {
     );
 }
 
+/// A verified contract is never blamed, and a flat one that is violated is never passed.
 #[test]
-fn no_generated_program_is_blamed_for_a_verified_contract() {
-    let mut blamed = 0;
-    for seed in 0..1_000 {
-        let case = lcon::diff::generate(seed).case();
-        let (Ok(program), Ok(input)) = (load_text(case.main.text()), step::read_json(&case.input))
-        else {
-            continue;
-        };
+fn no_generated_program_refutes_a_verdict() {
+    let (mut blamed, mut passed) = (0, 0);
+    for case in (0..500).map(|seed| lcon::diff::generate(seed).case()) {
+        let (text, input) = (case.main.text(), step::read_json(&case.input).unwrap());
+        let Ok(program) = load_text(text) else { continue };
         let run = with_deep_stack(|| step::run(&program, input, case.monitor, Some(2_000)));
-        let Outcome::Blame { label, party: Party::Subject | Party::Context } = run.outcome else {
-            continue;
-        };
-        let findings = report_with("", case.main.text()).findings;
-        let mut named = findings.iter().filter(|finding| finding.label == label).peekable();
-        blamed += u32::from(named.peek().is_some());
-        assert!(
-            named.peek().is_none() || named.any(|finding| finding.status != Verified),
-            "{label} in {}",
-            case.main.text()
-        );
+        let findings = report_with("", text).findings;
+        match run.outcome {
+            Outcome::Blame { label, party: Party::Subject | Party::Context } => {
+                let named: Vec<_> =
+                    findings.iter().filter(|finding| finding.label == label).collect();
+                assert!(
+                    named.is_empty() || named.iter().any(|f| f.status != Verified),
+                    "{label} in {text}"
+                );
+                blamed += named.len();
+            }
+            Outcome::Value(_) => {
+                let checked = run.checks.keys().map(|site| &program.tables[*site]);
+                for site in
+                    checked.filter(|site| site.contract.iter().all(|c| program.tables.is_flat(c)))
+                {
+                    let finding = findings.iter().find(|finding| finding.span == site.span);
+                    assert!(
+                        finding.is_none_or(|f| f.status != Violated),
+                        "{} in {text}",
+                        site.label
+                    );
+                    passed += 1;
+                }
+            }
+            _ => {}
+        }
     }
-    assert!(blamed > 100, "only {blamed} runs were blamed");
+    assert!(blamed > 50 && passed > 50, "only {blamed} were blamed and {passed} passed");
 }

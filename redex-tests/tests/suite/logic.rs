@@ -166,6 +166,17 @@ fn a_residual_is_the_unproven_part() {
 }
 
 #[test]
+fn a_long_enumeration_is_a_set_like_any_other() {
+    let codes = |range: std::ops::Range<u32>| {
+        range.map(|n| format!(r#""k{n}""#)).collect::<Vec<_>>().join(" | ")
+    };
+    assert!(implies(&codes(50..250), &codes(0..300)));
+    assert!(!implies(&codes(50..301), &codes(0..300)));
+    let Pair { program, logic, a, b } = pair(&codes(290..400), &codes(0..300));
+    assert_eq!(print_contract(&program, &logic.residual(&a, &b)), codes(290..300));
+}
+
+#[test]
 fn the_four_relations() {
     // Subject, context, naive, ordinary.
     for (c, d, expected) in [

@@ -2,7 +2,7 @@
 
 use super::Analysed;
 use crate::analysis::{PositionId, Role};
-use crate::logic::{Relation, Ty};
+use crate::logic::{Relation, Ty, operands};
 use calculus::term::*;
 use calculus::{Diagnostic, FileId, Severity};
 use rustc_hash::FxHashMap;
@@ -69,7 +69,7 @@ impl Lints<'_> {
     fn contract(&mut self, contract: &Contract, arity: Option<usize>) {
         match contract.kind() {
             ContractKind::Junction(Junction::And, ..) if !self.tables.is_flat(contract) => {
-                let operands = written_operands(contract);
+                let operands = operands(contract, Junction::And);
                 match operands.iter().find(|operand| self.tables.is_flat(operand)) {
                     Some(flat) if !matches!(flat.kind(), ContractKind::Param(_)) => {
                         self.flat_and_delayed(contract, &operands)
@@ -195,16 +195,4 @@ impl Lints<'_> {
         }
         self.found.push(leak.at(*span, label));
     }
-}
-
-/// The operands of a run of `&`, with names left as they are.
-fn written_operands(contract: &Contract) -> Vec<&Contract> {
-    let (mut found, mut todo) = (Vec::new(), vec![contract]);
-    while let Some(next) = todo.pop() {
-        match next.kind() {
-            ContractKind::Junction(Junction::And, a, b) => todo.extend([b, a]),
-            _ => found.push(next),
-        }
-    }
-    found
 }

@@ -103,7 +103,7 @@ impl Judge<'_> {
             return Verdict::sure(outcome);
         }
         let ty = Ty::from(case.clone());
-        match (flat.kind(), &case.shape) {
+        match (logic.halved(flat).kind(), &case.shape) {
             (ContractKind::Builtin(_) | ContractKind::Literal(_), _) => {
                 self.by_sets(&ty, |outcome| logic.having_outcome(flat, outcome))
             }

@@ -1,8 +1,8 @@
 //! Inclusion, intersection and union of types.
 
 use super::{Actual, Case, Field, Fields, Logic, Shape, Ty};
-use rustc_hash::FxHashSet;
-use std::mem::discriminant;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::mem::{Discriminant, discriminant};
 
 /// A union of more cases than this has its like cases merged.
 const MOST_CASES: usize = 48;
@@ -253,16 +253,22 @@ impl Logic {
 
     /// Merges the cases of one kind that `alike` accepts into one that holds them.
     pub fn merge(&self, cases: Vec<Case>, alike: impl Fn(&Case, &Case) -> bool) -> Vec<Case> {
+        let mut kinds: FxHashMap<_, Vec<usize>> = FxHashMap::default();
         let mut merged: Vec<Case> = Vec::new();
-        'next: for case in cases {
-            for other in merged.iter_mut().filter(|other| alike(other, &case)) {
-                if let Some(hull) = self.hull(&other.shape, &case.shape) {
-                    other.shape = hull;
-                    other.tags.retain(|tag| case.tags.contains(tag));
-                    continue 'next;
+        for case in cases {
+            let peers = kinds.entry(kind(&case.shape)).or_default();
+            let mut candidates = peers.iter().filter(|at| alike(&merged[**at], &case));
+            match candidates.find_map(|at| Some((*at, self.hull(&merged[*at].shape, &case.shape)?)))
+            {
+                Some((at, hull)) => {
+                    merged[at].shape = hull;
+                    merged[at].tags.retain(|tag| case.tags.contains(tag));
+                }
+                None => {
+                    peers.push(merged.len());
+                    merged.push(case);
                 }
             }
-            merged.push(case);
         }
         merged
     }
@@ -321,6 +327,15 @@ impl Logic {
                 _ => Ty::never(),
             }))
         })
+    }
+}
+
+/// What two shapes must share to have a hull.
+fn kind(shape: &Shape) -> (Discriminant<Shape>, usize) {
+    match shape {
+        Shape::Data(ctor, _) => (discriminant(shape), ctor.index()),
+        Shape::Named(def, _) => (discriminant(shape), def.index()),
+        _ => (discriminant(if shape.is_list() { &Shape::Nil } else { shape }), 0),
     }
 }
 

@@ -101,7 +101,7 @@ impl Logic {
             true => self.having_outcome(part, true),
             false => self.passing(part, given),
         };
-        match flat.kind() {
+        match self.halved(flat).kind() {
             ContractKind::Builtin(name) => builtin(*name, true),
             ContractKind::Literal(literal) => self.equal_to(literal, true),
             ContractKind::Flat(..) => self.predicate_gave(flat, true),
@@ -129,7 +129,7 @@ impl Logic {
             ContractKind::Arrow(_) => Ty::any(),
             ContractKind::Junction(Junction::And, a, b) => self.meet(&part(a), &part(b)),
             // That the left side has run is worth knowing if it might not have ended.
-            ContractKind::Junction(_, a, b) if !has_param(a) && !self.is_quiet(a) => {
+            ContractKind::Junction(_, a, b) if !self.is_quiet(a) && !has_param(a) => {
                 self.join(&part(a), &self.meet(&self.having_outcome(a, false), &part(b)))
             }
             ContractKind::Junction(_, a, b) => self.join(&part(a), &part(b)),
@@ -139,7 +139,7 @@ impl Logic {
     fn failing(&self, flat: &Contract) -> Ty {
         let part = |part: &Contract| self.having_outcome(part, false);
         let noted = |ty: Ty| ty.tagged(self.tag(flat, false).as_slice());
-        match flat.kind() {
+        match self.halved(flat).kind() {
             ContractKind::Builtin(name) => builtin(*name, false),
             ContractKind::Literal(literal) => self.equal_to(literal, false),
             ContractKind::Flat(..) => self.predicate_gave(flat, false),

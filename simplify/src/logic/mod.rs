@@ -9,6 +9,7 @@ mod meaning;
 mod memo;
 mod predicate;
 mod residual;
+mod run;
 pub mod scalar;
 mod subcontract;
 mod ty;
@@ -16,6 +17,7 @@ mod ty;
 pub use memo::Memo;
 pub use predicate::mirror;
 pub use residual::is_plain;
+pub use run::operands;
 pub use subcontract::{Relation, Subcontracts};
 pub use ty::{Actual, Case, Field, Fields, Shape, Tag, Ty};
 
@@ -59,6 +61,7 @@ struct Memos {
     variances: Memo<DefId, meaning::Variance>,
     readings: Memo<Contract, Option<predicate::Reading>>,
     spellings: Memo<Var, Contract>,
+    halved: Memo<Contract, Contract>,
     quiet: Memo<Contract, bool>,
     verdicts: Memo<judge::Question, judge::Verdict>,
     decisions: Memo<(Ty, Contract), bool>,
@@ -142,7 +145,7 @@ impl Logic {
                         body.contracts().into_iter().all(|part| self.is_quiet(part))
                     }
                     ContractKind::Param(_) => false,
-                    _ => contract.parts().into_iter().all(|part| self.is_quiet(part)),
+                    _ => self.halved(contract).parts().into_iter().all(|part| self.is_quiet(part)),
                 }
         };
         self.memo.quiet.get_or(contract.clone(), || false, by_parts)
@@ -180,7 +183,7 @@ impl Logic {
     fn all_operands_end(&self, ty: &Ty, flat: &Contract) -> bool {
         self.is_quiet(flat)
             || self.memo.decisions.get((ty.clone(), flat.clone()), || {
-                match self.tables.unalias(flat).kind() {
+                match self.halved(&self.tables.unalias(flat)).kind() {
                     ContractKind::Junction(Junction::And | Junction::Or, a, b) => {
                         self.all_operands_end(ty, a) && self.all_operands_end(ty, b)
                     }

@@ -1,5 +1,6 @@
 //! The part of a flat contract that is still to be checked.
 
+use super::run::regroup;
 use super::{Logic, Shape, Ty};
 use calculus::FileId;
 use calculus::term::{Builtin, Contract, ContractKind, DefBody, Junction, Name};
@@ -37,10 +38,10 @@ impl Logic {
             let name = if outcome { Builtin::Any } else { Builtin::Never };
             return (!flat.is(name)).then(|| Contract::builtin(name, flat.span()));
         }
-        match flat.kind() {
+        match self.halved(flat).kind() {
             ContractKind::Junction(junction, a, b) => {
                 let order = if *junction == Junction::OrElse { Order::Lazy } else { order };
-                self.shrink_junction(ty, *junction, [a, b], order).map(|kind| kind.at(flat.span()))
+                Some(regroup(&self.shrink_junction(ty, *junction, [a, b], order)?.at(flat.span())))
             }
             ContractKind::List(item) => {
                 let item = self.shrink(&self.items(ty), item, Order::Lazy)?;
