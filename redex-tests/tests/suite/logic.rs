@@ -172,6 +172,10 @@ fn a_long_enumeration_is_a_set_like_any_other() {
     };
     assert!(implies(&codes(50..250), &codes(0..300)));
     assert!(!implies(&codes(50..301), &codes(0..300)));
+    let numbers: Vec<_> = (0..200).map(|n| (3 * n).to_string()).collect();
+    let numbers = format!("List({})", numbers.join(" | "));
+    assert!(implies(&numbers, &format!("{numbers} | Null")) && implies("List(3 | 300)", &numbers));
+    assert!(!implies("List(3 | 301)", &numbers));
     let Pair { program, logic, a, b } = pair(&codes(290..400), &codes(0..300));
     assert_eq!(print_contract(&program, &logic.residual(&a, &b)), codes(290..300));
 }

@@ -157,7 +157,9 @@ impl<'a> Describer<'a> {
             _ => "Any".into(),
         };
         let passed = case.tags.iter().filter_map(|tag| match tag {
-            Tag::Tested(contract, true) => Some(self.contract(contract)),
+            Tag::Tested(contract, true) if matches!(contract.kind(), ContractKind::Flat(..)) => {
+                Some(self.contract(contract))
+            }
             _ => None,
         });
         passed.fold(shape, |all, tag| if all == "Any" { tag } else { format!("{all} & {tag}") })

@@ -118,6 +118,9 @@ impl Judge<'_> {
                 None => Verdict::UNKNOWN,
             },
             (ContractKind::Param(_) | ContractKind::Arrow(_), _) => Verdict::UNKNOWN,
+            (_, shape) if logic.is_enumeration(flat) && !shape.is_few() => {
+                self.by_sets(&ty, |outcome| logic.having_outcome(flat, outcome))
+            }
             (_, shape) if shape.is_folded() => {
                 let heads = logic.heads(&ty);
                 self.ty(&heads, flat)

@@ -91,6 +91,10 @@ impl Logic {
     /// A type around the values whose test against a flat contract had this outcome.
     pub fn having_outcome(&self, flat: &Contract, outcome: bool) -> Ty {
         self.memo.meanings.get((flat.clone(), outcome), || match outcome {
+            // No type may hold just the values of a long run, so they also get a tag.
+            true if self.halved(flat) != *flat && self.is_enumeration(flat) => {
+                self.passing(flat, &[]).tagged(self.tag(flat, true).as_slice())
+            }
             true => self.passing(flat, &[]),
             false => self.failing(flat),
         })

@@ -62,6 +62,7 @@ struct Memos {
     readings: Memo<Contract, Option<predicate::Reading>>,
     spellings: Memo<Var, Contract>,
     halved: Memo<Contract, Contract>,
+    scalars: Memo<Contract, Option<usize>>,
     quiet: Memo<Contract, bool>,
     verdicts: Memo<judge::Question, judge::Verdict>,
     decisions: Memo<(Ty, Contract), bool>,

@@ -10,6 +10,21 @@ use calculus::term::{Contract, ContractKind, Junction};
 const LONGEST: usize = 24;
 
 impl Logic {
+    /// Whether a contract is a long run of nothing but constants and built-in contracts.
+    pub(super) fn is_enumeration(&self, flat: &Contract) -> bool {
+        self.count_scalars(flat).is_some_and(|count| count > LONGEST / 2)
+    }
+
+    fn count_scalars(&self, flat: &Contract) -> Option<usize> {
+        match flat.kind() {
+            ContractKind::Builtin(_) | ContractKind::Literal(_) => Some(1),
+            ContractKind::Junction(_, a, b) => self.memo.scalars.get(flat.clone(), || {
+                Some(self.count_scalars(a)?.saturating_add(self.count_scalars(b)?))
+            }),
+            _ => None,
+        }
+    }
+
     /// The same flat contract; as a balanced tree, if it is a long run.
     pub(super) fn halved(&self, flat: &Contract) -> Contract {
         let ContractKind::Junction(junction, ..) = *flat.kind() else { return flat.clone() };

@@ -276,6 +276,16 @@ impl Shape {
         matches!(self, Shape::Record(_))
     }
 
+    /// Whether this is one number, or some listed strings.
+    pub fn is_few(&self) -> bool {
+        match self {
+            Shape::Int(ints) => ints.low == ints.high,
+            Shape::Float(floats) => floats.low == floats.high,
+            Shape::Text(texts) => texts.only,
+            _ => false,
+        }
+    }
+
     /// Whether this is a record with so many known keys that no more are worth learning.
     pub fn is_wide(&self) -> bool {
         matches!(self, Shape::Record(fields) if fields.known.len() > 64)
