@@ -78,9 +78,18 @@ fn numbers_cross_the_edges_of_their_representations() {
 
 #[test]
 fn errors_repeat_the_operation_as_it_was_written() {
-    for bad in
-        ["1 < s", "s >= 2", "if s > n then 1 else 2", "!(n <= s)", "s - 1", "n // 0", "[..n]"]
-    {
+    for bad in [
+        "1 < s",
+        "s >= 2",
+        "if s > n then 1 else 2",
+        "!(n <= s)",
+        "s - 1",
+        "1 + s",
+        "n * s",
+        "s * n",
+        "n // 0",
+        "[..n]",
+    ] {
         let outcome = agreed(&format!("let s = \"a\"; let n = 1; {bad}"));
         assert!(matches!(outcome, Outcome::Error(_)), "{bad}");
     }
@@ -111,6 +120,25 @@ fn tail_calls_move_their_arguments_all_at_once() {
          [turn(4, 1, 2, 3), apply(list, 1), keep(1, 2)]",
     );
     assert_eq!(outcome, value("[[8, 5, 5, 6], [2, 1, 2, 1], [2, 1, 2, [1, 2]]]"));
+}
+
+#[test]
+fn loading_a_callee_spoils_no_argument() {
+    let source = "fun call(f, x) = fun () => [f(let y = x + 1; y)]; call(fun (n) => n, 1)()";
+    assert_eq!(agreed(source), value("[2]"));
+}
+
+#[test]
+fn a_short_function_is_as_if_called() {
+    let outcome = agreed(
+        "fun less(a, b) = a - b;
+         fun above(a, b) = less(a, b) + 5 @ flat(fun (v) => v > a);
+         fun even(n) = n == 0 || odd(less(n, 1));
+         fun odd(n) = n != 0 && even(n - 1);
+         fun go(n, x) = if n == 0 then x else go(less(n, 1), above(x, 1));
+         [less(less(9, 1), less(3, 2)), go(2, 1) is flat(odd), even(5)]",
+    );
+    assert_eq!(outcome, value("[7, true, false]"));
 }
 
 #[test]

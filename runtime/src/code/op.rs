@@ -73,9 +73,10 @@ pub(crate) enum Op {
     Div { dst: Reg, a: Reg, b: Reg },
     Quot { dst: Reg, a: Reg, b: Reg },
     Rem { dst: Reg, a: Reg, b: Reg },
-    AddSmall { dst: Reg, a: Reg, b: Small },
+    /// With `swapped`, the source has the constant first.
+    AddSmall { swapped: bool, dst: Reg, a: Reg, b: Small },
     SubSmall { dst: Reg, a: Reg, b: Small },
-    MulSmall { dst: Reg, a: Reg, b: Small },
+    MulSmall { swapped: bool, dst: Reg, a: Reg, b: Small },
     QuotSmall { dst: Reg, a: Reg, b: Small },
     RemSmall { dst: Reg, a: Reg, b: Small },
     /// Applies a primitive to the registers from `first` on.
@@ -115,15 +116,19 @@ pub(crate) enum Op {
     Unpack { ctor: Short, dst: Reg, src: Reg, target: Label },
     NoMatch { src: Reg },
 
-    /// Calls a value. The callee's frame starts at `window`, where its result arrives.
-    Call { window: Reg, callee: Reg, arity: u32 },
-    /// Calls a known routine that takes as many arguments as there are.
-    CallKnown { window: Reg, callee: Reg, entry: u32 },
+    /// Copies `last` to the last argument, and calls a value. The callee's frame starts at
+    /// `window`, where its result arrives.
+    Call { arity: Short, window: Reg, callee: Reg, last: Reg },
+    /// Copies `src` to a register of the new frame, and calls a known routine.
+    CallKnown { into: Short, window: Reg, src: Reg, entry: u32 },
+    /// Compiles a routine, and turns into `CallKnown`.
+    CallLater { into: Short, window: Reg, src: Reg, routine: RoutineId },
     /// Calls a value in the running frame, where the arguments already are.
     TailCall { callee: Reg, arity: u32 },
-    TailKnown { callee: Reg, entry: u32 },
-    /// Compiles a routine, and turns into `CallKnown` or `TailKnown`.
-    CallLater { tail: bool, window: Reg, callee: Reg, routine: RoutineId },
+    /// Makes a move, and goes on with a known routine in the running frame.
+    TailKnown { dst: Reg, src: Reg, entry: u32 },
+    /// Compiles a routine, and turns into `TailKnown`.
+    TailLater { dst: Reg, src: Reg, routine: RoutineId },
     Return { src: Reg },
     ReturnConst { value: Value },
     /// Ends the run with the value in `src`.

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::emit::Jump;
-use super::expr::{Dest, data_tag, lone_tag, small_int};
+use super::expr::{Dest, data_tag, lone_tag};
 use super::scope::Place;
 use crate::code::{Label, Op, Reg, Short, Small, Written};
 use crate::value::{Kind, Tag, Value};
@@ -69,11 +69,19 @@ impl Compiler<'_> {
                 decls.iter().for_each(|decl| this.local(decl));
                 this.branch(tail, jump);
             }
-            _ => {
-                let a = this.operand(expr);
-                this.truth(a, jump);
-            }
+            ExprKind::Call(callee, args) => match this.short_callee(callee, args.len()) {
+                Some(known) => {
+                    this.inline(&known, args, expr.span, |this, body| this.branch(body, jump))
+                }
+                None => this.branch_on_value(expr, jump),
+            },
+            _ => this.branch_on_value(expr, jump),
         });
+    }
+
+    fn branch_on_value(&mut self, expr: &Expr, jump: Jump) {
+        let a = self.operand(expr);
+        self.truth(a, jump);
     }
 
     pub(super) fn truth(&mut self, a: Reg, Jump { when, target }: Jump) {
@@ -141,7 +149,7 @@ impl Compiler<'_> {
 
     fn ordering(&mut self, prim: Prim, a: &Expr, b: &Expr, Jump { when, target }: Jump) -> Op {
         let relation = if when { prim } else { negation(prim) };
-        let (swapped, a, b) = match (small_int(a), small_int(b)) {
+        let (swapped, a, b) = match (self.small_int(a), self.small_int(b)) {
             (_, Some(b)) => (false, self.operand(a), b),
             (Some(a), None) => (true, self.operand(b), a),
             (None, None) => {

@@ -3,7 +3,7 @@
 use super::Compiler;
 use super::expr::Dest;
 use super::scope::{Binding, Place};
-use crate::code::{Op, Reg, RoutineId};
+use crate::code::{Op, Reg, RoutineId, Short};
 use calculus::Span;
 use calculus::term::{Expr, ExprKind};
 use rustc_hash::FxHashMap;
@@ -15,8 +15,20 @@ pub(super) enum Argument<'a> {
     Ready(Place),
 }
 
+impl Argument<'_> {
+    fn writes_last(self) -> bool {
+        match self {
+            Argument::Expr(expr) => writes_last(expr),
+            Argument::Ready(_) => true,
+        }
+    }
+}
+
 impl Compiler<'_> {
     pub(super) fn call(&mut self, callee: &Expr, args: &[Expr], span: Span, dest: Dest) {
+        if let Some(known) = self.short_callee(callee, args.len()) {
+            return self.inline_call(&known, args, span, dest);
+        }
         let (inner, assertions) = callee.peel();
         // A monitor that is called on the spot need not be made.
         if !assertions.is_empty() && assertions.iter().all(|a| self.is_plain_monitor(a)) {
@@ -81,18 +93,48 @@ impl Compiler<'_> {
             let dst = self.temp();
             self.argument(*arg, dst);
         }
-        let callee = self.register(callee);
+        let op = self.call_op(window, callee, routine, args.len());
         self.reach();
         if let Dest::Checked(_, pending) = dest {
             self.frame.note.pending = Some(pending);
         }
-        self.emit(match routine.map(|routine| (routine, self.known_entry(routine))) {
-            None => Op::Call { window, callee, arity: args.len() as u32 },
-            Some((_, Some(entry))) => Op::CallKnown { window, callee, entry },
-            Some((routine, None)) => Op::CallLater { tail: false, window, callee, routine },
-        });
+        self.emit(op);
         self.frame.note.pending = None;
         self.copy(dst, window);
+    }
+
+    /// The instruction for a call, which also makes one move into the new frame.
+    fn call_op(
+        &mut self,
+        window: Reg,
+        callee: Place,
+        routine: Option<RoutineId>,
+        arity: usize,
+    ) -> Op {
+        let (own, last) = (window.plus(Reg::CALLEE.index()), window.plus(1 + arity));
+        let is_closed = routine.is_some_and(|routine| self.plans[routine.index()].closed);
+        let moved = match routine {
+            None => self.take_move(|dst| dst == last && dst != own),
+            Some(_) => self.take_move(|dst| is_closed && dst > window && dst <= last),
+        };
+        // A new register might be the source of that move.
+        let callee = match callee {
+            Place::Reg(reg) => reg,
+            _ => {
+                self.load(own, callee);
+                own
+            }
+        };
+        let Some(routine) = routine else {
+            let last = moved.map_or(last, |(_, src)| src);
+            return Op::Call { arity: Short::new(arity), window, callee, last };
+        };
+        let (dst, src) = moved.unwrap_or((own, callee));
+        let into = Short::new(dst.index() - window.index());
+        match self.known_entry(routine) {
+            Some(entry) => Op::CallKnown { into, window, src, entry },
+            None => Op::CallLater { into, window, src, routine },
+        }
     }
 
     /// An argument goes straight to its register, unless that is still to be read.
@@ -115,7 +157,7 @@ impl Compiler<'_> {
             let dst = Reg::ARGUMENTS.plus(at);
             let is_free = match last_read.get(&dst) {
                 None => true,
-                Some(&last) => last < at || last == at && writes_last(*arg),
+                Some(&last) => last < at || last == at && arg.writes_last(),
             };
             if is_free {
                 self.argument(*arg, dst);
@@ -126,10 +168,13 @@ impl Compiler<'_> {
         waiting.into_iter().for_each(|(dst, place)| self.load(dst, place));
         let callee = self.register(callee);
         self.reach();
-        self.emit(match routine.map(|routine| (routine, self.known_entry(routine))) {
-            None => Op::TailCall { callee, arity: args.len() as u32 },
-            Some((_, Some(entry))) => Op::TailKnown { callee, entry },
-            Some((routine, None)) => Op::CallLater { tail: true, window: callee, callee, routine },
+        let Some(routine) = routine else {
+            return self.emit(Op::TailCall { callee, arity: args.len() as u32 });
+        };
+        let (dst, src) = self.take_move(|_| callee == Reg::CALLEE).unwrap_or((Reg::CALLEE, callee));
+        self.emit(match self.known_entry(routine) {
+            Some(entry) => Op::TailKnown { dst, src, entry },
+            None => Op::TailLater { dst, src, routine },
         });
     }
 
@@ -163,15 +208,14 @@ impl Compiler<'_> {
     }
 }
 
-/// Whether evaluating an argument reads nothing once it has written its destination.
-fn writes_last(arg: Argument) -> bool {
-    let Argument::Expr(expr) = arg else { return true };
+/// Whether evaluating an expression reads nothing once it has written its destination.
+pub(super) fn writes_last(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Assert(..) => false,
         ExprKind::Call(callee, _) => !matches!(callee.kind, ExprKind::Assert(..)),
-        ExprKind::Block(_, tail) => writes_last(Argument::Expr(tail)),
-        ExprKind::If(_, a, b) => [a, b].into_iter().all(|arm| writes_last(Argument::Expr(arm))),
-        ExprKind::Match(_, arms) => arms.iter().all(|arm| writes_last(Argument::Expr(&arm.body))),
+        ExprKind::Block(_, tail) => writes_last(tail),
+        ExprKind::If(_, yes, no) => writes_last(yes) && writes_last(no),
+        ExprKind::Match(_, arms) => arms.iter().all(|arm| writes_last(&arm.body)),
         _ => true,
     }
 }

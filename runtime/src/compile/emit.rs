@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::scope::Scope;
-use crate::code::{Clue, Constant, Label, Note, Op, Operands, Reg, Short, Slot};
+use crate::code::{Clue, Constant, Label, Note, Op, Operands, Reg, RoutineId, Short, Slot};
 use crate::value::Value;
 use calculus::Span;
 use std::rc::Rc;
@@ -22,6 +22,10 @@ pub(super) struct Frame {
     pub note: Note,
     pub scope: Scope,
     pub outer: Rc<Scope>,
+    /// The functions whose bodies are being compiled, one inside the other.
+    pub bodies: Vec<RoutineId>,
+    /// The innermost call among those that the user wrote.
+    pub caller: Option<Span>,
     /// How deep the parts of the value under test lie in the checked one, if the cache cares.
     pub depth: Option<Reg>,
 }
@@ -38,6 +42,8 @@ impl Frame {
             note: Note::default(),
             scope: Scope::default(),
             outer: Rc::default(),
+            bodies: Vec::new(),
+            caller: None,
             depth: None,
         }
     }
@@ -78,6 +84,18 @@ impl Compiler<'_> {
             }
             _ => self.emit(Op::Move { dst, src }),
         }
+    }
+
+    /// Takes back the last instruction if it is a move that `fits`, for a call to make.
+    pub(super) fn take_move(&mut self, fits: impl Fn(Reg) -> bool) -> Option<(Reg, Reg)> {
+        let Op::Move { dst, src } = *self.code.ops[self.frame.joined..].last()? else {
+            return None;
+        };
+        fits(dst).then(|| {
+            self.code.ops.pop();
+            self.code.notes.pop();
+            (dst, src)
+        })
     }
 
     pub(super) fn set(&mut self, dst: Reg, value: Value) {
@@ -158,7 +176,8 @@ impl Compiler<'_> {
 
     /// Says where the next instructions come from.
     pub(super) fn at(&mut self, span: Span) {
-        self.frame.note.span = self.program.sources.is_users(span).then_some(span);
+        self.frame.note.span =
+            self.program.sources.is_users(span).then_some(span).or(self.frame.caller);
     }
 
     /// In a trace, notes that the run has come to the current place, if the user wrote it.

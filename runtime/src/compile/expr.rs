@@ -5,8 +5,7 @@ use super::emit::{Jump, enter};
 use super::scope::{Binding, Place};
 use crate::code::{Constant, Label, Op, PendingId, Reg, Short, Small};
 use crate::value::{Kind, Tag, Value};
-use calculus::term::{CtorId, Expr, ExprKind, Literal, Name, Prim};
-use calculus::value::Num;
+use calculus::term::{CtorId, Expr, ExprKind, Name, Prim};
 use std::cmp::Ordering;
 
 /// What becomes of an expression's value.
@@ -37,13 +36,6 @@ pub(super) fn lone_tag(expr: &Expr) -> Option<Tag> {
     match &expr.kind {
         ExprKind::Construct(ctor, fields) if fields.is_empty() => Some(data_tag(*ctor)),
         ExprKind::List(items, None) if items.is_empty() => Some(Value::NIL.tag()),
-        _ => None,
-    }
-}
-
-pub(super) fn small_int(expr: &Expr) -> Option<Small> {
-    match expr.kind {
-        ExprKind::Literal(Literal::Number(Num::Int(n))) => Small::new(n),
         _ => None,
     }
 }
@@ -123,6 +115,14 @@ impl Compiler<'_> {
             ExprKind::Var(var) => Some(self.lookup(*var)),
             ExprKind::Literal(literal) => Some(self.literal(literal).into()),
             _ => lone_tag(expr).map(|tag| Place::Immediate(tag.at(0)).into()),
+        }
+    }
+
+    /// The value of an expression that is a small integer, as written or by its binding.
+    pub(super) fn small_int(&mut self, expr: &Expr) -> Option<Small> {
+        match self.atom(expr)?.place {
+            Place::Immediate(value) if value.is_int() => Small::new(value.as_int()),
+            _ => None,
         }
     }
 
@@ -208,11 +208,13 @@ impl Compiler<'_> {
             }
             return Op::Prim { prim, dst, first };
         };
+        let swapped = matches!(prim, Add | Mul) && self.small_int(a).is_some();
+        let (a, b) = if swapped { (b, a) } else { (a, b) };
         let a = self.operand(a);
-        match (prim, small_int(b)) {
-            (Add, Some(b)) => return Op::AddSmall { dst, a, b },
+        match (prim, self.small_int(b)) {
+            (Add, Some(b)) => return Op::AddSmall { swapped, dst, a, b },
             (Sub, Some(b)) => return Op::SubSmall { dst, a, b },
-            (Mul, Some(b)) => return Op::MulSmall { dst, a, b },
+            (Mul, Some(b)) => return Op::MulSmall { swapped, dst, a, b },
             (Quot, Some(b)) => return Op::QuotSmall { dst, a, b },
             (Rem, Some(b)) => return Op::RemSmall { dst, a, b },
             _ => {}

@@ -12,13 +12,14 @@ mod decl;
 mod emit;
 mod expr;
 mod flat;
+mod inline;
 mod instance;
 mod recall;
 mod scope;
 mod sink;
 mod wrapper;
 
-use crate::code::{Code, Constant, Op, Reg, Route, Routine, RoutineId, Slot};
+use crate::code::{Code, Constant, Op, Route, Routine, RoutineId, Slot};
 use crate::config::Config;
 use crate::stop::Limit;
 use crate::value::Value;
@@ -48,7 +49,7 @@ struct Plan {
     /// Whether it can be called without its closure.
     closed: bool,
     /// Whether its body has been compiled into a wrapper, which is done once at most.
-    is_inlined: bool,
+    is_wrapped: bool,
 }
 
 /// Compiles the routines of one program, each on request.
@@ -106,7 +107,7 @@ impl<'p> Compiler<'p> {
     }
 
     fn plan(&mut self, source: Source, arity: usize, closed: bool) -> RoutineId {
-        self.plans.push(Plan { source, arity, closed, is_inlined: false });
+        self.plans.push(Plan { source, arity, closed, is_wrapped: false });
         self.code.routines.push(Routine::PLANNED);
         RoutineId(self.plans.len() as u32 - 1)
     }
@@ -127,10 +128,7 @@ impl<'p> Compiler<'p> {
         self.frame = Frame::new(entry, arity);
         match self.plans[id.index()].source.clone() {
             Source::Main => self.main(),
-            Source::Function(lambda, outer) => {
-                let args: Vec<_> = (0..arity).map(|at| Reg::ARGUMENTS.plus(at)).collect();
-                self.body(&lambda, outer, &args, Dest::Return);
-            }
+            Source::Function(lambda, outer) => self.function(id, lambda, outer),
             Source::Contract(instance) => self.contract(&instance),
         }
         self.finish();
@@ -153,15 +151,6 @@ impl<'p> Compiler<'p> {
             Some(result) => self.expr(result, Dest::Return),
             None => self.give(Value::NULL, Dest::Return),
         }
-    }
-
-    /// Compiles the body of a function into the current routine.
-    fn body(&mut self, lambda: &Lambda, outer: Rc<Scope>, args: &[Reg], dest: Dest) {
-        self.frame.outer = outer;
-        lambda.params.iter().zip(args).for_each(|(param, arg)| self.define(*param, (*arg).into()));
-        self.at(lambda.body.span);
-        self.spend_fuel();
-        self.expr(&lambda.body, dest);
     }
 
     fn spend_fuel(&mut self) {

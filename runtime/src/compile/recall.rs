@@ -34,7 +34,7 @@ impl Compiler<'_> {
     /// Sets the depth of a node's parts to one more than `from`, if depths are counted.
     pub(super) fn descend(&mut self, from: Reg) {
         if let (Some(dst), Some(b)) = (self.frame.depth, Small::new(1)) {
-            self.emit(Op::AddSmall { dst, a: from, b });
+            self.emit(Op::AddSmall { swapped: false, dst, a: from, b });
         }
     }
 

@@ -3,12 +3,12 @@
 //! A monitor is a closure whose routine, its *wrapper*, is compiled from the contract: it checks
 //! the arguments, calls, and checks the result. No contract is interpreted at run time.
 
+use super::Compiler;
 use super::assert::Layer;
 use super::expr::Dest;
 use super::instance::{Closed, Role};
 use super::scope::{Binding, Place};
 use super::sink::Sink;
-use super::{Compiler, Source};
 use crate::code::{Clue, Op, Reg, Routine, RoutineId, Turn, Twins};
 use crate::config::Config;
 use crate::monitor::Root;
@@ -166,20 +166,8 @@ impl Compiler<'_> {
             layers.clear();
         }
         self.call_under(&layers, args, Dest::Return, |this, args, dest| {
-            this.inline_or_call(callee, args, dest);
+            this.call_guarded(callee, args, dest);
         });
-    }
-
-    /// A known function is compiled into its first wrapper, so that its guard costs no call.
-    fn inline_or_call(&mut self, callee: Binding, args: &[Reg], dest: Dest) {
-        let plan = callee.routine.map(|routine| &mut self.plans[routine.index()]);
-        if let Some(plan) = plan.filter(|plan| !self.config.trace && plan.arity == args.len())
-            && let Source::Function(lambda, outer) = plan.source.clone()
-            && !std::mem::replace(&mut plan.is_inlined, true)
-        {
-            return self.body(&lambda, outer, args, dest);
-        }
-        self.call_with(callee, args, dest);
     }
 
     /// Whether an assertion makes one monitor, whose wrapper is small enough to compile in place.

@@ -31,17 +31,20 @@ impl Heap<'_> {
         }
     }
 
+    /// Compares two strings by words; they have no stamps, and are padded with zeros.
+    #[inline(always)]
+    pub fn same_text(&self, a: Value, b: Value) -> bool {
+        let words = |text: Value| &self.words[text.index() + 1..][..self.header(a).words()];
+        self.header(a).0 == self.header(b).0 && words(a).iter().eq(words(b))
+    }
+
     /// `==`.
+    #[cold]
     #[inline(never)]
     pub fn equal(&self, a: Value, b: Value) -> bool {
         let (a, b) = (self.unveil(a), self.unveil(b));
         match (a.kind(), b.kind()) {
-            (Kind::TEXT, Kind::TEXT) => {
-                let words = |text: Value| {
-                    self.words[text.index()..=text.index() + self.header(text).words()].iter()
-                };
-                words(a).eq(words(b))
-            }
+            (Kind::TEXT, Kind::TEXT) => self.same_text(a, b),
             (Kind::TEXT, _) | (_, Kind::TEXT) => false,
             (Kind::DATA, Kind::DATA) if a.tag() != b.tag() => false,
             _ => equal(self, &a, &b),

@@ -111,9 +111,8 @@ impl<'a> Cursor<'a> {
     /// Starts a frame at `window`. If this is false, the cursor must not be used to run it.
     #[inline(always)]
     #[must_use]
-    pub fn call(&mut self, window: Reg, callee: Value, entry: u32) -> bool {
+    pub fn call(&mut self, window: Reg, entry: u32) -> bool {
         self.set(window, Link { next: self.next(), window }.into());
-        self.set(window.plus(Reg::CALLEE.index()), callee);
         self.frame = self.frame.wrapping_add(window.index());
         self.jump(Label(entry));
         self.room -= 1;

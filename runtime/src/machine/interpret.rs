@@ -37,13 +37,14 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
         }};
     }
     macro_rules! arithmetic {
-        ($prim:ident, $ints:ident, $dst:expr, $a:expr, $b:expr $(, $sign:tt)?) => {{
+        ($prim:ident, $ints:ident, $dst:expr, $a:expr, $b:expr $(, $sign:tt)? $(; $swapped:expr)?) => {{
             let (a, b) = (at.get($a), $b);
             if a.both_ints(b) && let Some(value) = numbers::$ints(a, b) {
                 at.set($dst, value);
             } $(else if let Some(value) = numbers::floats(a, b, |x, y| x $sign y) {
                 at.set($dst, value);
             })? else {
+                $(let (a, b) = if $swapped { (b, a) } else { (a, b) };)?
                 made!($dst, state.heap.arithmetic(Prim::$prim, a, b)?);
             }
         }};
@@ -86,9 +87,13 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::Div { dst, a, b } => arithmetic!(Div, div, dst, a, at.get(b), /),
             Op::Quot { dst, a, b } => arithmetic!(Quot, quot, dst, a, at.get(b)),
             Op::Rem { dst, a, b } => arithmetic!(Rem, rem, dst, a, at.get(b)),
-            Op::AddSmall { dst, a, b } => arithmetic!(Add, add, dst, a, b.value()),
+            Op::AddSmall { swapped, dst, a, b } => {
+                arithmetic!(Add, add, dst, a, b.value(); swapped)
+            }
             Op::SubSmall { dst, a, b } => arithmetic!(Sub, sub, dst, a, b.value()),
-            Op::MulSmall { dst, a, b } => arithmetic!(Mul, mul, dst, a, b.value()),
+            Op::MulSmall { swapped, dst, a, b } => {
+                arithmetic!(Mul, mul, dst, a, b.value(); swapped)
+            }
             Op::QuotSmall { dst, a, b } => arithmetic!(Quot, quot, dst, a, b.value()),
             Op::RemSmall { dst, a, b } => arithmetic!(Rem, rem, dst, a, b.value()),
             Op::Prim { prim, dst, first } => {
@@ -115,9 +120,10 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::Equal { when, a, b, target } => {
                 at.jump_if(equal(state, at.get(a), at.get(b)) == when, target);
             }
-            Op::EqualSmall { when, a, b, target } => {
-                at.jump_if(equal(state, at.get(a), b.value()) == when, target);
-            }
+            Op::EqualSmall { when, a, b, target } => match at.get(a) {
+                a if a.is_int() => at.jump_if((a == b.value()) == when, target),
+                a => at.jump_if(state.heap.equal(a, b.value()) == when, target),
+            },
             Op::Same { when, a, tag, target } => {
                 at.jump_if((state.heap.unveil(at.get(a)).tag() == tag) == when, target);
             }
@@ -179,15 +185,20 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             },
             Op::NoMatch { src } => Err(Error::no_match(&state.heap, &at.get(src)))?,
 
-            Op::Call { window, callee, arity } => {
+            Op::Call { arity, window, callee, last } => {
                 let callee = at.get(callee);
-                let Some(entry) = code.entry(callee, arity) else { return Ok(Trap::Call) };
-                if !at.call(window, callee, entry) {
+                at.set(window.plus(1 + arity.get()), at.get(last));
+                let Some(entry) = code.entry(callee, arity.get() as u32) else {
+                    return Ok(Trap::Call);
+                };
+                at.set(window.plus(Reg::CALLEE.index()), callee);
+                if !at.call(window, entry) {
                     return Ok(Trap::Grow);
                 }
             }
-            Op::CallKnown { window, callee, entry } => {
-                if !at.call(window, at.get(callee), entry) {
+            Op::CallKnown { into, window, src, entry } => {
+                at.set(window.plus(into.get()), at.get(src));
+                if !at.call(window, entry) {
                     return Ok(Trap::Grow);
                 }
             }
@@ -197,11 +208,11 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 at.set(Reg::CALLEE, callee);
                 at.jump(Label(entry));
             }
-            Op::TailKnown { callee, entry } => {
-                at.set(Reg::CALLEE, at.get(callee));
+            Op::TailKnown { dst, src, entry } => {
+                at.set(dst, at.get(src));
                 at.jump(Label(entry));
             }
-            Op::CallLater { .. } => return Ok(Trap::Call),
+            Op::CallLater { .. } | Op::TailLater { .. } => return Ok(Trap::Call),
             Op::Return { src } => at.leave(at.get(src)),
             Op::ReturnConst { value } => at.leave(value),
             Op::Halt { src } => return Ok(Trap::Halt(at.get(src))),
@@ -276,7 +287,11 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
 
 #[inline(always)]
 fn equal(state: &State, a: Value, b: Value) -> bool {
-    if a.both_ints(b) { a == b } else { state.heap.equal(a, b) }
+    match a == b {
+        same if a.both_ints(b) => same,
+        same if a.is(Kind::TEXT) && b.is(Kind::TEXT) => same || state.heap.same_text(a, b),
+        _ => state.heap.equal(a, b),
+    }
 }
 
 #[inline(always)]

@@ -166,18 +166,14 @@ impl<'p> Machine<'p> {
 
     /// Makes a call that needs the compiler, or that is an error.
     fn call(&mut self) -> Fallible<()> {
-        let at = self.stack.at.next - 1;
-        let (window, callee, arity) = match self.compiler.code.ops[at] {
-            Op::Call { window, callee, arity } => (Some(window), callee, arity as usize),
+        let (window, callee, arity) = match self.compiler.code.ops[self.stack.at.next - 1] {
+            Op::Call { window, callee, arity, .. } => (Some(window), callee, arity.get()),
             Op::TailCall { callee, arity } => (None, callee, arity as usize),
-            Op::CallLater { tail, window, callee, routine } => {
-                let entry = self.compile(routine)?;
-                self.compiler.code.ops[at] = match tail {
-                    true => Op::TailKnown { callee, entry },
-                    false => Op::CallKnown { window, callee, entry },
-                };
-                self.stack.at.next = at;
-                return Ok(());
+            Op::CallLater { into, window, src, routine } => {
+                return self.resolve(routine, |entry| Op::CallKnown { into, window, src, entry });
+            }
+            Op::TailLater { dst, src, routine } => {
+                return self.resolve(routine, |entry| Op::TailKnown { dst, src, entry });
             }
             _ => unreachable!("only calls trap as calls"),
         };
@@ -201,6 +197,14 @@ impl<'p> Machine<'p> {
             true => self.make_room(),
             false => Ok(()),
         }
+    }
+
+    /// Replaces the last instruction with a direct call of a routine, and goes back to it.
+    fn resolve(&mut self, routine: RoutineId, call: impl FnOnce(u32) -> Op) -> Fallible<()> {
+        let entry = self.compile(routine)?;
+        self.stack.at.next -= 1;
+        self.compiler.code.ops[self.stack.at.next] = call(entry);
+        Ok(())
     }
 
     fn compile(&mut self, routine: RoutineId) -> Fallible<u32> {
