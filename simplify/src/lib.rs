@@ -44,14 +44,20 @@ pub struct Simplified {
 
 /// Simplifies a program's contracts.
 pub fn simplify(program: Program, options: &Options) -> Simplified {
-    with_deep_stack(|| match options.level {
-        _ if options.level == Level::None || program.tables.sites().len() == 0 => {
-            Simplified { program, firings: Vec::new(), notes: Vec::new() }
-        }
-        Level::Full if !options.without.contains(&Rule::Prove) => {
-            rewrite_and_prove(program, options)
-        }
-        _ => rewrite(&program, options),
+    with_deep_stack(|| {
+        let (written, mut has_contracts) = (program.tables.vars().len(), false);
+        program.for_each_assertion(&mut |_| has_contracts = true);
+        let mut simplified = match options.level {
+            level if level == Level::None || !has_contracts => {
+                return Simplified { program, firings: Vec::new(), notes: Vec::new() };
+            }
+            Level::Full if !options.without.contains(&Rule::Prove) => {
+                rewrite_and_prove(program, options)
+            }
+            _ => rewrite(&program, options),
+        };
+        driver::tidy(&mut simplified.program, written);
+        simplified
     })
 }
 

@@ -34,7 +34,7 @@ const CASES: &[Case] = &[
     Case {
         rule: Rule::UnfoldOverload,
         fires: "(input @[l] (Number -> Number) & (String -> String))(1)",
-        must_not: &["fun f(x) @ (Number -> Any) & (String -> Any) = f(1); f"],
+        must_not: &["fun f(x) @ (Number -> Any) & (String -> Any) = f(x); f"],
     },
     Case {
         rule: Rule::UnfoldOp,
@@ -226,4 +226,13 @@ fn a_region_that_runs_out_of_budget_says_so_and_keeps_its_checks() {
     let mut left = 0;
     program.for_each_assertion(&mut |_| left += 1);
     assert_eq!(left, 1000);
+}
+
+#[test]
+fn what_was_made_for_a_check_goes_with_it() {
+    let source = "fun f(x, y) @ ((Number, Number) -> Number) & ((String, Any) -> String) = x;
+                  f(if input then 1 else \"a\", 1 + 1)";
+    assert!(text(source, Level::Subset, &[]).contains("let arg"));
+    let plain = "fun f(x, y) = x;\n\nf(if input then 1 else \"a\", 1 + 1)\n";
+    assert_eq!(text(source, Level::Full, &[]), plain);
 }

@@ -18,6 +18,15 @@ pub struct Branch<'p> {
     pub end: Scope,
 }
 
+/// Whether two expressions are one call of a name on names, with no checks.
+fn is_same_call(a: &Expr, b: &Expr) -> bool {
+    let atoms = |expr: &Expr| match &expr.kind {
+        ExprKind::Call(callee, args) => args.iter().chain([&**callee]).map(Expr::atom).collect(),
+        _ => None::<Vec<Atom>>,
+    };
+    atoms(a).is_some_and(|call| Some(call) == atoms(b))
+}
+
 impl<'p> Driver<'p> {
     pub(super) fn expr(&mut self, expr: &'p Expr) -> Expr {
         self.value(expr).close()
@@ -196,7 +205,17 @@ impl<'p> Driver<'p> {
         branches: [Branch<'p>; 2],
         span: Span,
     ) -> Value<'p> {
+        let is_idle = match &test.kind {
+            ExprKind::Meets(operand, contract, _) => {
+                self.world.facts.is_some()
+                    && operand.atom().is_some()
+                    && self.world.is_quiet(contract)
+            }
+            _ => false,
+        };
         self.join(branches.into(), span, |bodies| match <[Expr; 2]>::try_from(bodies) {
+            // The leaves of a decision tree differ only in their checks, and those may be proven.
+            Ok([yes, no]) if is_idle && is_same_call(&yes, &no) => yes.kind,
             Ok([yes, no]) => ExprKind::If(Box::new(test), Box::new(yes), Box::new(no)),
             Err(_) => unreachable!("two branches give two bodies"),
         })

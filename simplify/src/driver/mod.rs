@@ -11,6 +11,7 @@ mod entry;
 mod expr;
 mod function;
 mod split;
+mod tidy;
 mod usage;
 mod value;
 
@@ -23,6 +24,7 @@ use calculus::{Audience, Effect, FileId, Span};
 use draft::Draft;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::rc::Rc;
+pub use tidy::tidy;
 use value::Value;
 
 /// What is known at a point of the program.

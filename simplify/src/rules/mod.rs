@@ -46,6 +46,7 @@ definitions! {
     UnfoldIntersection: unfold::intersection,
     UnfoldFunction: unfold::function,
     UnfoldOverload: unfold::overload,
+    UnfoldOverload: unfold::overload_in_place,
     UnfoldOp: unfold::operand,
     Unroll: motion::unroll,
     Lower: motion::lower,

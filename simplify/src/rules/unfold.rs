@@ -1,6 +1,7 @@
 //! The steps of monitoring, done ahead of time.
 
-use super::fork;
+use super::{fork, known};
+use crate::Rule;
 use crate::region::{Graph, Node, Op, Slot, Step, Term};
 use calculus::term::{Arrow, Contract, ContractKind, Junction, Link, Sort, Substitution};
 
@@ -106,6 +107,47 @@ pub fn overload(graph: Graph, node: &Node) -> Vec<Term> {
         Some(Op::Call.of([Term::Class(callee).then(monitors), node.children[1].into()]))
     };
     graph.checks(node.children[0]).filter_map(unfold).collect()
+}
+
+/// `(M @ι (I -> A) & Q)(V)` = `(M @ι (I' -> A) & Q')(V)`, where `verify` makes `I'` of `I`
+///
+/// This is `unfold/overload`, `unfold/function` and `verify`, and then the way back. It saves the
+/// same checks, and the machine needs no variables for an overload that is left whole.
+pub fn overload_in_place(graph: Graph, node: &Node) -> Vec<Term> {
+    let Op::Call = *node.op else { return Vec::new() };
+    let world = graph.world();
+    let settle = |(step, callee): (&Step, _)| {
+        let is_whole =
+            world.sort(&step.contract) == Sort::Delayed && !fork::takes_overload(graph, step);
+        operands(graph, step, Junction::And).filter(|_| is_whole)?;
+        let settled = step.with(verified(graph, &step.contract)?);
+        Some(Op::Call.of([Term::Class(callee).then([settled]), node.children[1].into()]))
+    };
+    let is_wanted = world.allows(Rule::UnfoldFunction) && world.allows(Rule::Verify);
+    graph.checks(node.children[0]).filter(|_| is_wanted).filter_map(settle).collect()
+}
+
+/// An overload with the answers on constant arguments filled in; none if there are none.
+fn verified(graph: Graph, contract: &Contract) -> Option<Contract> {
+    let kind = match graph.world().tables().unalias(contract).kind() {
+        ContractKind::Junction(Junction::And, a, b) => match [a, b].map(|c| verified(graph, c)) {
+            [None, None] => return None,
+            [x, y] => ContractKind::Junction(
+                Junction::And,
+                x.unwrap_or(a.clone()),
+                y.unwrap_or(b.clone()),
+            ),
+        },
+        ContractKind::Arrow(arrow) if arrow.domain.len() == graph.arguments().len() => {
+            let mut settled = arrow.clone();
+            for (slot, (_, part)) in graph.arguments().zip(&mut settled.domain) {
+                *part = known::evaluate(graph, slot, part).unwrap_or(part.clone());
+            }
+            (settled != *arrow).then_some(ContractKind::Arrow(settled))?
+        }
+        _ => return None,
+    };
+    Some(kind.at(contract.span()))
 }
 
 /// `op(M @ι Q)` = `op(M)`
