@@ -294,6 +294,15 @@ fn finished_calls_free_their_constraints() {
 }
 
 #[test]
+fn a_pending_check_keeps_only_what_it_reads() {
+    let source = "fun fresh(n, xs) = if n == 0 then xs else fresh(n - 1, [n, ..xs]);
+         fun go(n, xs) @ (n: Any, Any) -> flat(fun (r) => r > n) =
+           if n == 0 then 5000 else go(n - 1, fresh(200, []));
+         go(2000, [])";
+    assert_eq!(confined(source, counting()), value("5000"));
+}
+
+#[test]
 fn pending_checks_merge() {
     for (ping, pong) in [
         ("Natural -> flat(fun (n) => n < 9)", "Natural -> Positive"),

@@ -1,9 +1,9 @@
 //! The regular-type cache, after Stulova, Morales and Hermenegildo, "Practical run-time checking
 //! via unobtrusive property caching".
 //!
-//! It remembers that a list cell, a record or constructed data met, or failed, an *instance*: a state of a
-//! tree automaton, together with the values that the state's predicates capture. Values never
-//! change, so an entry is true for as long as its value lives. Any entry may be forgotten.
+//! It remembers that a list cell, a record or constructed data met, or failed, an *instance*: a
+//! state of a tree automaton, together with the values that the state's predicates capture. Values
+//! never change, so an entry is true for as long as its value lives. Any entry may be forgotten.
 
 mod stamps;
 mod table;

@@ -112,7 +112,16 @@ pub(crate) struct Note {
     pub pending: Option<PendingId>,
 }
 
-/// Names some repeatable checks on the result of a call; see [`Code::pending`].
+/// Checks on the result of a call, after which the result is returned.
+#[derive(Clone)]
+pub(crate) struct Pending {
+    /// What they read beside the result, in order.
+    pub reads: Vec<Read>,
+    /// Whether they may be left out between two like them.
+    pub merges: bool,
+}
+
+/// Names a [`Pending`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PendingId(pub u32);
 
@@ -191,8 +200,7 @@ pub(crate) struct Code {
     pub keys: Vec<Name>,
     /// For each slot, its constant, unless it is a variable.
     pub slots: Vec<Option<Constant>>,
-    /// For each [`PendingId`], what the checks read beside the result.
-    pub pending: Vec<Vec<Read>>,
+    pub pending: Vec<Pending>,
     pub routes: Vec<Route>,
     pub clues: Clues,
     /// The most registers that any routine has.

@@ -3,6 +3,7 @@
 //! An instruction writes its destination last, and jumps to its target if its test holds.
 
 use super::{Label, Reg, RoutineId, Slot};
+use crate::monitor::Root;
 use crate::value::{Kind, Tag, Value};
 use calculus::term::{Builtin, Link, Prim, SiteId};
 
@@ -140,6 +141,8 @@ pub(crate) enum Op {
     Invert { dst: Reg, src: Reg },
     /// Attaches the outcome false.
     Fail { variable: Reg },
+    /// Ends the run, as `Fail` does at a root.
+    Blame { root: Root },
     /// Makes a monitor.
     Wrap { len: Short, dst: Reg, wrapper: RoutineId, fields: Operands },
     /// Fills the holes in the members of a group, which are in the registers from `first` on.

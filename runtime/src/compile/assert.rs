@@ -8,7 +8,7 @@ use super::flat::Probe;
 use super::instance::Role;
 use super::scope::{Binding, Place};
 use super::sink::Sink;
-use crate::code::{Clue, Op, PendingId, Read, Reg};
+use crate::code::{Clue, Op, Pending, PendingId, Read, Reg};
 use calculus::term::{
     Assertion, Builtin, Contract, ContractKind, Expr, ExprKind, Junction, Link, SiteId, Sort,
 };
@@ -65,22 +65,20 @@ impl Compiler<'_> {
 
     /// The register and the destination for a value that goes to `dest` under `layers`.
     ///
-    /// If repeatable checks are all that keeps a call from being a tail call, the call is marked,
-    /// and the machine drops the frames that repeat one another.
+    /// If these checks are all that keeps a call from being a tail call, the call is marked. The
+    /// machine then frees what else its frame holds, and drops frames that repeat one another.
     pub(super) fn before(&mut self, layers: &[Layer], dest: Dest) -> (Reg, Dest) {
         let dst = dest.reg().unwrap_or_else(|| self.temp());
         let may_merge = |Layer { contract, sink, .. }: &Layer| match self.tables.is_flat(contract) {
             true => self.is_steady(contract) || sink.is_root() && self.is_blind(contract),
             false => self.is_steady(contract) && sink.is_root(),
         };
-        let mut reads = match dest {
-            Dest::Return if self.config.lean => Vec::new(),
+        let Pending { mut reads, merges } = match dest {
+            Dest::Return => Pending { reads: Vec::new(), merges: self.config.lean },
             Dest::Checked(_, outer) => self.code.pending[outer.0 as usize].clone(),
-            _ => return (dst, Dest::Reg(dst)),
+            Dest::Reg(_) => return (dst, dest),
         };
-        if !layers.iter().all(may_merge) {
-            return (dst, Dest::Reg(dst));
-        }
+        let merges = merges && layers.iter().all(may_merge);
         let mut places = Vec::new();
         for Layer { contract, sink, .. } in layers {
             sink.reads(&mut places);
@@ -92,7 +90,8 @@ impl Compiler<'_> {
         }));
         reads.sort_unstable();
         reads.dedup();
-        (dst, Dest::Checked(dst, PendingId(enter(&mut self.code.pending, reads))))
+        let pending = enter(&mut self.code.pending, Pending { reads, merges });
+        (dst, Dest::Checked(dst, PendingId(pending)))
     }
 
     /// Asserts `layers`, innermost first, on a value that goes to `dest`.
@@ -241,6 +240,10 @@ impl Compiler<'_> {
             }
             let (explains, goes_on) = (this.config.trace, !sink.is_root());
             let probe = Probe { explains, goes_on, ..this.probe(Some(task.site)) };
+            if let (Sink::Root(root), false) = (sink, probe.explains) {
+                let failed = this.exit(*root);
+                return this.test(contract, value, probe, Jump::unless(failed));
+            }
             if !probe.explains {
                 this.test(contract, value, probe, Jump::when(done));
                 return this.fail(sink);

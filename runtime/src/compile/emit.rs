@@ -3,6 +3,7 @@
 use super::Compiler;
 use super::scope::Scope;
 use crate::code::{Clue, Constant, Label, Note, Op, Operands, Reg, RoutineId, Short, Slot};
+use crate::monitor::Root;
 use crate::value::Value;
 use calculus::Span;
 use std::rc::Rc;
@@ -18,6 +19,8 @@ pub(super) struct Frame {
     labels: Vec<u32>,
     /// The position of the latest label; instructions are not fused across it.
     joined: usize,
+    /// The roots that checks jump to when they fail.
+    exits: Vec<(Label, Root)>,
     /// The note for the next instruction.
     pub note: Note,
     pub scope: Scope,
@@ -39,6 +42,7 @@ impl Frame {
             end: top,
             labels: Vec::new(),
             joined: start,
+            exits: Vec::new(),
             note: Note::default(),
             scope: Scope::default(),
             outer: Rc::default(),
@@ -137,6 +141,13 @@ impl Compiler<'_> {
         self.frame.labels[label.0 as usize] = self.code.ops.len() as u32;
     }
 
+    /// A label that blames a root. It lies after the routine, so a passing check does not jump.
+    pub(super) fn exit(&mut self, root: Root) -> Label {
+        let label = self.label();
+        self.frame.exits.push((label, root));
+        label
+    }
+
     /// Compiles `work`, which may jump to its own end.
     pub(super) fn block(&mut self, work: impl FnOnce(&mut Self, Label)) {
         let end = self.label();
@@ -201,6 +212,10 @@ impl Compiler<'_> {
 
     /// Resolves the labels of the routine, and lets jumps skip what only jumps or returns.
     pub(super) fn finish(&mut self) {
+        for (label, root) in std::mem::take(&mut self.frame.exits) {
+            self.place(label);
+            self.emit(Op::Blame { root });
+        }
         let Frame { start, end, labels, .. } = &self.frame;
         let resolve = |label: &mut Label| label.0 = labels[label.0 as usize];
         self.code.ops[*start..].iter_mut().filter_map(Op::target_mut).for_each(resolve);

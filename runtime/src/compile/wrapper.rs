@@ -105,7 +105,10 @@ impl Compiler<'_> {
 
     /// Whether a call's checks of a first-order contract see nothing of other monitors.
     fn is_self_contained(&self, contract: &Contract) -> bool {
-        let is_dependent = |leaf: &Contract| matches!(leaf.kind(), ContractKind::Arrow(arrow) if arrow.is_dependent());
+        let is_dependent = |leaf: &Contract| match leaf.kind() {
+            ContractKind::Arrow(arrow) => arrow.is_dependent(),
+            _ => false,
+        };
         self.is_first_order(contract)
             && (self.is_steady(contract)
                 || self.is_blind(contract) && !self.leaves(contract).iter().any(is_dependent))

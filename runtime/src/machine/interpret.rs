@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::numbers;
 use super::state::State;
 use crate::code::{Code, Label, Op, Reg};
-use crate::monitor;
+use crate::monitor::{self, Verdict};
 use crate::stop::{Fallible, Limit, Stop};
 use crate::value::{Kind, Tag, Value};
 use calculus::term::{Builtin, Prim};
@@ -37,7 +37,10 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
         }};
     }
     macro_rules! arithmetic {
-        ($prim:ident, $ints:ident, $dst:expr, $a:expr, $b:expr $(, $sign:tt)? $(; $swapped:expr)?) => {{
+        (
+            $prim:ident, $ints:ident, $dst:expr, $a:expr, $b:expr
+            $(, $sign:tt)? $(; $swapped:expr)?
+        ) => {{
             let (a, b) = (at.get($a), $b);
             if a.both_ints(b) && let Some(value) = numbers::$ints(a, b) {
                 at.set($dst, value);
@@ -231,6 +234,9 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 {
                     return Err(Box::new(Stop::Blame(verdict)));
                 }
+            }
+            Op::Blame { root } => {
+                return Err(Box::new(Stop::Blame(Verdict::of(root, Value::NULL))));
             }
             Op::Wrap { len, dst, wrapper, fields } => {
                 made!(

@@ -106,7 +106,7 @@ impl Stack {
         Ok(())
     }
 
-    /// Wipes what lies above the running frame, and gives the rest: the roots of a collection.
+    /// Wipes what is known to be dead, and gives the frames: the roots of a collection.
     pub fn live(&mut self, code: &Code) -> &mut [Value] {
         let size = (2 * (self.at.base + code.widest)).max(ROOMY);
         if self.words.len() > 2 * size {
@@ -115,12 +115,32 @@ impl Stack {
         }
         let top = self.at.base + code.notes[self.at.next].frame as usize;
         self.words[top..].fill(Value::NULL);
+        if !code.pending.is_empty() {
+            self.wipe_waiting(code);
+        }
         &mut self.words[..top]
+    }
+
+    /// A tail call would have freed its caller's values, and a pending check must not keep them.
+    fn wipe_waiting(&mut self, code: &Code) {
+        let mut end = self.at.base;
+        while end > 0 {
+            let Link { next, window } = self.words[end].into();
+            end -= window.index();
+            let Some(PendingId(id)) = code.notes[next - 1].pending else { continue };
+            let reads = &code.pending[id as usize].reads;
+            let needs_closure = matches!(reads.last(), Some(Read::Captured(_)));
+            for reg in (Reg::CALLEE.0 + u32::from(needs_closure)..window.0).map(Reg) {
+                if reads.binary_search(&Read::Reg(reg)).is_err() {
+                    self.words[end + reg.index()] = Value::NULL;
+                }
+            }
+        }
     }
 
     /// Whether it is worth looking for frames to drop before the stack grows.
     pub fn may_merge(&self, code: &Code) -> bool {
-        !code.pending.is_empty() && (self.at.base > ROOMY || self.at.room < 0)
+        (self.at.base > ROOMY || self.at.room < 0) && code.pending.iter().any(|it| it.merges)
     }
 
     /// Drops the frames that only repeat checks.
@@ -156,12 +176,13 @@ impl Stack {
         let (mut run, mut end) = (0, self.at.base);
         for Position { next, base, .. } in self.frames().skip(1) {
             let frame = Waiting { base, end: std::mem::replace(&mut end, base), is_needed: true };
-            let Some(PendingId(id)) = code.notes[next - 1].pending else {
+            let merges = |id: &PendingId| code.pending[id.0 as usize].merges;
+            let Some(PendingId(id)) = code.notes[next - 1].pending.filter(merges) else {
                 run = waiting.len();
                 continue;
             };
             let (reads, seen, at) =
-                (&code.pending[id as usize], &mut seen[id as usize], waiting.len());
+                (&code.pending[id as usize].reads, &mut seen[id as usize], waiting.len());
             let is_same = |twins: &&mut Twins| {
                 let other = waiting[twins.innermost].base;
                 let agrees =

@@ -38,6 +38,14 @@ pub(crate) struct Verdict {
     pub cause: Value,
 }
 
+impl Verdict {
+    /// The verdict of a failed check at a root.
+    pub fn of(root: Root, cause: Value) -> Verdict {
+        let (route, party) = root.culprit();
+        Verdict { route, party, borrower: None, cause }
+    }
+}
+
 /// A variable with its subject and context swapped.
 pub(crate) fn invert(variable: Value) -> Value {
     let other = Tag::new(variable.kind(), variable.aux() ^ INVERTED).at(variable.index());
@@ -67,9 +75,10 @@ pub(crate) fn fail(heap: &mut Heap, mut variable: Value, mut cause: Value) -> Op
     while change != [0, 0] {
         if let Some(root) = Root::of(variable) {
             let failed = change.iter().position(|more| *more == 1)?;
-            let (route, party) = if failed == SUBJECT { root } else { root.inverted() }.culprit();
-            let party = borrower.map_or(party, |_| Party::Contract);
-            return Some(Verdict { route, party, borrower, cause });
+            let verdict =
+                Verdict::of(if failed == SUBJECT { root } else { root.inverted() }, cause);
+            let party = borrower.map_or(verdict.party, |_| Party::Contract);
+            return Some(Verdict { party, borrower, ..verdict });
         }
         if variable.aux() & INVERTED != 0 {
             change.reverse();

@@ -14,7 +14,7 @@ type Culprit = u32;
 const CULPRIT_BITS: u32 = 31;
 
 /// A root, or a variable from which every failure reaches a root.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Root {
     subject: Culprit,
     context: Culprit,
