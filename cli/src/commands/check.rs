@@ -109,8 +109,7 @@ fn explained(finding: &Finding) -> Diagnostic {
         message = message.at(detail.span, check + &detail.reason);
     }
     if !details.iter().any(|detail| span.contains(detail.span)) {
-        message =
-            message.at(*span, if is_violated { "the contract" } else { "the rest is verified" });
+        message = message.at(*span, "the contract");
     }
     match details.len().saturating_sub(MOST_PLACES) {
         0 => message,

@@ -285,6 +285,9 @@ fn an_opaque_type_is_sealed_unless_a_bad_value_leaks() {
     assert!(leaks("export fun bad(s) = Node(s, 1, Leaf);"));
     assert!(leaks("export fun bad(k) = Node(Leaf, k, Leaf); export fun worse(s) = Node(s, s, s);"));
     assert!(!leaks("export fun same(s) = s; export contract Is = flat(fun (s) => key(s) > 0);"));
+    proves(
+        "export opaque type Box = Box(Odd); export fun open(b) = match b { Box(n) => n @[yes] Odd };",
+    );
     let forged = "export contract Forged = flat(fun (k) => key(Node(Leaf, k, Leaf)));";
     proves(&format!("{module} {forged}").replace("LABEL", "no"));
 }

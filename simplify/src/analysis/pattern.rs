@@ -143,7 +143,7 @@ impl<'a> Matcher<'a> {
         let node = valid.fold(node, |node, sealed| {
             logic.meet(&node, &logic.having_outcome(&sealed.deep, true))
         });
-        match node.cases() {
+        match logic.heads(&node).cases() {
             [only] => layer.open(&only.shape).or(Some(fields)),
             _ => Some(fields),
         }
