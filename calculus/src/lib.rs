@@ -32,7 +32,7 @@ pub use resolve::{Invalid, Loader, NoFiles, load, load_text};
 pub use source::{File, FileId, Sources, Span};
 
 /// The deepest nesting of a program or an input that is accepted.
-pub const MAX_DEPTH: usize = 10_000;
+pub const MAX_DEPTH: usize = 25_000;
 
 /// Runs `work` on a stack that is large enough for any term within [`MAX_DEPTH`].
 ///

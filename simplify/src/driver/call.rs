@@ -2,7 +2,7 @@
 
 use super::expr::Branch;
 use super::usage::Reach;
-use super::{Draft, Driver, Value};
+use super::{Draft, Driver, Value, WIDEST_ROW};
 use crate::Rule;
 use crate::region::{Decision, Op, Slot, Step, Term};
 use calculus::Span;
@@ -28,7 +28,9 @@ fn is_dependent(tables: &Tables, contract: &Contract) -> bool {
 impl<'p> Driver<'p> {
     pub(super) fn call(&mut self, callee: &'p Expr, args: &'p [Expr], span: Span) -> Value<'p> {
         let call = match &callee.kind {
-            ExprKind::Lambda(lambda) if lambda.params.len() == args.len() => {
+            ExprKind::Lambda(lambda)
+                if lambda.params.len() == args.len() && args.len() <= WIDEST_ROW =>
+            {
                 self.applied_lambda(lambda, args, span)
             }
             _ => {
@@ -73,7 +75,8 @@ impl<'p> Driver<'p> {
         };
         let is_recursive = unrolled.is_some_and(|it| it.is_open);
         let (worker, guards) = unrolled.map(|it| (it.worker, it.guards.clone())).unzip();
-        if monitors.is_empty() && worker.is_none() {
+        if monitors.is_empty() && worker.is_none() || call.args.len() > WIDEST_ROW {
+            call.callee.checks.extend(monitors);
             return Value::unknown(call.close()).after(decls);
         }
 

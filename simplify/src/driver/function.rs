@@ -1,7 +1,7 @@
 //! Functions: what their contracts say of their parameters, and the region of their two ends.
 
 use super::usage::Reach;
-use super::{Draft, Driver, Value, entry};
+use super::{Draft, Driver, Value, WIDEST_ROW, entry};
 use crate::logic::Ty;
 use crate::region::{Op, Slot, Term};
 use crate::{Level, Rule};
@@ -23,7 +23,8 @@ impl<'p> Driver<'p> {
         span: Span,
     ) -> (Rc<Lambda>, Vec<Assertion>) {
         let params = lambda.params.clone();
-        let is_wrapped = guards.iter().all(|guard| self.world.is_monitor(&guard.contract));
+        let is_wrapped = params.len() <= WIDEST_ROW
+            && guards.iter().all(|guard| self.world.is_monitor(&guard.contract));
         // Under `lax`, a predicate that gets hold of the function calls it without its monitors.
         let is_guarded = is_wrapped && (reach != Reach::Anyone || self.predicates < Effect::Wild);
         let was_dead = self.scope.dead.is_some();

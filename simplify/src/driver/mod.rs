@@ -27,6 +27,9 @@ use std::rc::Rc;
 pub use tidy::tidy;
 use value::Value;
 
+/// The most arguments in one region. Its cost is the square of their number.
+const WIDEST_ROW: usize = 64;
+
 /// What is known at a point of the program.
 #[derive(Clone, Default)]
 struct Scope {

@@ -11,7 +11,10 @@ pub fn answer(outcome: bool, contract: &Contract) -> Contract {
 }
 
 fn is_open(graph: Graph, contract: &Contract) -> bool {
-    !contract.is(Builtin::Any) && !contract.is(Builtin::Never) && graph.world().is_flat(contract)
+    !contract.is(Builtin::Any)
+        && !contract.is(Builtin::Never)
+        && graph.world().is_flat(contract)
+        && graph.world().is_small(contract)
 }
 
 /// The answer to a flat contract on a slot that holds a constant.

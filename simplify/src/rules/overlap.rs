@@ -21,6 +21,7 @@ pub fn weaker_before(graph: Graph, node: &Node) -> Option<Term> {
     {
         return None;
     }
+    let below = Some(below).filter(|_| world.is_small(&strong.contract))?;
     Some(without_weaker(graph, strong, below, REACH)?.then([strong.clone()]))
 }
 
@@ -30,6 +31,7 @@ fn without_weaker(graph: Graph, strong: &Step, class: Id, reach: usize) -> Optio
     let is_weaker = |step: &Step| {
         (step.slot == strong.slot && step.is_at_root() && world.is_flat(&step.contract))
             && step.contract != strong.contract
+            && world.is_small(&step.contract)
             && world.logic.implies(&strong.contract, &step.contract)
     };
     quiet().find(|(step, _)| is_weaker(step)).map(|(_, before)| before.into()).or_else(|| {
