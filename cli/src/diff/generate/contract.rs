@@ -51,12 +51,13 @@ impl Generator {
         match ty {
             Ty::Scalar(_) | Ty::Counter => {
                 let flat = self.covering(ty.scalars().unwrap_or(Scalars::ALL), depth);
-                match self.below(40) {
+                match self.below(if self.style.mixed { 6 } else { 60 }) {
                     0 if sort == Sort::Any => contract!("{flat} | {}", self.stray_arrow()),
                     1 if sort == Sort::Any => contract!("{} & {flat}", self.stray_arrow()),
                     _ => flat,
                 }
             }
+            Ty::Function(_) if self.style.probes && self.adorns(30) => self.busy_predicate(ty),
             Ty::Function(_) if sort == Sort::Flat => catom!("Function"),
             Ty::Function(signatures) => self.on_function(ty, signatures, depth),
             Ty::Either(scalars, other) => {
@@ -82,14 +83,20 @@ impl Generator {
         }
     }
 
+    /// `code` under a contract that an analysis might be tempted to think it meets.
+    pub fn tempt(&mut self, code: String, ty: &Ty) -> String {
+        expr!("{code} @{} {}", self.label(), self.mistaken(ty, Sort::Flat))
+    }
+
     /// A contract that some values of the type fail.
     fn mistaken(&mut self, ty: &Ty, sort: Sort) -> String {
         match ty {
             Ty::Scalar(scalars) if self.chance(70) => {
                 let overlaps = |passes: Scalars| !(passes & *scalars).is_empty();
-                let mut leaves = (0..8).map(|_| self.leaf());
-                let tighter =
-                    leaves.find(|leaf| overlaps(leaf.passes) && !scalars.within(leaf.passes));
+                let leaves = (0..8).map(|_| self.leaf());
+                let tighter = leaves
+                    .filter(|leaf| overlaps(leaf.passes) && !scalars.within(leaf.passes))
+                    .min_by_key(|leaf| (*scalars - leaf.passes).len());
                 catom!("{}", tighter.map_or("Never".into(), |leaf| leaf.text))
             }
             _ => {
@@ -110,6 +117,7 @@ impl Generator {
     fn on_function(&mut self, ty: &Ty, signatures: &[Signature], depth: u32) -> String {
         let delayed = self.guard(signatures, depth);
         let flat = match self.below(20) {
+            10.. if self.style.probes => (self.busy_predicate(ty), "&"),
             0 => return catom!("Function"),
             1 => (catom!("Function"), "&"),
             2 | 3 => (self.busy_predicate(ty), "&"),

@@ -93,8 +93,14 @@ impl Generator {
     fn parameters(&mut self, names: &[&str], types: &[Ty]) -> String {
         names.iter().zip(types).for_each(|(name, ty)| self.bind(name, ty.clone()));
         let mut checks = String::new();
-        while !names.is_empty() && self.budget > 0 && self.chance(self.style.contracts) {
+        let share =
+            self.style.contracts + if self.style.probes || self.style.hostile { 25 } else { 0 };
+        while !names.is_empty() && self.budget > 0 && self.chance(share) {
             let at = self.below(names.len());
+            if types[at].fits(&Ty::NUMBER) && self.style.hostile && self.chance(50) {
+                // On a bad argument this raises an error before the check is reached.
+                checks += &optional!("let _ = {} < 0; ", names[at]);
+            }
             let checked = self.assert(atom!("{}", names[at]), &types[at]);
             checks += &optional!("let {} = {checked}; ", self.pick(&[names[at], "_"]));
         }

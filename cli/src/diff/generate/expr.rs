@@ -53,6 +53,7 @@ impl Generator {
 
     fn compound(&mut self, ty: &Ty, depth: u32) -> Option<String> {
         match self.below(20) {
+            0..=2 | 16.. if self.style.numeric => self.operation(ty, depth),
             0..=5 => self.derived(ty, depth),
             6..=9 => self.operation(ty, depth),
             10 | 11 => Some(self.conditional(ty, depth)),
@@ -147,9 +148,14 @@ impl Generator {
             Some(name) => atom!("{name}"),
             None => self.expr(&Ty::Scalar(scalars), depth),
         };
-        Some(match op {
+        let code = match op {
             Neg => expr!("-{}", spell(right)),
             _ => expr!("{} {} {}", spell(left), op.name(), spell(right)),
+        };
+        Some(match self.below(if self.style.numeric { 4 } else { 40 }) {
+            0 => self.tempt(code, &Ty::Scalar(results)),
+            1 | 2 => self.assert(code, &Ty::Scalar(results)),
+            _ => code,
         })
     }
 
@@ -222,6 +228,9 @@ impl Generator {
             generator.scope.push(Entry::new(name, ty.clone()));
             let code = make(generator);
             match generator.chance(generator.style.contracts) {
+                _ if generator.style.numeric && generator.chance(40) => {
+                    expr!("let _ = {}; {code}", generator.tempt(atom!("{name}"), &ty))
+                }
                 true => expr!("let _ = {}; {code}", generator.assert(atom!("{name}"), &ty)),
                 false => code,
             }

@@ -3,6 +3,7 @@
 use super::Generator;
 use super::code::{atom, catom, contract, optional};
 use super::scalar::{ORDERINGS, Scalars, Test};
+use super::scope::Entry;
 use super::ty::Ty;
 use calculus::term::{Builtin, Prim};
 use calculus::value::Num;
@@ -50,9 +51,9 @@ impl Generator {
     pub fn declare_predicate(&mut self, export: &str) -> String {
         let test = Test::random(&mut self.rng, 2);
         let (name, x) = (self.fresh("P"), self.names(1)[0]);
-        let body = match self.below(10) {
-            0 if self.style.hostile => self.hostile(&test, x),
-            _ => test.on(x),
+        let body = match self.style.hostile && self.chance(60) {
+            true => self.hostile(&test, x),
+            false => test.on(x),
         };
         let function = name.to_lowercase();
         let (text, decl) = match self.below(5) {
@@ -75,10 +76,10 @@ impl Generator {
     /// A predicate's body that is as `test` where that holds, and elsewhere blames, fails or loops.
     fn hostile(&mut self, test: &Test, x: &str) -> String {
         let label = self.fresh("p");
-        let otherwise = match self.below(5) {
+        let otherwise = match self.below(12) {
             0 => format!("{}({x})", self.needs(SPIN, "spin")),
             1 => "error(\"no\")".into(),
-            2 => format!("(fun (u) => u @[{label}] Never)({x})"),
+            2..=4 => format!("(fun (u) => u @[{label}] Never)({x})"),
             _ => format!("({x} @[{label}] {}) && false", self.leaf().text),
         };
         format!("{} || ({otherwise})", test.on(x))
@@ -216,7 +217,13 @@ impl Generator {
             generator.scope.retain(|entry| entry.descent.is_none());
             let name = generator.names(1)[0];
             generator.bind(name, ty.clone());
-            let work = match generator.find(|entry| entry.ty.is_function()) {
+            let own =
+                (ty.is_function() && generator.chance(80)).then(|| Entry::new(name, ty.clone()));
+            let work = match own.or_else(|| generator.find(|entry| entry.ty.is_function())) {
+                // What it may get away with depends on the monitor.
+                Some(function) if generator.style.probes => {
+                    generator.recklessly(|g| g.exercise(&function))
+                }
                 Some(function) => generator.exercise(&function),
                 None => generator.expr(&Ty::BOOLEAN, 1),
             };

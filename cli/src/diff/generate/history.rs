@@ -5,7 +5,7 @@
 //! end of a history of calls, and nothing after it can cover up its loss.
 
 use super::Generator;
-use super::code::{atom, optional};
+use super::code::{atom, expr, optional};
 use super::scope::Entry;
 use super::ty::Ty;
 
@@ -65,6 +65,11 @@ impl Generator {
             (code, ty) = (self.exercise(&Entry::new(code, ty)), Ty::UNKNOWN);
         }
         let name = self.fresh("u");
+        if self.style.hostile && self.chance(25) {
+            // Under a predicate, an error does not end the run.
+            history.decls += &optional!("let _ = 0;\nfun {name}(_) = [{code}];\n");
+            (code, ty) = (atom!("(0 is flat({name}))"), Ty::UNKNOWN);
+        }
         history.decls += &optional!("let {name} = {code};\n");
         history.length += 1;
         if !ty.is_function() {
@@ -86,6 +91,13 @@ impl Generator {
             return (self.cons(shape, head, returned), bag.clone());
         }
         match self.find(|entry| entry.ty.is_function()).filter(|_| self.chance(90)) {
+            Some(Entry { text, ty, .. }) if self.style.probes && self.chance(40) => {
+                let probe = self.busy_predicate(&ty);
+                match self.chance(50) {
+                    true => (expr!("{text} is {probe}"), Ty::BOOLEAN),
+                    false => (expr!("{text} @{} {probe}", self.label()), ty),
+                }
+            }
             // A function that comes back keeps its name, to be called more than once.
             Some(function) if self.chance(75) => self.step(&function, |_| true, 1),
             Some(function) => (self.exercise(&function), Ty::UNKNOWN),

@@ -5,6 +5,7 @@ use super::code::{atom, optional};
 use super::scalar::Scalars;
 use super::scope::Entry;
 use super::ty::{Shape, Ty};
+use calculus::value::Num;
 
 /// How many inputs a program gets at most, besides the one that it was written for.
 const VARIATIONS: usize = 16;
@@ -77,6 +78,22 @@ impl Generator {
                     let slips = if is_bad { 600 } else { 0 };
                     unknown.json = self.slipping(slips, |generator| generator.json(&unknown.ty));
                 }
+            }
+            if round % 4 == 3 {
+                // Two tiny or two huge operands are what it takes to underflow or overflow.
+                let (class, json) = self.pick(&[
+                    (0.5, "1e-200"),
+                    (0.5, "5e-324"),
+                    (-1.5, "-1e-200"),
+                    (12.5, "1e200"),
+                    (0.0, "0.0"),
+                    (2.0, "2.0"),
+                ]);
+                let class = Ty::Scalar(Scalars::of(Num::Float(class)));
+                unknowns
+                    .iter_mut()
+                    .filter(|it| class.fits(&it.ty))
+                    .for_each(|it| it.json = json.into());
             }
             let input = input(&unknowns);
             inputs.extend((!inputs.contains(&input)).then_some(input));

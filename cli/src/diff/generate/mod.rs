@@ -62,6 +62,12 @@ struct Style {
     shape: Shape,
     /// Whether predicates may blame and code may loop.
     hostile: bool,
+    /// Whether predicates often call the functions that they check, and misuse them.
+    probes: bool,
+    /// Whether scalars are often under contracts that have a function contract in them.
+    mixed: bool,
+    /// Whether it is mostly arithmetic, with contracts on the results that almost hold.
+    numeric: bool,
     /// Whether bad values of the opaque type are made.
     leaks: bool,
     /// Whether the standard library is used.
@@ -89,23 +95,39 @@ impl Style {
             unknowns: pick(rng, &[0, 15, 40, 80]),
             shape: if library { Shape::List } else { pick(rng, &shapes) },
             hostile: rng.u32(..3) == 0,
+            probes: rng.u32(..5) == 0,
+            mixed: rng.u32(..5) == 0,
+            numeric: false,
             leaks: rng.bool(),
             library,
         };
-        if library || rng.u32(..10) < 7 {
-            return style;
-        }
-        Style {
-            loose: true,
-            slips: 0,
-            contracts: style.contracts / 2,
-            junctions: pick(rng, &[10, 30, 60]),
-            overloads: pick(rng, &[30, 50, 60]),
-            higher_order: pick(rng, &[25, 50, 70]),
-            data: style.data / 8,
-            unknowns: 80,
-            recursion: style.recursion / 2,
-            ..style
+        match rng.u32(..10) {
+            _ if library => style,
+            0..=2 => Style {
+                loose: true,
+                slips: 0,
+                contracts: style.contracts / 2,
+                junctions: pick(rng, &[10, 30, 60]),
+                overloads: pick(rng, &[30, 50, 60]),
+                higher_order: pick(rng, &[25, 50, 70]),
+                data: style.data / 8,
+                unknowns: 80,
+                recursion: style.recursion / 2,
+                ..style
+            },
+            3 | 4 => Style {
+                numeric: true,
+                slips: 0,
+                overloads: 0,
+                junctions: 0,
+                higher_order: style.higher_order / 3,
+                data: style.data / 3,
+                unknowns: 40,
+                probes: false,
+                mixed: false,
+                ..style
+            },
+            _ => style,
         }
     }
 }

@@ -64,7 +64,7 @@ impl Generator {
             let leaf = |leaf: &Leaf| Leaf::new(format!("{name}.{}", leaf.text), leaf.passes);
             self.leaves.extend(leaves.iter().map(leaf));
         }
-        for _ in 0..self.pick(&[0, 1, 2, 3]) {
+        for _ in 0..self.pick(&[0, 1, 2, 3]).max(u32::from(self.style.hostile)) {
             text += &self.declare_predicate(export);
         }
         if self.chance(10) {

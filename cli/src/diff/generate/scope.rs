@@ -117,7 +117,7 @@ impl Generator {
                 }
                 let mut args: Vec<String> = entry.descent.iter().cloned().collect();
                 args.extend(signature.params.iter().map(|param| self.expr(param, depth)));
-                if self.chance(15) && self.slips() {
+                if self.chance(30) && self.slips() {
                     args.push("0".into());
                 }
                 (atom!("{code}({})", args.join(", ")), signature.result.clone())

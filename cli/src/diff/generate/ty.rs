@@ -112,6 +112,7 @@ impl Generator {
         }
         let [a, b] = [(); 2].map(|()| self.leaf().passes);
         let scalars = match self.below(10) {
+            _ if self.style.numeric => a & Scalars::NUMBER,
             0 => a | b,
             1 => a & b,
             2 => a & Scalars::INTEGER,
