@@ -127,7 +127,10 @@ impl Generator {
         leaves.retain(|leaf| !(leaf.passes & few).is_empty());
         leaves.sort_by_key(|leaf| leaf.passes & few);
         leaves.dedup_by_key(|leaf| leaf.passes & few);
-        // Each scalar gets a contract that excludes it, so that overloads differ in what they take.
+        let declared =
+            self.leaves[builtin_leaves().len().min(self.leaves.len())..].iter().step_by(2);
+        leaves.extend(declared.filter(|leaf| !(leaf.passes & few).is_empty()).cloned());
+        // Some scalars get a contract that excludes them, so that overloads differ in what they take.
         for _ in 0..2 {
             let odd = few.one(&mut self.rng);
             let text = format!("flat(fun (x) => x != {})", odd.literal(&mut self.rng, false));

@@ -90,7 +90,12 @@ impl Generator {
             let head = self.expr(item, 0);
             return (self.cons(shape, head, returned), bag.clone());
         }
-        match self.find(|entry| entry.ty.is_function()).filter(|_| self.chance(90)) {
+        let latest = self.scope.iter().rfind(|entry| entry.ty.is_function()).cloned();
+        let function = latest.filter(|_| self.chance(35));
+        match function
+            .or_else(|| self.find(|entry| entry.ty.is_function()))
+            .filter(|_| self.chance(90))
+        {
             Some(Entry { text, ty, .. }) if self.style.probes && self.chance(40) => {
                 let probe = self.busy_predicate(&ty);
                 match self.chance(50) {

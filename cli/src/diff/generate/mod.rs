@@ -103,6 +103,21 @@ impl Style {
         };
         match rng.u32(..10) {
             _ if library => style,
+            // Few functions, and many contracts on each value.
+            5 => Style {
+                loose: true,
+                slips: 0,
+                contracts: 50,
+                junctions: 30,
+                higher_order: pick(rng, &[0, 30]),
+                recursion: 0,
+                data: 0,
+                unknowns: 80,
+                hostile: rng.bool(),
+                probes: rng.bool(),
+                mixed: rng.bool(),
+                ..style
+            },
             0..=2 => Style {
                 loose: true,
                 slips: 0,

@@ -112,7 +112,10 @@ impl Generator {
             Ty::Function(signatures) => {
                 let choices: Vec<_> = signatures.iter().filter(|s| useful(&s.result)).collect();
                 let signature = self.pick(&choices);
-                if entry.descent.is_none() && self.chance(self.style.contracts / 4) {
+                let share =
+                    if self.style.probes { self.style.contracts } else { self.style.contracts / 3 };
+                while entry.descent.is_none() && self.budget > 0 && self.chance(share) {
+                    self.budget -= 1;
                     code = self.assert(atom!("{code}"), &entry.ty);
                 }
                 let mut args: Vec<String> = entry.descent.iter().cloned().collect();

@@ -188,7 +188,14 @@ impl Generator {
 
     pub fn signature(&mut self, arity: usize, depth: u32) -> Signature {
         let params: Vec<Ty> = (0..arity).map(|_| self.ty(depth)).collect();
-        let result = if arity > 0 && self.chance(30) { self.pick(&params) } else { self.ty(depth) };
+        let result =
+            if self.style.loose && self.style.higher_order > 0 && depth > 1 && self.chance(40) {
+                self.function_ty(0)
+            } else if arity > 0 && self.chance(30) {
+                self.pick(&params)
+            } else {
+                self.ty(depth)
+            };
         Signature { params, result }
     }
 
