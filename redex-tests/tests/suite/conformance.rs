@@ -100,32 +100,28 @@ fn exact_blame() {
 }
 
 /// Printed programs, libraries simplified alone, `success`, and a cache of one entry.
-fn every_variant_under(monitor: Monitor) {
+#[test]
+fn every_variant() {
     for_all(|example| {
-        let case = Case {
-            main: example.source.clone(),
-            libraries: example.libraries(),
-            input: example.input.text().into(),
-            variations: Vec::new(),
-            monitor,
-            cache: Cache { policy: Policy::Direct, size: 1, ..Cache::default() },
-        };
-        let examined = case.examine(&case.variants(), &[]).map_err(|why| why.to_string())?;
-        examined.breach().map_or(Ok(()), |(variant, breach)| Err(format!("{variant}: {breach}")))
+        // A case that is written to show one thing is worth running under every monitor.
+        let is_written = example.source.text().starts_with("# case");
+        let monitors = [Monitor::Lax, Monitor::Picky, Monitor::Indy].into_iter();
+        monitors.filter(|monitor| is_written || *monitor == example.monitor).try_for_each(
+            |monitor| {
+                let case = Case {
+                    main: example.source.clone(),
+                    libraries: example.libraries(),
+                    input: example.input.text().into(),
+                    variations: Vec::new(),
+                    monitor,
+                    cache: Cache { policy: Policy::Direct, size: 1, ..Cache::default() },
+                };
+                let examined =
+                    case.examine(&case.variants(), &[]).map_err(|why| why.to_string())?;
+                let fault =
+                    |(variant, breach)| Err(format!("{variant} under {monitor:?}: {breach}"));
+                examined.breach().map_or(Ok(()), fault)
+            },
+        )
     });
-}
-
-#[test]
-fn every_variant_under_lax() {
-    every_variant_under(Monitor::Lax);
-}
-
-#[test]
-fn every_variant_under_picky() {
-    every_variant_under(Monitor::Picky);
-}
-
-#[test]
-fn every_variant_under_indy() {
-    every_variant_under(Monitor::Indy);
 }

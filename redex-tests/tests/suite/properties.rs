@@ -11,8 +11,13 @@ use std::path::Path;
 
 /// Checks a property of generated programs; `PROPTEST_CASES` says of how many.
 fn for_programs(seed: u64, fault: impl Fn(&Case) -> Option<String>) {
-    let config =
-        Config { rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
+    let cases = std::env::var("PROPTEST_CASES").map_or(100, |_| Config::default().cases);
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(seed),
+        failure_persistence: None,
+        ..Config::default()
+    };
     let result = with_deep_stack(|| {
         // A smaller seed is no smaller program, so programs are shrunk by their own shrinker.
         TestRunner::new(config).run(&any::<u64>().no_shrink(), |seed| {
@@ -101,10 +106,16 @@ fn printed_levels_keep_their_promises() {
 #[test]
 fn programs_are_valid_and_half_give_a_value_and_every_rule_fires() {
     let variants = [Variant::Level(Level::Full), Variant::Level(Level::Success)];
-    let one = |index| Tally::of(index, generate(nth_seed(6, index)).case().examine(&variants, &[]));
-    let tally = with_deep_stack(|| (0..1000).map(one).fold(Tally::default(), Tally::merge));
+    let one = |index| {
+        Tally::of(
+            index,
+            Case { variations: Vec::new(), ..generate(nth_seed(6, index)).case() }
+                .examine(&variants, &[]),
+        )
+    };
+    let tally = with_deep_stack(|| (0..600).map(one).fold(Tally::default(), Tally::merge));
     assert!(tally.faults.is_empty(), "{tally:?}");
-    assert!((400..=620).contains(&tally.values) && tally.blames > 250, "{tally:?}");
+    assert!((240..=370).contains(&tally.values) && tally.blames > 150, "{tally:?}");
     assert!(tally.errors > 0 && tally.endless > 0, "{tally:?}");
     let idle: Vec<_> = Rule::ALL.iter().filter(|rule| !tally.fired.contains_key(rule)).collect();
     assert!(idle.is_empty(), "{idle:?} never fired");

@@ -11,6 +11,11 @@ impl Generator {
     /// A declaration, whose names stay in scope. `export` stands before each part of it.
     pub fn declaration(&mut self, export: &str, depth: u32) -> String {
         let is_top = depth >= Generator::DEPTH;
+        if self.chance(25)
+            && let Some(decl) = self.forwarder(export)
+        {
+            return optional!("{decl}");
+        }
         let decl = match self.below(if is_top { 14 } else { 26 }) {
             0..=4 => self.function(export, depth),
             5..=9 if self.chance(self.style.recursion) => self.recursion(export, depth),
@@ -66,6 +71,28 @@ impl Generator {
         let (params, body) = self.lambda(signatures, depth);
         self.bind(&name, ty);
         format!("{export}fun {name}({params}) {guards} = {body};\n")
+    }
+
+    /// A function that only passes its arguments on, so that another's contract becomes its own.
+    fn forwarder(&mut self, export: &str) -> Option<String> {
+        let callee = self.find(|entry| entry.ty.is_function() && entry.descent.is_none())?;
+        let Ty::Function(signatures) = &callee.ty else { return None };
+        let Signature { params, result } = self.pick(signatures);
+        let (mut names, mut types, mut args) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, param) in params.into_iter().enumerate() {
+            if self.chance(25) {
+                args.push(self.constant(&param));
+            } else {
+                args.push(atom!("a{at}"));
+                names.insert(0, format!("a{at}"));
+                types.insert(0, param);
+            }
+        }
+        let signatures = vec![Signature { params: types, result }];
+        let guards = if self.chance(40) { self.guards(&signatures) } else { String::new() };
+        let (name, body) = (self.fresh("f"), atom!("{}({})", callee.text, args.join(", ")));
+        self.bind(&name, Ty::Function(signatures));
+        Some(format!("{export}fun {name}({}) {guards} = {body};\n", names.join(", ")))
     }
 
     /// The parameters and the body of a function that has all the signatures.

@@ -120,7 +120,7 @@ impl Generator {
         if self.chance(50) {
             text += &self.declare_input();
         }
-        let count = if imports.is_empty() { self.pick(&[1, 1, 1, 2, 2, 3]) } else { self.below(2) };
+        let count = if imports.is_empty() { self.pick(&[1, 1, 2, 2, 2, 3]) } else { self.below(2) };
         (0..count).for_each(|_| text += &self.top_level(""));
         text
     }
