@@ -25,9 +25,9 @@ pub use logic::{Relation, Subcontracts};
 pub use options::{Level, Options};
 pub use rule::{Firing, Rule};
 
-use analysis::{Shallow, analyse};
+use analysis::{Clients, Shallow, analyse};
 use calculus::term::Program;
-use calculus::{Effects, with_deep_stack};
+use calculus::{Audience, Effects, with_deep_stack};
 use logic::Logic;
 use world::World;
 
@@ -44,6 +44,11 @@ pub struct Simplified {
 
 /// Simplifies a program's contracts.
 pub fn simplify(program: Program, options: &Options) -> Simplified {
+    let is_open = options.audience == Audience::Module && program.has_exports();
+    simplify_for(program, options, if is_open { Clients::Any } else { Clients::None })
+}
+
+fn simplify_for(program: Program, options: &Options, clients: Clients) -> Simplified {
     with_deep_stack(|| {
         let (written, mut has_contracts) = (program.tables.vars().len(), false);
         program.for_each_assertion(&mut |_| has_contracts = true);
@@ -52,7 +57,7 @@ pub fn simplify(program: Program, options: &Options) -> Simplified {
                 return Simplified { program, firings: Vec::new(), notes: Vec::new() };
             }
             Level::Full if !options.without.contains(&Rule::Prove) => {
-                rewrite_and_prove(program, options)
+                rewrite_and_prove(program, options, clients)
             }
             _ => rewrite(&program, options),
         };
@@ -68,16 +73,25 @@ fn rewrite(program: &Program, options: &Options) -> Simplified {
 }
 
 /// The rules bring each check to the call that needs it; only then is the program analysed.
-fn rewrite_and_prove(mut program: Program, options: &Options) -> Simplified {
+fn rewrite_and_prove(mut program: Program, options: &Options, clients: Clients) -> Simplified {
     let shallow = Shallow::prepare(&mut program, options.audience);
     let first = rewrite(&program, options);
     let effects = Effects::of(&first.program);
     let logic = Logic::new(&first.program, &effects);
-    let facts = analyse(&first.program, &logic, &shallow, options.audience);
-    let mut second =
-        driver::rewrite(&World::new(&first.program, options, &effects, &logic, Some(&facts)));
-    shallow.declare(&mut second.program);
+    let prove = |clients| {
+        let facts = analyse(&first.program, &logic, &shallow, clients);
+        let world = World::new(&first.program, options, &effects, &logic, Some(&facts));
+        let mut second = driver::rewrite(&world);
+        second.notes.extend(facts.note());
+        (shallow.declare(&mut second.program), second)
+    };
+    // An export that is called without its contract can build an invalid node. So shallow checks
+    // rest on clients not doing that, and nothing else is allowed to.
+    let trusting =
+        (clients == Clients::Any && !shallow.is_empty()).then(|| prove(Clients::Monitored));
+    let (_, mut second) =
+        trusting.filter(|(is_shallow, _)| *is_shallow).unwrap_or_else(|| prove(clients));
     second.firings.splice(..0, first.firings);
-    second.notes.splice(..0, first.notes.into_iter().chain(facts.note()));
+    second.notes.splice(..0, first.notes);
     second
 }

@@ -127,11 +127,7 @@ impl<'p> World<'p> {
 
     /// Whether no client can call into the program.
     pub fn is_closed(&self) -> bool {
-        let is_public =
-            |id: DefId| self.tables()[id].exported && self.tables()[id].span.file == FileId::MAIN;
-        self.options.audience == Audience::Program
-            || !self.program.exports.iter().any(|var| self.program.is_public(*var))
-                && !self.tables().defs().any(is_public)
+        self.options.audience == Audience::Program || !self.program.has_exports()
     }
 
     pub fn sort(&self, contract: &Contract) -> Sort {

@@ -63,6 +63,13 @@ impl Program {
         self.exports.contains(&var) && self.tables[var].module == Some(FileId::MAIN)
     }
 
+    /// Whether the main module exports anything.
+    pub fn has_exports(&self) -> bool {
+        let mut defs = self.tables.defs().map(|id| &self.tables[id]);
+        self.exports.iter().any(|var| self.is_public(*var))
+            || defs.any(|def| def.exported && def.span.file == FileId::MAIN)
+    }
+
     /// Visits every expression, outer ones first. Predicates are not entered.
     pub fn for_each_expr<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         for item in &self.items {

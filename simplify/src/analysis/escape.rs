@@ -4,6 +4,7 @@
 //! returns escapes too. What comes back from there is *foreign*. A foreign value may hold an
 //! invalid node of an opaque type only if one has escaped, which is how a type is sealed.
 
+use super::Clients;
 use super::frame::Frame;
 use super::position::Role;
 use super::solver::{CallSite, CellId, Code, InstanceId, Origin, Solver};
@@ -50,6 +51,12 @@ pub struct World {
     /// Whether it can call what it has without the monitors.
     strips: bool,
     reaches: FxHashMap<Contract, Reach>,
+}
+
+impl World {
+    pub fn of(clients: Clients) -> World {
+        World { strips: clients == Clients::Any, ..World::default() }
+    }
 }
 
 impl<'p> Solver<'p> {

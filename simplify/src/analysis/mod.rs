@@ -42,17 +42,26 @@ pub use primitive::only_literal;
 pub use shallow::Shallow;
 
 use crate::logic::Logic;
-use calculus::Audience;
 use calculus::term::Program;
 
-/// What holds on every run of `program`: on any input, under any monitor, and for any client that
-/// `audience` allows.
+/// Who can use the exports of the main module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Clients {
+    /// No one.
+    None,
+    /// Code that calls what it gets under its monitors.
+    Monitored,
+    /// Any code. Under `lax`, its predicates can call a function without its monitors.
+    Any,
+}
+
+/// What holds on every run of `program`: on any input, under any monitor, and for all `clients`.
 pub fn analyse<'p>(
     program: &'p Program,
     logic: &'p Logic,
     shallow: &'p Shallow,
-    audience: Audience,
+    clients: Clients,
 ) -> Facts<'p> {
     let domain = domain::Domain::new(program, logic, shallow);
-    Facts::gather(solver::Solver::solve(program, domain, audience))
+    Facts::gather(solver::Solver::solve(program, domain, clients))
 }

@@ -60,10 +60,15 @@ impl Shallow {
         shallow
     }
 
-    /// Declares each twin that `program` uses, right after its opaque type.
-    pub fn declare(&self, program: &mut Program) {
-        if self.sealed.is_empty() {
-            return;
+    /// Whether no check can become shallow.
+    pub fn is_empty(&self) -> bool {
+        self.sealed.is_empty()
+    }
+
+    /// Declares each twin that `program` uses, right after its opaque type. Gives whether it uses any.
+    pub fn declare(&self, program: &mut Program) -> bool {
+        if self.is_empty() {
+            return false;
         }
         let mut used = FxHashSet::default();
         program.for_each_assertion(&mut |assertion| note_names(&assertion.contract, &mut used));
@@ -78,6 +83,7 @@ impl Shallow {
                 members.extend([member].into_iter().chain(twin.copied().map(Member::Def)));
             }
         }
+        !twins.is_empty()
     }
 
     /// The opaque types that list a constructor.

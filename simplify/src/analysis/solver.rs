@@ -4,6 +4,7 @@
 //! grows. An instance runs again when its inputs or a cell that it read have grown. The youngest
 //! runs first, so a call has settled before its caller goes on.
 
+use super::Clients;
 use super::domain::Domain;
 use super::escape::World;
 use super::frame::Frame;
@@ -12,7 +13,7 @@ use super::summary::{Summaries, SummaryId};
 use super::value::{ClosureId, Slot, Value};
 use crate::logic::{Logic, Ty};
 use calculus::term::{Expr, Lambda, Program, Var, free_vars};
-use calculus::{Audience, FileId, Span};
+use calculus::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -138,7 +139,7 @@ pub struct Solver<'p> {
     pub depth: usize,
     /// How many monitors the running instance is inside.
     pub inlined: usize,
-    audience: Audience,
+    clients: Clients,
     budget: usize,
     cells: Vec<Cell>,
     waiting: BTreeSet<InstanceId>,
@@ -152,7 +153,7 @@ impl<'p> Solver<'p> {
     pub const MAIN: InstanceId = 0;
 
     /// Analyses a program until nothing grows, or the budget runs out.
-    pub fn solve(program: &'p Program, domain: Domain<'p>, audience: Audience) -> Solver<'p> {
+    pub fn solve(program: &'p Program, domain: Domain<'p>, clients: Clients) -> Solver<'p> {
         let mut size = program.items.len() + 1;
         program.for_each_expr(&mut |_: &Expr| size += 1);
         let mut solver = Solver {
@@ -164,13 +165,13 @@ impl<'p> Solver<'p> {
             lambdas: Vec::new(),
             positions: Positions::default(),
             summaries: Summaries::new(program),
-            world: World::default(),
+            world: World::of(clients),
             patterns: FxHashMap::default(),
             most_patterns: (PATTERN_WORK / size).clamp(PATTERNS.0, PATTERNS.1),
             steps: 0,
             depth: 0,
             inlined: 0,
-            audience,
+            clients,
             budget: BUDGET.0 + BUDGET.1 * size,
             cells: Vec::new(),
             waiting: BTreeSet::new(),
@@ -260,13 +261,13 @@ impl<'p> Solver<'p> {
         for item in &program.items {
             self.declare(frame, &item.decl)?;
             for var in item.decl.binders() {
-                if self.audience == Audience::Module && program.is_public(var) {
+                if self.clients != Clients::None && program.is_public(var) {
                     let value = self.variable(frame, var)?;
                     self.export(var, &value);
                 }
             }
         }
-        if self.audience == Audience::Module {
+        if self.clients != Clients::None {
             self.export_contracts(frame);
         }
         program.result.iter().try_for_each(|result| self.eval(frame, result).map(drop))?;

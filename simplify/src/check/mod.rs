@@ -5,9 +5,9 @@ mod lint;
 mod remainder;
 mod violation;
 
-use crate::analysis::{Facts, Shallow, analyse};
+use crate::analysis::{Clients, Facts, Shallow, analyse};
 use crate::logic::Logic;
-use crate::{Level, Options, Rule, simplify};
+use crate::{Level, Options, Rule, simplify_for};
 use calculus::term::*;
 use calculus::{Audience, Diagnostic, Effects, FileId, Span};
 use describe::Describer;
@@ -98,7 +98,7 @@ fn analysed<T>(mut program: Program, work: impl FnOnce(&Analysed) -> T) -> T {
     let (program, logic) = (&program, &Logic::new(&program, &Effects::of(&program)));
     let mut assertions = FxHashMap::default();
     program.for_each_assertion(&mut |assertion| _ = assertions.insert(assertion.site, assertion));
-    let facts = analyse(program, logic, &shallow, Audience::Module);
+    let facts = analyse(program, logic, &shallow, Clients::Monitored);
     work(&Analysed { program, logic, facts, describer: Describer::new(program, logic), assertions })
 }
 
@@ -116,7 +116,7 @@ pub fn check(program: &Program) -> Report {
     let without = vec![Rule::PushIf, Rule::Condense, Rule::Blame, Rule::Subset, Rule::Lift];
     let options =
         Options { level: Level::Full, audience: Audience::Module, without, explain: false };
-    let simplified = simplify(opened.clone(), &options);
+    let simplified = simplify_for(opened.clone(), &options, Clients::Monitored);
     let leftovers = analysed(simplified.program, remainder::leftovers);
     analysed(opened, |source| {
         let mut warnings = lint::warnings(source, program);
