@@ -65,6 +65,16 @@ pub fn arrows(tables: &Tables, contract: &Contract) -> Vec<Arrow> {
     found
 }
 
+/// The `C` of `fun (r) => values(r) is List(C)`, which is how the library says "dictionary".
+fn dictionary_of(predicate: &Expr) -> Option<Contract> {
+    let ExprKind::Lambda(lambda) = &predicate.kind else { return None };
+    let ExprKind::Is(values, list) = &lambda.body.kind else { return None };
+    match (&values.kind, list.kind()) {
+        (ExprKind::Prim(Prim::Values, _), ContractKind::List(item)) => Some(item.clone()),
+        _ => None,
+    }
+}
+
 fn constants(program: &Program) -> Vec<Literal> {
     let mut found = vec![Literal::Null, Literal::Bool(true), Literal::Bool(false)];
     found.extend(
@@ -211,9 +221,21 @@ impl<'p> Sampler<'p> {
                 let choice = pick(&mut self.rng, &choices);
                 self.sample(&choice, depth)
             }
-            ContractKind::Flat(..) | ContractKind::Param(_) => {
-                self.such_that(&contract, Self::anything)
+            ContractKind::Flat(id, args) => {
+                match dictionary_of(&self.tables.predicate(*id, args)) {
+                    Some(item) => {
+                        let keys = &["a", "b", "key"]
+                            [..if depth > 0 { self.rng.u32(..4) as usize } else { 0 }];
+                        node(ExprKind::Record(
+                            keys.iter()
+                                .map(|key| ((*key).into(), self.sample(&item, depth - 1)))
+                                .collect(),
+                        ))
+                    }
+                    None => self.such_that(&contract, Self::anything),
+                }
             }
+            ContractKind::Param(_) => self.anything(),
         }
     }
 
@@ -240,8 +262,12 @@ impl<'p> Sampler<'p> {
 
     /// A value for one side of an intersection; for two record shapes, with the fields of both.
     fn both(&mut self, a: &Contract, b: &Contract, depth: i32) -> Expr {
-        let says_more =
-            |it: &Contract| !matches!(self.tables.unalias(it).kind(), ContractKind::Flat(..));
+        let says_more = |it: &Contract| match self.tables.unalias(it).kind() {
+            ContractKind::Flat(id, args) => {
+                dictionary_of(&self.tables.predicate(*id, args)).is_some()
+            }
+            _ => true,
+        };
         let (first, second) = match (says_more(a), says_more(b)) {
             (true, false) => return self.sample(a, depth),
             (false, true) => return self.sample(b, depth),

@@ -156,3 +156,10 @@ fn random_programs_depend_on_the_seed_alone() {
     assert!(report["rules"]["unroll"].as_u64() > Some(0));
     assert!(!sandbox.path("lcon-failures").exists());
 }
+
+#[test]
+fn a_dictionary_gets_entries() {
+    let sandbox = Sandbox::new("import \"std/record\" as r; input @ r.Dictionary(\"x\")");
+    let trials = trials(&sandbox, "--level full");
+    assert!(ending_in(&trials, "value").iter().any(|it| it["input"] == r#"{"a":"x","b":"x"}"#));
+}

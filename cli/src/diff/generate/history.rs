@@ -33,7 +33,7 @@ impl Generator {
         if !passes(self, &history.text()) {
             return self.chance(20).then(|| history.text());
         }
-        let should_fail = self.chance(55);
+        let should_fail = self.chance(50);
         let wanted = self.pick(&[1, 2, 3, 4]) + if self.style.loose { 2 } else { 0 };
         let mut failing = None;
         for _ in 0..ATTEMPTS {
