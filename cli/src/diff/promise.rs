@@ -28,7 +28,7 @@ pub enum Promise {
 pub enum Verdict {
     /// It did.
     Kept,
-    /// A run hit a limit, so there is no telling.
+    /// The promise does not apply, as when a run hits a limit.
     Undecided,
     /// It did not.
     Broken(Breach),

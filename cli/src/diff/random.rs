@@ -1,7 +1,7 @@
 //! Small programs under every variant, and the totals of many.
 
 use super::project::Project;
-use super::promise::Breach;
+use super::promise::{Breach, Verdict};
 use super::trial::{Row, Trial};
 use super::variant::{Builder, Variant, run_original};
 use crate::{Cache, Checks, Config, Invalid, Monitor, Outcome, Rule, Source};
@@ -103,7 +103,13 @@ impl Case {
         config.fuel = Some(if ends { 4 * ENDLESS } else { GLIMPSE });
         let rows = variants.iter().map(|variant| {
             let ending = builder.build(*variant).and_then(|it| variant.run(&it, input, &config));
-            Row::judged(*variant, &original, ending, true)
+            let mut row = Row::judged(*variant, &original, ending, true);
+            if row.verdict == Verdict::Broken(Breach::LostBlame)
+                && builder.can_be_forged(*variant, monitor)
+            {
+                row.verdict = Verdict::Undecided;
+            }
+            row
         });
         Ok(Trial { input: input.into(), is_call: false, rows: rows.collect(), original })
     }
@@ -139,6 +145,9 @@ pub struct Tally {
     pub errors: u64,
     /// Not at all.
     pub endless: u64,
+    /// How many lost a violation in the one way that shallow checks allow: a client's predicate
+    /// under `lax` called an export without its monitor.
+    pub excused: u64,
     /// In how many programs each rule fired.
     pub fired: BTreeMap<Rule, u64>,
     /// The failures, in the order of their first programs.
@@ -158,6 +167,8 @@ impl Tally {
             Some(Outcome::Error(_)) => tally.errors = 1,
             _ => tally.endless = 1,
         }
+        let mut rows = examined.trials.iter().flat_map(|trial| &trial.rows);
+        tally.excused = rows.any(|row| row.verdict == Verdict::Undecided).into();
         tally.inputs = examined.trials.len() as u64;
         tally.fired.extend(examined.fired.iter().map(|rule| (*rule, 1)));
         tally.faults.extend(examined.breach().map(|it| Fault {
@@ -176,6 +187,7 @@ impl Tally {
         self.blames += other.blames;
         self.errors += other.errors;
         self.endless += other.endless;
+        self.excused += other.excused;
         for (rule, programs) in other.fired {
             *self.fired.entry(rule).or_default() += programs;
         }

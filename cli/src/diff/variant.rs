@@ -3,8 +3,8 @@
 use super::project::Project;
 use super::promise::{Ending, Promise};
 use crate::{Cache, Checks, Config, Level, Policy, Rule, Source};
-use calculus::term::{Decl, Program};
-use calculus::{Audience, prepare, print_program, step};
+use calculus::term::{Decl, DefBody, Program};
+use calculus::{Audience, Effect, Effects, Monitor, prepare, print_program, step};
 use simplify::{Options, simplify};
 use std::collections::BTreeSet;
 use std::fmt;
@@ -185,6 +185,19 @@ impl<'a> Builder<'a> {
             }
         };
         Ok(Rc::new(program))
+    }
+
+    /// Whether a library of `variant` has shallow checks that a predicate could get around. Under
+    /// `lax` that can call an export without its monitor, and so build an invalid value.
+    pub fn can_be_forged(&mut self, variant: Variant, monitor: Monitor) -> bool {
+        let opaque_types = |program: &Program| {
+            let bodies = program.tables.defs().map(|id| &program.tables[id].body);
+            bodies.filter(|body| matches!(body, DefBody::Variants { opaque: true, .. })).count()
+        };
+        variant == Variant::Libraries(Level::Full)
+            && monitor == Monitor::Lax
+            && self.build(variant).is_ok_and(|it| opaque_types(&it) > opaque_types(&self.loaded))
+            && Effects::of(&self.loaded).of_predicates() == Effect::Wild
     }
 
     /// Whether the audience makes no difference.

@@ -127,6 +127,12 @@ fn report(tally: &Tally, seed: u64, findings: &[Finding]) -> String {
     rows.extend(fired(tally).map(|(rule, programs)| vec![rule.to_string(), programs.to_string()]));
     text += &(columns(&rows) + "\n");
     text.extend(findings.iter().map(describe));
+    if tally.excused > 0 {
+        text += &format!(
+            "Set aside: {} whose predicates, under lax, can get around a library's shallow checks.\n",
+            count(tally.excused, "program")
+        );
+    }
     text + &match tally.faults.iter().map(|fault| fault.programs).sum() {
         0 => "No promise was broken.\n".into(),
         broken => format!("A promise was broken by {}.\n", count(broken, "program")),
@@ -160,8 +166,8 @@ fn tally_json(tally: &Tally, seed: u64, findings: &[Finding]) -> Value {
         "kept": findings.is_empty(),
         "programs": tally.programs,
     "inputs": tally.inputs,
-        "seed": seed,
-        "outcomes": {
+        "excused": tally.excused, "seed": seed,
+    "outcomes": {
             "value": tally.values,
             "blame": tally.blames,
             "error": tally.errors,
