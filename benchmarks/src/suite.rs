@@ -44,12 +44,12 @@ const fn program(
 
 #[rustfmt::skip]
 const PROGRAMS: &[Program] = &[
-    program(AddOne, "addone1", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
-    program(AddOne, "addone2", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
-    program(AddOne, "addone3", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
-    program(AddOne, "addone4", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
-    program(AddOne, "addone5", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
-    program(AddOne, "addone6", Calls, (1_000_000, "1000000"), (3_000_000, "3000000")),
+    program(AddOne, "addone1", Calls, (1_000_000, "1000000"), (20_000_000, "20000000")),
+    program(AddOne, "addone2", Calls, (1_000_000, "1000000"), (20_000_000, "20000000")),
+    program(AddOne, "addone3", Calls, (1_000_000, "1000000"), (20_000_000, "20000000")),
+    program(AddOne, "addone4", Calls, (1_000_000, "1000000"), (20_000_000, "20000000")),
+    program(AddOne, "addone5", Calls, (1_000_000, "1000000"), (20_000_000, "20000000")),
+    program(AddOne, "addone6", Calls, (1_000_000, "1000000"), (20_000_000, "20000000")),
     program(Classic, "deriv", Number, (30, "72211"), (130, "4706911")),
     program(Classic, "exp", Number, (14, "16384"), (20, "1048576")),
     program(Classic, "factorial", Number, (500, "4599"), (3_500, "45387")),

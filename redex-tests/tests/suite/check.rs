@@ -30,6 +30,7 @@ fn a_function_contract_is_judged_by_its_calls() {
         (DEC, "", Remains),
         (PLUS, r#"[plus(1, 2), plus("a", "b")]"#, Verified),
         (PLUS, "plus(1, input)", Remains),
+        ("fun f() @ (() -> Number) | (() -> Any) = 1;", "if input then f(0) else f()", Remains),
         (PLUS, r#"plus(1, "a")"#, Violated),
         ("fun f(x) @ Number -> String = x;", "", Violated),
         ("fun f(x) @ (Number -> String) & (String -> String) = x;", "f(1)", Violated),

@@ -73,6 +73,12 @@ impl<'a> Cursor<'a> {
         self.next = self.first.wrapping_add(target.0 as usize);
     }
 
+    /// Steps over two instructions, which must be ones that fall through.
+    #[inline(always)]
+    pub fn skip_two(&mut self) {
+        self.next = self.next.wrapping_add(2);
+    }
+
     #[inline(always)]
     pub fn jump_if(&mut self, condition: bool, target: Label) {
         if condition {

@@ -25,7 +25,7 @@ pub struct Facts<'p> {
     operands: FxHashMap<usize, Ty>,
     positions: Positions,
     arrivals: FxHashMap<PositionId, Value>,
-    wrong_arities: FxHashSet<PositionId>,
+    wrong_arities: FxHashMap<PositionId, Option<Span>>,
     /// The arguments of each call under a function contract, by its place.
     calls: FxHashMap<PositionId, BTreeMap<Span, Vec<Ty>>>,
     signatures: FxHashMap<usize, Vec<Signature>>,
@@ -53,7 +53,7 @@ impl<'p> Facts<'p> {
             operands: FxHashMap::default(),
             positions: Positions::default(),
             arrivals: FxHashMap::default(),
-            wrong_arities: FxHashSet::default(),
+            wrong_arities: FxHashMap::default(),
             calls: FxHashMap::default(),
             signatures: FxHashMap::default(),
             leaks: BTreeSet::new(),
@@ -85,7 +85,10 @@ impl<'p> Facts<'p> {
                     all.resize(all.len().max(args.len()), Ty::never());
                     all.iter_mut().zip(args).for_each(|(all, ty)| *all = logic.join(all, ty));
                 }
-                Note::WrongArity(position) => _ = self.wrong_arities.insert(*position),
+                Note::WrongArity(position, call) => {
+                    let first = self.wrong_arities.entry(*position).or_default();
+                    *first = first.or(*call);
+                }
             }
         }
         if let Code::Lambda(lambda) = instance.code {
@@ -145,7 +148,7 @@ impl<'p> Facts<'p> {
                 let mut left: Vec<_> =
                     parts.iter().map(|part| self.needed_at(logic, *part)).collect();
                 let is_idle = left.iter().all(|part| part.is(Builtin::Any))
-                    && !self.wrong_arities.contains(&id);
+                    && !self.wrong_arities.contains_key(&id);
                 let range = left.remove(arrow.domain.len());
                 let domain = arrow.domain.iter().map(|(name, _)| *name).zip(left).collect();
                 (ContractKind::Arrow(Arrow { domain, range }), is_idle)
@@ -183,6 +186,11 @@ impl<'p> Facts<'p> {
     /// The calls under the function contract at a position: where they are, and their arguments.
     pub fn calls(&self, id: PositionId) -> impl Iterator<Item = (&Span, &Vec<Ty>)> {
         self.calls.get(&id).into_iter().flatten()
+    }
+
+    /// A call under the function contract at a position that has the wrong number of arguments.
+    pub fn misfit(&self, id: PositionId) -> Option<Span> {
+        *self.wrong_arities.get(&id)?
     }
 
     /// The call patterns of a function.

@@ -95,7 +95,7 @@ impl<'p> Solver<'p> {
         let ((range, domain), (inner, args)) = (parts.split_last()?, inputs.split_first()?);
         let site = site.unwrap_or(CallSite { node: 0, span: contract.span() });
         if domain.len() != args.len() {
-            self.note(frame, Note::WrongArity(id));
+            self.note(frame, Note::WrongArity(id, (site.node != 0).then_some(site.span)));
             return if must_hold { None } else { self.call(frame, site, &inner.flow, args) };
         }
         let whole = self.logic.tables().unalias(&contract);

@@ -82,7 +82,8 @@ pub enum Note {
     /// A call under a function contract: its place and its arguments.
     Call(PositionId, Span, Vec<Ty>),
     /// A call under a function contract that has another number of arguments.
-    WrongArity(PositionId),
+    /// The place of the call is none if unknown code makes it.
+    WrongArity(PositionId, Option<Span>),
 }
 
 pub struct Instance {

@@ -76,6 +76,12 @@ fn open_checks(residual: &Analysed, id: PositionId, span: Option<Span>, found: &
             return parts.iter().for_each(|part| open_checks(residual, *part, span, found));
         }
         (Role::Arrow(parts), _) => {
+            let why = || "this call has another number of arguments".into();
+            found.extend(
+                facts
+                    .misfit(id)
+                    .map(|call| detail(residual, Some(call), &position.contract, why())),
+            );
             return parts.iter().for_each(|part| open_checks(residual, *part, None, found));
         }
         (Role::Unknown, _) => "it mentions itself, or is too large to follow".into(),
