@@ -13,7 +13,7 @@ use std::time::Duration;
 use wait4::Wait4;
 
 /// The CPU seconds after which a job sits out further rounds.
-const BUDGET: f64 = 0.8;
+const BUDGET: f64 = 2.0;
 /// The exit status of `lcon` when it runs out of fuel.
 const LIMIT_STATUS: i32 = 4;
 

@@ -261,6 +261,18 @@ fn a_growing_list_is_checked_once_whatever_else_it_meets() {
 }
 
 #[test]
+fn a_check_that_shares_an_instruction_with_a_sum_does_all_that_the_two_would() {
+    let edges = ["4611686018427387903", "-4611686018427387904", "9223372036854775807"];
+    for operand in ["0", "1", "-1", "0.5", "\"a\""].into_iter().chain(edges) {
+        for contract in ["Number", "Integer", "Natural", "Positive"] {
+            for sum in ["+ 1", "- 1", "- -536870912"] {
+                agreed(&format!("fun f(x) = (x @ {contract}) {sum}; [f({operand}), f]"));
+            }
+        }
+    }
+}
+
+#[test]
 fn a_value_a_million_deep_is_built_checked_compared_and_printed() {
     let source = "type Nat = Z | S(Nat);
          fun nat(n) = if n == 0 then Z else S(nat(n - 1));
