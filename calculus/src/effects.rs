@@ -39,6 +39,8 @@ enum Code {
     Predicate(PredId),
     /// A check of this declaration, its contract arguments aside.
     Def(DefId),
+    /// A check of whatever is given for this parameter.
+    Param(ParamId),
 }
 
 /// What one piece of code does itself, and what else it runs.
@@ -47,11 +49,20 @@ struct Scan<'a> {
     effect: Effect,
     runs: Vec<Code>,
     own_blames: FxHashSet<Var>,
+    /// Whether parameters count. In a declaration's own body they do not, as each use of it
+    /// shows its arguments. In a predicate they do: it may check them on a new value, and so loop.
+    follows_params: bool,
 }
 
 impl<'a> Scan<'a> {
     fn new(assumed: &'a FxHashSet<Contract>) -> Scan<'a> {
-        Scan { assumed, effect: Effect::Quiet, runs: Vec::new(), own_blames: FxHashSet::default() }
+        Scan {
+            assumed,
+            effect: Effect::Quiet,
+            runs: Vec::new(),
+            own_blames: FxHashSet::default(),
+            follows_params: true,
+        }
     }
 
     fn raise(&mut self, effect: Effect) {
@@ -63,6 +74,7 @@ impl<'a> Scan<'a> {
             _ if self.assumed.contains(contract) => return,
             ContractKind::Flat(id, _) => self.runs.push(Code::Predicate(*id)),
             ContractKind::Named(id, _) => self.runs.push(Code::Def(*id)),
+            ContractKind::Param(id) if self.follows_params => self.runs.push(Code::Param(*id)),
             _ => {}
         }
         contract.parts().into_iter().for_each(|part| self.contract(part));
@@ -188,7 +200,10 @@ impl<'a> Builder<'a> {
     fn def(&mut self, id: DefId) {
         if self.entered.insert(Code::Def(id)) {
             let contracts = self.tables[id].body.contracts();
-            self.define(Code::Def(id), |scan| contracts.iter().for_each(|c| scan.contract(c)));
+            self.define(Code::Def(id), |scan| {
+                scan.follows_params = false;
+                contracts.iter().for_each(|c| scan.contract(c));
+            });
             contracts.into_iter().for_each(|contract| self.contract(contract));
         }
     }
@@ -217,7 +232,7 @@ impl<'a> Builder<'a> {
         contract.parts().into_iter().for_each(|part| self.contract(part));
     }
 
-    /// Calling a parameter is as bad as calling the worst argument that it ever gets.
+    /// A parameter is as bad as the worst argument that it ever gets.
     fn pass(&mut self, params: &[Param], args: &[Arg]) {
         for (param, arg) in params.iter().zip(args) {
             match (param, arg) {
@@ -227,8 +242,11 @@ impl<'a> Builder<'a> {
                         Atom::Literal(_) => {}
                     });
                 }
-                // It may end up as an operand of `&` or `|`.
-                (_, Arg::Contract(arg)) => self.has_alternatives |= !self.tables.is_flat(arg),
+                (Param::Contract(param), Arg::Contract(arg)) => {
+                    // It may end up as an operand of `&` or `|`.
+                    self.has_alternatives |= !self.tables.is_flat(arg);
+                    self.define(Code::Param(*param), |scan| scan.contract(arg));
+                }
                 _ => {}
             }
         }
@@ -239,7 +257,8 @@ impl<'a> Builder<'a> {
         for cycle in kosaraju_scc(&self.graph) {
             // Recursion among declared contracts alone follows the data, and so it ends.
             let recurs = cycle.len() > 1 || self.graph.contains_edge(cycle[0], cycle[0]);
-            let loops = recurs && cycle.iter().any(|code| !matches!(code, Code::Def(_)));
+            let loops = recurs
+                && cycle.iter().any(|code| matches!(code, Code::Call(_) | Code::Predicate(_)));
             let own = cycle.iter().map(|code| self.own.get(code).copied().unwrap_or(Effect::Wild));
             let reached = cycle.iter().flat_map(|code| self.graph.neighbors(*code));
             let worst = own.chain(reached.filter_map(|code| known.get(&code).copied()));
@@ -253,15 +272,21 @@ impl<'a> Builder<'a> {
 impl Effects {
     /// Works them out.
     pub fn of(program: &Program) -> Effects {
-        let tables = &program.tables;
-        let mut assumed = FxHashSet::default();
-        for item in &program.items {
-            if let Decl::Assume(a, b) = &item.decl {
-                assumed.extend([a.clone(), b.clone(), tables.unalias(a), tables.unalias(b)]);
-            }
-        }
+        let plain = Effects::assuming(program, FxHashSet::default());
+        let sides = program.items.iter().flat_map(|item| match &item.decl {
+            Decl::Assume(a, b) => vec![a, b],
+            _ => Vec::new(),
+        });
+        // A check can end without blame and still rule out one side of a union, by a call.
+        let sides = sides.filter(|side| plain.is_repeatable(side));
+        let assumed: FxHashSet<_> =
+            sides.flat_map(|side| [side.clone(), program.tables.unalias(side)]).collect();
+        if assumed.is_empty() { plain } else { Effects::assuming(program, assumed) }
+    }
+
+    fn assuming(program: &Program, assumed: FxHashSet<Contract>) -> Effects {
         let mut builder = Builder {
-            tables,
+            tables: &program.tables,
             assumed: &assumed,
             graph: DiGraphMap::default(),
             own: FxHashMap::default(),
@@ -291,9 +316,12 @@ impl Effects {
             return Effect::Quiet;
         }
         let mut contracts = self.contracts.borrow_mut();
-        *contracts
-            .entry(contract.clone())
-            .or_insert_with(|| self.measure(|scan| scan.contract(contract)))
+        *contracts.entry(contract.clone()).or_insert_with(|| {
+            self.measure(|scan| {
+                scan.follows_params = false;
+                scan.contract(contract);
+            })
+        })
     }
 
     /// What evaluating an expression can do.

@@ -44,6 +44,12 @@ pub struct Simplified {
 
 /// Simplifies a program's contracts.
 pub fn simplify(program: Program, options: &Options) -> Simplified {
+    // A printed module reaches a shadowed built-in as `builtin.Name`, and cannot rename exports.
+    let is_builtin = |var: &_| program.is_public(*var) && &*program.tables[*var].name == "builtin";
+    if options.audience == Audience::Module && program.exports.iter().any(is_builtin) {
+        let notes = vec!["a module that exports the name `builtin` is left as it is".into()];
+        return Simplified { program, firings: Vec::new(), notes };
+    }
     let is_open = options.audience == Audience::Module && program.has_exports();
     simplify_for(program, options, if is_open { Clients::Any } else { Clients::None })
 }

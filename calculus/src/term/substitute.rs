@@ -2,6 +2,7 @@
 //!
 //! Substitution does not rename binders. That is safe because contracts are unfolded from the
 //! outside in: the names of a dependent contract are replaced before anything under them is.
+//! Code that unfolds under a name which it has not replaced must look out for capture.
 
 use super::*;
 use crate::Span;

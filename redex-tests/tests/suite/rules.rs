@@ -236,3 +236,11 @@ fn what_was_made_for_a_check_goes_with_it() {
     let plain = "fun f(x, y) = x;\n\nf(if input then 1 else \"a\", 1 + 1)\n";
     assert_eq!(text(source, Level::Full, &[]), plain);
 }
+
+#[test]
+fn a_predicate_that_loops_through_a_parameter_is_not_skipped() {
+    let looping = "contract W(C) = flat(fun (x) => [x] is C); contract T = List(W(T));";
+    assert!(text(&format!("{looping} [1] @ T | Any"), Level::Full, &[]).contains("T | Any"));
+    let ending = "contract W(C) = flat(fun (x) => [x] is C); contract T = List(W(List(Odd)));";
+    assert!(!text(&format!("{ending} input @ T | Any"), Level::Full, &[]).contains("input @"));
+}

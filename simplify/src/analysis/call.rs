@@ -20,7 +20,9 @@ impl Solver<'_> {
         args: &[Value],
     ) -> Option<Value> {
         let args: Vec<_> = args.iter().map(|arg| self.domain.portable(arg)).collect();
-        callee.iter().fold(None, |so_far, source| {
+        let outer = self.is_one_of_many;
+        self.is_one_of_many |= callee.iter().nth(1).is_some();
+        let result = callee.iter().fold(None, |so_far, source| {
             self.steps += 1;
             let result = match source {
                 Source::Closure(id) | Source::Wrapper(id) => {
@@ -31,7 +33,9 @@ impl Solver<'_> {
                 Source::ForeignPart | Source::Invalid(_) | Source::Leaked(_) => None,
             };
             self.domain.join_reached(so_far, result)
-        })
+        });
+        self.is_one_of_many = outer;
+        result
     }
 
     pub fn call_closure(
@@ -55,10 +59,13 @@ impl Solver<'_> {
             cells.into_iter().map(|cell| self.read(frame, cell)).collect::<Option<_>>()?;
         inputs.extend_from_slice(args);
         if let Code::Monitor(position) = code {
-            self.note(
-                frame,
-                Note::Call(position, site.span, args.iter().map(|arg| arg.ty.clone()).collect()),
-            );
+            let note = match self.is_one_of_many {
+                true => Note::Perhaps(position),
+                false => {
+                    Note::Call(position, site.span, args.iter().map(|arg| arg.ty.clone()).collect())
+                }
+            };
+            self.note(frame, note);
             if self.inlined < MOST_INLINED && self.monitors_in(&inputs[0].flow) <= 1 {
                 self.inlined += 1;
                 let result = self.run_monitor(frame, Some(site), position, &inputs);

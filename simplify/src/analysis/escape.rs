@@ -84,7 +84,13 @@ impl<'p> Solver<'p> {
         for def in tables.defs() {
             let Def { span, exported, .. } = tables[def];
             if exported && span.file == FileId::MAIN {
-                self.run_predicates(frame, &ContractKind::Named(def, Vec::new()).at(span));
+                let contract = ContractKind::Named(def, Vec::new()).at(span);
+                self.run_predicates(frame, &contract);
+                // What its predicates build can go to the contracts that the client gives it.
+                if !tables[def].params.is_empty() {
+                    let builds = self.reach(&contract).builds;
+                    self.escape(frame, &builds);
+                }
             }
         }
     }

@@ -26,6 +26,7 @@ pub struct Facts<'p> {
     positions: Positions,
     arrivals: FxHashMap<PositionId, Value>,
     wrong_arities: FxHashMap<PositionId, Option<Span>>,
+    doubtful: FxHashSet<PositionId>,
     /// The arguments of each call under a function contract, by its place.
     calls: FxHashMap<PositionId, BTreeMap<Span, Vec<Ty>>>,
     signatures: FxHashMap<usize, Vec<Signature>>,
@@ -54,6 +55,7 @@ impl<'p> Facts<'p> {
             positions: Positions::default(),
             arrivals: FxHashMap::default(),
             wrong_arities: FxHashMap::default(),
+            doubtful: FxHashSet::default(),
             calls: FxHashMap::default(),
             signatures: FxHashMap::default(),
             leaks: BTreeSet::new(),
@@ -85,6 +87,7 @@ impl<'p> Facts<'p> {
                     all.resize(all.len().max(args.len()), Ty::never());
                     all.iter_mut().zip(args).for_each(|(all, ty)| *all = logic.join(all, ty));
                 }
+                Note::Perhaps(position) => _ = self.doubtful.insert(*position),
                 Note::WrongArity(position, call) => {
                     let first = self.wrong_arities.entry(*position).or_default();
                     *first = first.or(*call);
@@ -191,6 +194,11 @@ impl<'p> Facts<'p> {
     /// A call under the function contract at a position that has the wrong number of arguments.
     pub fn misfit(&self, id: PositionId) -> Option<Span> {
         *self.wrong_arities.get(&id)?
+    }
+
+    /// Whether more calls than [`Facts::calls`] may be under the function contract at a position.
+    pub fn has_doubtful_calls(&self, id: PositionId) -> bool {
+        self.doubtful.contains(&id)
     }
 
     /// The call patterns of a function.

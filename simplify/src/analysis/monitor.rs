@@ -95,7 +95,10 @@ impl<'p> Solver<'p> {
         let ((range, domain), (inner, args)) = (parts.split_last()?, inputs.split_first()?);
         let site = site.unwrap_or(CallSite { node: 0, span: contract.span() });
         if domain.len() != args.len() {
-            self.note(frame, Note::WrongArity(id, (site.node != 0).then_some(site.span)));
+            let is_clients =
+                site.node == 0 && self.instances[frame.instance].origin.export.is_some();
+            let place = if site.node == 0 { contract.span() } else { site.span };
+            self.note(frame, Note::WrongArity(id, (!is_clients).then_some(place)));
             return if must_hold { None } else { self.call(frame, site, &inner.flow, args) };
         }
         let whole = self.logic.tables().unalias(&contract);

@@ -2,7 +2,7 @@
 
 use super::escape::Exposure;
 use super::solver::address;
-use calculus::term::{Assertion, Contract, ContractKind, Junction, Sort, Tables};
+use calculus::term::{Arrow, Assertion, Contract, ContractKind, Junction, Sort, Tables, Var};
 use rustc_hash::FxHashMap;
 
 pub type PositionId = usize;
@@ -62,6 +62,13 @@ impl Positions {
     }
 }
 
+/// Whether a function contract in `contract` gives an argument the name `var`.
+fn binds(contract: &Contract, var: Var) -> bool {
+    let names = |arrow: &Arrow| arrow.domain.iter().any(|(name, _)| *name == Some(var));
+    matches!(contract.kind(), ContractKind::Arrow(arrow) if names(arrow))
+        || contract.parts().into_iter().any(|part| binds(part, var))
+}
+
 struct Builder<'a> {
     tables: &'a Tables,
     all: &'a mut Vec<Position>,
@@ -80,9 +87,11 @@ impl Builder<'_> {
         let is_mixed = |open: &Contract| self.tables.sort(open) == Sort::Mixed;
         let is_reordered = self.exposure != Exposure::None && self.open.iter().any(is_mixed);
         self.open.push(contract.clone());
-        let role = match self.tables.unalias(contract).kind() {
+        let whole = self.tables.unalias(contract);
+        let role = match whole.kind() {
             _ if is_flat => Role::Flat,
-            _ if is_endless => Role::Unknown,
+            // In `S(n) = (m: A) -> S(m)`, unfolding the range would put `m` under its own binder.
+            _ if is_endless || contract.mentions(|var| binds(&whole, var)) => Role::Unknown,
             ContractKind::Arrow(arrow) => {
                 let parts = arrow.domains().chain([&arrow.range]);
                 Role::Arrow(parts.map(|part| self.add(part, later, later)).collect())

@@ -82,8 +82,10 @@ pub enum Note {
     /// A call under a function contract: its place and its arguments.
     Call(PositionId, Span, Vec<Ty>),
     /// A call under a function contract that has another number of arguments.
-    /// The place of the call is none if unknown code makes it.
+    /// The place of the call is none if a client makes it.
     WrongArity(PositionId, Option<Span>),
+    /// A call that may be under a function contract, or may be of another function.
+    Perhaps(PositionId),
 }
 
 pub struct Instance {
@@ -140,6 +142,8 @@ pub struct Solver<'p> {
     pub depth: usize,
     /// How many monitors the running instance is inside.
     pub inlined: usize,
+    /// Whether the call that is being made is just one of several that could be.
+    pub is_one_of_many: bool,
     clients: Clients,
     budget: usize,
     cells: Vec<Cell>,
@@ -172,6 +176,7 @@ impl<'p> Solver<'p> {
             steps: 0,
             depth: 0,
             inlined: 0,
+            is_one_of_many: false,
             clients,
             budget: BUDGET.0 + BUDGET.1 * size,
             cells: Vec::new(),
@@ -237,6 +242,7 @@ impl<'p> Solver<'p> {
         self.steps += 1 + inputs.len();
         self.depth += 1;
         let inlined = std::mem::take(&mut self.inlined);
+        let is_one_of_many = std::mem::take(&mut self.is_one_of_many);
         let frame = &mut Frame::new(id);
         let result = match code {
             Code::Main => self.run_main(frame),
@@ -248,7 +254,7 @@ impl<'p> Solver<'p> {
             Code::Monitor(position) => self.run_monitor(frame, None, position, &inputs),
             Code::Outside(closure) => self.run_outside(frame, closure),
         };
-        self.inlined = inlined;
+        (self.inlined, self.is_one_of_many) = (inlined, is_one_of_many);
         self.depth -= 1;
         self.instances[id].running = false;
         if std::mem::take(&mut self.instances[id].stale) {

@@ -99,7 +99,11 @@ impl Logic {
             Decl::Let(var, value) => {
                 self.constants.extend(predicate::constant_of(value).map(|value| (*var, value)));
             }
-            Decl::Assume(premise, conclusion) => {
+            Decl::Assume(premise, conclusion)
+                if [premise, conclusion]
+                    .into_iter()
+                    .all(|side| self.effects.of_contract(side) == Effect::Quiet) =>
+            {
                 for side in [premise, conclusion] {
                     self.trusted.insert(self.canonical(&self.tables.unalias(side)));
                 }
