@@ -67,7 +67,9 @@ impl Resolver<'_> {
         match run[0] {
             (place, ast::Decl::Let { name, asserts, value }) => {
                 let var = self.declare(name, place);
+                self.scope.unfinished.push(name.name.clone());
                 let mut value = self.expr(value)?;
+                self.scope.unfinished.pop();
                 for assert in asserts {
                     value = value.asserted(self.assertion(assert, Some(var))?);
                 }

@@ -5,7 +5,7 @@ use super::restrictions::Flatness;
 use super::scope::{Lower, distinct, unknown};
 use super::{Resolved, Resolver, count};
 use crate::syntax::ast::{self, Ident};
-use crate::syntax::too_deep;
+use crate::syntax::{COMMENT, too_deep};
 use crate::term::*;
 use crate::value::Num;
 use crate::{Diagnostic, Span};
@@ -145,12 +145,24 @@ impl Resolver<'_> {
                 let prim = Prim::ALL.iter().find(|prim| allowed && prim.name() == name);
                 prim.copied().map(Value::Prim).ok_or_else(|| {
                     let known = self.scope.values.names().chain(["input", "error"]);
-                    with_import_hint(
-                        unknown(format!("`{name}` is not defined"), ident, known),
-                        name,
-                    )
+                    let error = unknown(format!("`{name}` is not defined"), ident, known);
+                    with_import_hint(self.with_scope_hint(error, ident), name)
                 })
             }
+        }
+    }
+
+    /// Says why a name may be unbound, if its place suggests a cause.
+    fn with_scope_hint(&self, error: Diagnostic, Ident { name, span }: &Ident) -> Diagnostic {
+        let before = self.sources.text(Span { start: 0, end: span.start, ..*span });
+        if before.trim_end_matches([' ', '\t']).ends_with("//") {
+            error.note(COMMENT)
+        } else if self.scope.unfinished.contains(name) {
+            error.note(format!(
+                "A `let` does not see itself. A recursive function is declared as `fun {name}(x) = …;`."
+            ))
+        } else {
+            error
         }
     }
 
@@ -178,7 +190,8 @@ impl Resolver<'_> {
         };
         let by_arity = ctors.get(name).ok_or_else(|| {
             let known = ctors.keys().map(|name| &**name).chain(["true", "false", "null"]);
-            unknown(format!("no type declares the constructor `{name}`"), &path.name, known)
+            let message = format!("no type declares the constructor `{name}`");
+            self.with_scope_hint(unknown(message, &path.name, known), &path.name)
         })?;
         let ctor = by_arity.get(&arity).or(by_arity.values().next());
         match ctor.map(|ctor| (*ctor, &self.tables[*ctor])) {

@@ -118,9 +118,11 @@ impl Resolver<'_> {
             let aliases = self.scope.values.names().filter(|name| self.qualifier(name).is_some());
             let error =
                 unknown(format!("no module is imported as `{}`", ident.name), ident, aliases);
-            match self.scope.values.get(&ident.name) {
-                Some(_) => error.note("A field with a capital letter takes quotes: r.\"Name\"."),
-                None => with_import_hint(error, &ident.name),
+            let name = &*ident.name;
+            match name == "input" || self.scope.values.get(name).is_some() {
+                true => error
+                    .note(format!("A capitalised field name goes in quotes: `{name}.\"Name\"`.")),
+                false => with_import_hint(error, name),
             }
         })
     }

@@ -80,6 +80,8 @@ pub struct Scope {
     /// The names and arities that the module's `opaque` types list.
     pub hidden: FxHashSet<(Name, usize)>,
     pub exports: Exports,
+    /// The names of the `let`s whose values are being read.
+    pub unfinished: Vec<Name>,
 }
 
 pub struct Mark([usize; 3]);

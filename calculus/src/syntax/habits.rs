@@ -4,7 +4,7 @@ use super::expected::Phrase;
 use super::lexer::Token::{self, *};
 use super::mistake::Mistake;
 
-const COMMENT: &str = "A comment starts with `#`; `//` is integer division.";
+pub const COMMENT: &str = "A comment starts with `#`; `//` is integer division.";
 const LAMBDA: &str = "A function is written `fun (x) => x + 1`.";
 const DECLARE: &str = "A function is declared as `fun name(x) = x + 1;`.";
 const LET: &str = "A name is declared as `let x = 1;`, and never changes.";
@@ -13,6 +13,7 @@ const MATCH: &str = "A match is written `match xs { [] => 0, [x, ..rest] => x }`
 const IMPORT: &str = "A module is imported as `import \"std/list\" as list;`.";
 const LOGIC: &str = "The logical operators are `&&`, `||` and `!`.";
 const POWER: &str = "For powers, use `pow` from `std/math`.";
+const LIST: &str = "The contract of a list is written `List(Number)`.";
 const NUMBER: &str = "Numbers are spelled as in JSON: `7`, `0.5`, `1.0`, `1e6`.";
 
 /// The likeliest cause of a mistake, if one is known.
@@ -44,7 +45,8 @@ fn for_character(character: char) -> Option<String> {
     let hint = match character {
         '\\' => LAMBDA,
         '?' => {
-            "A contract takes no `?`: write `Number`, or `Number | Null` for an optional one. \
+            "A contract takes no `?`: write `Number`, or `Number | Null` to allow `null`. \
+             A field that a contract lists still has to be present. \
              A conditional is `if a then b else c`."
         }
         '^' => POWER,
@@ -112,6 +114,16 @@ fn for_tokens(mistake: &Mistake) -> Option<&'static str> {
     Some(match (last, found) {
         _ if mistake.lacks_semicolon() => "Every declaration ends with `;`.",
         (Some(Import), _) => IMPORT,
+        (Some(Upper), Some(Less | OpenBracket))
+            if matches!(mistake.after, [_, (Upper | OpenBrace | CloseBracket, _), ..]) =>
+        {
+            LIST
+        }
+        (_, Some(Upper | OpenBrace | OpenBracket))
+            if matches!(mistake.before, [.., (At, _), (OpenBracket, _)]) =>
+        {
+            LIST
+        }
         _ if expects(As) => IMPORT,
         (Some(Number), Some(Number | Lower | Upper)) if touching => NUMBER,
         (_, Some(Dot)) if matches!(mistake.after, [_, (Number, _), ..]) => NUMBER,
@@ -165,9 +177,7 @@ fn for_tokens(mistake: &Mistake) -> Option<&'static str> {
         (_, Some(Lower)) if expects_any(Phrase::Contract) => {
             "The names of contracts are capitalised. A predicate `p` is used as `flat(p)`."
         }
-        (_, Some(OpenBracket)) if expects_any(Phrase::Contract) => {
-            "The contract of a list is written `List(Number)`."
-        }
+        (_, Some(OpenBracket)) if expects_any(Phrase::Contract) => LIST,
         _ => return None,
     })
 }

@@ -12,6 +12,7 @@ mod lexer;
 mod mistake;
 mod parser;
 
+pub use habits::COMMENT;
 pub use lexer::is_keyword;
 pub use mistake::too_deep;
 
