@@ -4,7 +4,7 @@
 //! into domains and ranges on the way say which value was checked, and the forks say which
 //! alternatives were tried.
 
-use calculus::term::{Contract, ContractKind, Junction, Program, SiteId};
+use calculus::term::{Arg, Atom, Contract, ContractKind, Junction, Program, SiteId};
 use calculus::value::{abridge, quote};
 use calculus::{Diagnostic, Party, Severity, Span, print_contract};
 use runtime::{Cause, Failure};
@@ -237,15 +237,25 @@ impl Report<'_> {
     }
 
     fn contract(&self, contract: &Contract) -> String {
-        // The machine renames what a contract captures, so only the source has those names.
-        let text = match contract.mentions(|_| true) {
-            true => {
-                let written = self.program.sources.text(contract.span());
-                written.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+        format!("`{}`", abridge(&self.spelling(contract), LONGEST_CONTRACT))
+    }
+
+    fn spelling(&self, contract: &Contract) -> String {
+        let Program { tables, sources, .. } = self.program;
+        let named = self.program.with_library_names(contract);
+        match named.kind() {
+            _ if !named.mentions(|_| true) => print_contract(self.program, &named),
+            ContractKind::Named(def, args) if named != *contract => {
+                let args = args.iter().map(|arg| match arg {
+                    Arg::Contract(contract) => self.spelling(contract),
+                    Arg::Value(Atom::Var(var)) => tables[*var].name.to_string(),
+                    Arg::Value(Atom::Literal(literal)) => literal.to_string(),
+                });
+                format!("{}({})", tables[*def].name, args.collect::<Vec<_>>().join(", "))
             }
-            false => print_contract(self.program, contract),
-        };
-        format!("`{}`", abridge(&text, LONGEST_CONTRACT))
+            // The machine renames what a contract captures, so only the source has those names.
+            _ => sources.text(contract.span()).lines().map(str::trim).collect::<Vec<_>>().join(" "),
+        }
     }
 
     /// Counts one more failure to describe; past the last, says once that there are more.

@@ -149,7 +149,7 @@ pub struct LimitFlags {
     /// Stop when N calls are pending at once
     #[arg(long, value_name = "N", default_value_t = Config::MAX_DEPTH, value_parser = up_to(u32::MAX.into()))]
     pub max_depth: usize,
-    /// Stop when values and the stack take this much: MiB, or a size such as 512K, 64M or 8G
+    /// Stop when values and the stack take this much: MiB, or a size such as 512K or 64M, up to 8G
     #[arg(long, value_name = "SIZE", default_value = default_memory(), value_parser = size)]
     pub max_memory: usize,
 }
@@ -167,7 +167,8 @@ fn size(text: &str) -> Result<usize, &'static str> {
         _ => return Err("the unit is K, M or G"),
     };
     let count = digits.parse().ok().filter(|count| *count > 0);
-    count.map(|count| unit.saturating_mul(count)).ok_or("a size is a whole number above zero")
+    let bytes = unit.saturating_mul(count.ok_or("a size is a whole number above zero")?);
+    if bytes as u64 > Config::MEMORY_CAP { Err("the most is 8G") } else { Ok(bytes) }
 }
 
 #[derive(Args, Debug)]

@@ -39,7 +39,8 @@ impl Run {
         Run { outcome: run.outcome, counts: run.counts, failure, sources: program.sources.clone() }
     }
 
-    pub(crate) fn note(self, note: String) -> Run {
+    /// Adds a line to the report, if the run failed.
+    pub fn note(self, note: String) -> Run {
         Run { failure: self.failure.map(|failure| failure.note(note)), ..self }
     }
 

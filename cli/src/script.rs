@@ -2,7 +2,7 @@
 
 use crate::blame::Version;
 use crate::{Invalid, Run, Source};
-use calculus::term::Program;
+use calculus::term::{Program, Var};
 use calculus::{Audience, Checks, Counts, Outcome, Span, prepare, with_deep_stack};
 use runtime::Config;
 use simplify::{Level, Options, Rule, Simplified, simplify};
@@ -70,6 +70,18 @@ impl Script {
     /// The program that runs, and the rules that made it.
     pub fn simplified(&self) -> &Simplified {
         &self.simplified
+    }
+
+    /// Whether the program or one of its imports mentions `input`.
+    pub fn reads_input(&self) -> bool {
+        let Program { items, result, tables, .. } = &self.original;
+        with_deep_stack(|| {
+            let mut found = false;
+            let mut note = |var, _| found |= var == Var::INPUT;
+            items.iter().for_each(|item| item.decl.for_each_use(tables, &mut note));
+            result.iter().for_each(|result| result.for_each_use(&mut note));
+            found
+        })
     }
 
     /// Runs with the JSON in `input`. Only a bad input is an `Err`.

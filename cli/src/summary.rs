@@ -36,7 +36,7 @@ pub fn millis(time: Duration) -> String {
     format!("{:.1} ms", time.as_secs_f64() * 1000.0)
 }
 
-/// A table of the work that each contract caused, at `none` and at `level`.
+/// A table of the work that each contract caused, at `none` and at any other `level`.
 pub fn profile(costs: &[Cost], level: Level) -> String {
     let row = |label: &str, place: &str, before: Counts, after: Counts| {
         let figures = [before.checks, after.checks, before.nodes, after.nodes];
@@ -51,6 +51,10 @@ pub fn profile(costs: &[Cost], level: Level) -> String {
     let mut rows: Vec<Vec<String>> = vec![heads.map(String::from).into()];
     rows.extend(costs.iter().map(|cost| row(&cost.label, &cost.place, cost.before, cost.after)));
     rows.push(row("total", "", total(|cost| cost.before), total(|cost| cost.after)));
+    if level == Level::None {
+        rows[0] = ["contract", "place", "checks", "", "nodes", ""].map(String::from).into();
+        rows.iter_mut().for_each(|row| _ = (row.remove(5), row.remove(3)));
+    }
     table(&rows, 2)
 }
 

@@ -30,6 +30,8 @@ impl Config {
     pub const MAX_DEPTH: usize = 25_000_000;
     /// The default of [`Config::max_memory`].
     pub const MAX_MEMORY: usize = 1 << 30;
+    /// The most bytes that a heap can hold. A greater [`Config::max_memory`] counts as this.
+    pub const MEMORY_CAP: u64 = 8 << 30;
 }
 
 impl Default for Config {

@@ -1,6 +1,7 @@
 //! What a run tells: its outcome, its cost, and why it failed.
 
 use calculus::term::{Contract, Junction, Name, SiteId};
+use calculus::value::{is_plain_key, quote};
 use calculus::{Counts, Outcome, Span};
 
 /// The result of a run.
@@ -72,4 +73,9 @@ pub struct Failure {
     /// The innermost place that the user wrote: the call whose argument or result was checked,
     /// or else the asserted expression.
     pub place: Option<Span>,
+}
+
+/// The step of a [`Failure::path`] into a field of a record.
+pub(crate) fn field_step(key: &str) -> String {
+    if is_plain_key(key) { format!(".{key}") } else { format!(".{}", quote(key)) }
 }

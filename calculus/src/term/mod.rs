@@ -5,6 +5,7 @@
 
 mod contract;
 mod expr;
+mod library;
 mod literal;
 mod sort;
 mod substitute;

@@ -15,6 +15,8 @@ const MOST_QUOTED: usize = 100;
 /// How many places one message underlines.
 const MOST_PLACES: usize = 12;
 
+const THE_CONTRACT: &str = "the contract";
+
 #[derive(clap::Args)]
 #[command(after_help = "\
 Nothing is run. The verdicts hold for any input, and for any client of the file's exports. The
@@ -69,6 +71,7 @@ fn as_text(report: &Report, sources: &Sources, signatures: bool, colour: bool) -
         .chain(having(report, Verdict::Remains).map(explained))
         .chain(report.warnings.iter().cloned())
         .chain(having(report, Verdict::Violated).map(explained))
+        .map(|message| outside_library(message, sources))
         .collect();
     let (brief, quoted) = messages.split_at(messages.len().saturating_sub(MOST_QUOTED));
     let mut text: String = brief.iter().map(|message| message.summary(sources) + "\n").collect();
@@ -87,9 +90,20 @@ fn as_text(report: &Report, sources: &Sources, signatures: bool, colour: bool) -
     }
 }
 
+/// Underlines only what the user wrote. What lies in the standard library is said in words.
+fn outside_library(mut message: Diagnostic, sources: &Sources) -> Diagnostic {
+    for (span, text) in message.labels.extract_if(.., |(span, _)| !sources.is_users(*span)) {
+        if text != THE_CONTRACT {
+            message.notes.push(format!("In {}: {text}.", sources.place(span)));
+        }
+    }
+    message
+}
+
 fn all_verified(findings: &[&Finding]) -> Diagnostic {
     let labels: Vec<_> = findings.iter().map(|finding| format!("`{}`", finding.label)).collect();
-    let message = Diagnostic::new(Severity::Note, format!("verified: {}", labels.join(", ")));
+    let verb = if labels.len() == 1 { "is" } else { "are" };
+    let message = Diagnostic::new(Severity::Note, format!("{} {verb} verified", labels.join(", ")));
     findings.iter().fold(message, |message, finding| message.at(finding.span, "verified"))
 }
 
@@ -105,11 +119,11 @@ fn explained(finding: &Finding) -> Diagnostic {
     };
     for detail in details.iter().take(MOST_PLACES) {
         let check =
-            if is_violated { String::new() } else { format!("`{}` is checked: ", detail.contract) };
+            if is_violated { String::new() } else { format!("`{}` remains: ", detail.contract) };
         message = message.at(detail.span, check + &detail.reason);
     }
     if !details.iter().any(|detail| span.contains(detail.span)) {
-        message = message.at(*span, "the contract");
+        message = message.at(*span, THE_CONTRACT);
     }
     match details.len().saturating_sub(MOST_PLACES) {
         0 => message,

@@ -96,6 +96,11 @@ fn next_entry(terminal: &mut Terminal) -> Result<Option<String>, Invalid> {
     loop {
         match terminal.read(if entry.is_empty() { "lcon> " } else { "  ... " })? {
             Line::Interrupted => entry.clear(),
+            Line::Garbled => {
+                entry.clear();
+                let refusal = Invalid::new("this line is not UTF-8, so its entry is dropped");
+                err(&refusal.render(err_colour()));
+            }
             Line::End => return Ok(Some(entry).filter(|entry| !entry.is_empty())),
             Line::Text(line) if line.trim().is_empty() && entry.is_empty() => {}
             Line::Text(line) => {

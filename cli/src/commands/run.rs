@@ -63,8 +63,12 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
         err(&summary::firings(script.simplified()));
     }
     let start = Instant::now();
-    let run = script.run(&input)?;
+    let mut run = script.run(&input)?;
     let running = start.elapsed();
+    let failed = !matches!(run.outcome, Outcome::Value(_));
+    if failed && args.input.input.is_none() && script.reads_input() {
+        run = run.note("No `--input` was given, so `input` is null.".into());
+    }
     match &run.outcome {
         _ if args.json.json => out_json(&as_json(&run))?,
         Outcome::Value(value) => out(value).and_then(|()| out("\n"))?,

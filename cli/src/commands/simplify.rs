@@ -22,7 +22,7 @@ it in place of the original.
 Examples:
   lcon simplify orders.lcon --level baseline --explain
   lcon simplify orders.lcon --without unroll
-  lcon simplify lib/set.lcon -o build/set.lcon")]
+  lcon simplify set.lcon -o set-simplified.lcon")]
 pub struct Args {
     #[command(flatten)]
     file: FileFlag,

@@ -11,10 +11,12 @@ use crate::{Config, Invalid, Level, Rule, Source};
 use calculus::term::Program;
 use std::collections::BTreeSet;
 
-/// How many inputs are generated. One in three is made to break a contract.
+/// How many inputs are generated. For one in three, the sampler tries to break a contract.
 const INPUTS: usize = 48;
-/// The calls that a run on a generated input may make, unless the plan says otherwise.
+/// The calls that each of many generated runs may make, unless the plan says otherwise.
 const FUEL: u64 = 1_000_000;
+/// The same for a run on a given input, and for the only run of a program.
+const AMPLE_FUEL: u64 = 200_000_000;
 
 /// What to compare, and how to run it.
 #[derive(Clone, Debug, Default)]
@@ -86,9 +88,12 @@ fn compare(
 ) -> Result<Vec<Trial>, Invalid> {
     let program = source.load()?;
     inputs.iter().try_for_each(Source::check)?;
-    let mut config = Config { count: true, lean: false, trace: false, ..plan.machine.clone() };
+    let config = |fuel| {
+        let fuel = plan.machine.fuel.or(Some(fuel));
+        Config { count: true, lean: false, trace: false, fuel, ..plan.machine.clone() }
+    };
     if !inputs.is_empty() {
-        let lineup = as_program()?;
+        let (lineup, config) = (as_program()?, config(AMPLE_FUEL));
         let run =
             |input: &Source| lineup.run(input.path().display().to_string(), input.text(), &config);
         return inputs.iter().map(run).collect();
@@ -96,18 +101,15 @@ fn compare(
     let inputs = generated_inputs(&program, plan.seed);
     let client = Client::of(source, &program, plan.seed);
     let mut trials = Vec::new();
-    if inputs.len() > 1 {
-        config.fuel.get_or_insert(FUEL);
-    }
     if program.result.is_some() || client.is_none() {
         let lineup = as_program()?;
+        let config = config(if inputs.len() > 1 { FUEL } else { AMPLE_FUEL });
         for input in &inputs {
             trials.push(lineup.run(input.clone(), input, &config)?);
         }
     }
     if let Some(client) = client {
-        config.fuel.get_or_insert(FUEL);
-        let lineup = as_module(&client)?;
+        let (lineup, config) = (as_module(&client)?, config(FUEL));
         for (index, call) in client.calls.iter().enumerate() {
             let trial = lineup.only_call(index).run(call.clone(), &inputs[0], &config)?;
             trials.push(Trial { is_call: true, ..trial });

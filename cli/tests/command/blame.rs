@@ -85,3 +85,34 @@ fn a_report_quotes_each_file_concerned() {
         .with("lib/m.lcon", "export fun half(x) @ Even -> Integer = x // 2;");
     insta::assert_snapshot!(files.lcon("run main.lcon").err);
 }
+
+#[test]
+fn the_library_is_quoted_by_its_aliases_and_a_dictionary_names_its_key() {
+    let imports = r#"import "std/list" as l; import "std/record" as r; import "std/string" as s;"#;
+    for (code, expected) in [
+        ("{a: 1, b: -2} @ r.Dictionary(Natural)", "`.b` is -2, which fails `Natural`"),
+        ("{b: -2} @ r.Dictionary(Natural)", "must meet `Dictionary(Natural)`"),
+        ("({b: -2} @ Any -> Any) @ r.Dictionary(Natural)", "`.b` is -2"),
+        (
+            r#"[{x: {"a b": [1, -2]}}] @ List(r.Dictionary(r.Dictionary(List(Natural))))"#,
+            r#"`[0].x."a b"[1]` is -2"#,
+        ),
+        ("fun f(d) @ r.Dictionary(Even) -> Any = 0; f({a: 2, b: 3})", "`.b` is 3"),
+        (
+            "fun f(n, d) @ (n: Any, r.Dictionary(flat(fun (x) => x > n))) -> Any = 0; f(1, {a: 0})",
+            "`.a` is 0, which fails `flat(fun (x) => x > n)` where `n` is 1",
+        ),
+        ("5 @ r.Dictionary(Even) | Null", "must meet `Null`"),
+        ("l.nth([1], 3)", "fails `Index(xs)` where `xs` is [1]"),
+        (r#"r.get({a: 1}, "b")"#, "must meet `Key(r)`"),
+        ("l.first([])", "must meet `NonEmpty`"),
+        (r#""" @ s.NonEmpty"#, "must meet `NonEmpty`"),
+        ("{x: []} @ {x: l.NonEmpty}", "`.x` is [], which fails `NonEmpty`"),
+    ] {
+        for level in [None, Some(Level::None), Some(Level::Full)] {
+            let told = report(&format!("{imports}\n{code}"), "null", level, Monitor::Lax);
+            let is_private = ["builtin", "!=", "present"].iter().any(|word| told.contains(word));
+            assert!(told.contains(expected) && !is_private, "{told}");
+        }
+    }
+}

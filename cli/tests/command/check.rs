@@ -53,3 +53,29 @@ fn an_invalid_program_is_refused() {
     let ran = Sandbox::new("1 @ Numbr").lcon("check main.lcon --json");
     assert_eq!((ran.status, &ran.json()["outcome"]), (2, &json!("invalid")));
 }
+
+#[test]
+fn messages_are_in_the_users_terms() {
+    let arity = "the function's number of parameters is 2, not 3";
+    for (program, said, unsaid) in [
+        ("fun f(x, y) @ (Any, Any, Any) -> Any = x; f(1, 2, 3)", arity, "violated whenever"),
+        ("let f @ Null | ((Any, Any, Any) -> Any) = fun (x, y) => x; 1", arity, "blame"),
+        ("export fun add(x, y) @ Number -> Number = x + y;", "is 2, not 1", ":1:1:"),
+        ("input @ Function", "comes from `input`, and JSON holds no function", "`Any`"),
+        ("input @ Number -> Number", "comes from `input`, and JSON holds no function", "`Any`"),
+        ("type T = A; input @ T", "no JSON value meets `T`", "`Any`"),
+        ("import \"std/list\" as l; l.first([])", "argument 1 is `[]`", "std/list:"),
+        ("import \"std/list\" as l; input @ l.NonEmpty", "`NonEmpty` remains", "!="),
+        ("if false then 1 @ String else 2", "`String` remains: no run reaches it", "is checked"),
+        (
+            "fun f(x) @ Natural -> Natural = x; if input then f(-1) else f(1)",
+            "it fails on this path",
+            "no run reaches it",
+        ),
+        ("1 @[a] Odd", "note: `a` is verified", "verified:"),
+        ("1 @[a] Odd @[b] Number", "note: `a`, `b` are verified", "verified:"),
+    ] {
+        let told = Sandbox::new(program).lcon("check main.lcon").out;
+        assert!(told.contains(said) && !told.contains(unsaid), "{program}\n{told}");
+    }
+}

@@ -163,3 +163,11 @@ fn a_dictionary_gets_entries() {
     let trials = trials(&sandbox, "--level full");
     assert!(ending_in(&trials, "value").iter().any(|it| it["input"] == r#"{"a":"x","b":"x"}"#));
 }
+
+#[test]
+fn the_only_run_of_a_program_has_fuel_too() {
+    let files = Sandbox::new("fun f(x) = f(x); f(1)").with("one.lcon", "1");
+    let told = files.lcon("diff one.lcon main.lcon").out;
+    assert!(told.contains("out of fuel after 200000000 calls"), "{told}");
+    assert!(told.ends_with(" A run hit a limit, which decides nothing.\n"), "{told}");
+}

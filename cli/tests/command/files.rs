@@ -30,7 +30,8 @@ fn every_encoding_and_line_ending_gives_the_same_value_and_the_same_carets() {
         let files = Sandbox::new(main).with("m.lcon", library).with("in.json", input);
         files.lcon("run main.lcon --input in.json")
     };
-    for (input, status) in [("{\n\t\"n\": 4\n}\n", 0), ("{\"n\": 3}\n", 1), ("{\n\"é\": ?}\n", 2)] {
+    for (input, status) in [("{\n\t\"n\": 4\n}\n", 0), ("{\"n\": 3}\n", 1), ("{\n\"é\": ?}\n", 2)]
+    {
         let clean = run(MAIN.as_bytes(), LIBRARY.as_bytes(), input.as_bytes());
         assert_eq!(clean.status, status, "{clean:?}");
         let [mains, libraries, inputs] = [MAIN, LIBRARY, input].map(saved_as);

@@ -119,3 +119,18 @@ fn an_intersection_of_forty_unions_gets_an_answer() {
         assert!(ran.out == "1\n" || matches!(ran.status, 2 | 4), "{ran:?}");
     }
 }
+
+#[test]
+fn a_full_stack_is_reported_at_the_call_that_found_no_room() {
+    let files = Sandbox::new("fun f(n) = 1 + f(n + 1); fun g(n) = 2 * f(n); g(0)");
+    for flags in ["--max-depth 100", "--max-depth 100 --level none", "--max-memory 1M"] {
+        let ran = files.lcon(&format!("run main.lcon --json {flags}"));
+        assert_eq!(ran.json()["place"], "main.lcon:1:16", "{flags}");
+    }
+}
+
+#[test]
+fn more_memory_than_a_heap_can_hold_is_refused() {
+    assert_ends("1", "--max-memory 8G", 0, "1");
+    assert_ends("1", "--max-memory 16G", 2, "the most is 8G");
+}

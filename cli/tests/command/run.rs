@@ -65,7 +65,10 @@ fn misuse_is_invalid() {
 #[test]
 fn the_program_can_come_from_standard_input() {
     let files = Sandbox::new("export let two = 2;");
-    assert_eq!(files.piped("run -", "import \"main.lcon\" as m; [m.two, input]").out, "[2, null]\n");
+    assert_eq!(
+        files.piped("run -", "import \"main.lcon\" as m; [m.two, input]").out,
+        "[2, null]\n"
+    );
 }
 
 #[test]
@@ -126,7 +129,10 @@ fn stats_and_the_profile_go_to_standard_error() {
     let ran = files.piped("run main.lcon --input - --cache off --profile --json", "[1, 2, 3]");
     let rows: Vec<Vec<_>> = ran.err.lines().map(|row| row.split_whitespace().collect()).collect();
     let before: Vec<_> = rows[1..3].iter().map(|row| [row[0], row[1], row[2], row[4]]).collect();
-    assert_eq!(before, [["sum", "main.lcon:1:13", "4", "6"], ["result", "main.lcon:2:12", "1", "0"]]);
+    assert_eq!(
+        before,
+        [["sum", "main.lcon:1:13", "4", "6"], ["result", "main.lcon:2:12", "1", "0"]]
+    );
     assert_eq!(rows[3][..3], ["total", "5", &ran.json()["checks"].to_string()]);
 }
 
@@ -140,4 +146,21 @@ fn help_has_examples_and_completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish"] {
         assert!(files.lcon(&format!("completions {shell}")).out.contains("cache-depth"));
     }
+}
+
+#[test]
+fn a_failure_for_want_of_input_says_so() {
+    let is_noted = |program, flags| {
+        let files = Sandbox::new(program).with("in.json", "null");
+        files.lcon(&format!("run main.lcon {flags}")).err.contains("No `--input` was given")
+    };
+    assert!(is_noted("input @ Number", "") && is_noted("fun f() = input.a; f()", ""));
+    assert!(!is_noted("input.a", "--input in.json") && !is_noted("1 @ Even", ""));
+}
+
+#[test]
+fn a_profile_at_none_gives_each_figure_once() {
+    let told = Sandbox::new("1 @[one] Odd").lcon("run main.lcon --level none --profile").err;
+    let words: Vec<_> = told.split_whitespace().collect();
+    assert_eq!(words.join(" "), "contract place checks nodes one main.lcon:1:3 1 0 total 1 0");
 }

@@ -46,9 +46,9 @@ impl Sandbox {
     }
 
     /// The same, with a short text on standard input.
-    pub fn piped(&self, line: &str, stdin: &str) -> Ran {
+    pub fn piped(&self, line: &str, stdin: impl AsRef<[u8]>) -> Ran {
         let mut child = self.command().args(line.split_whitespace()).spawn().unwrap();
-        _ = child.stdin.take().unwrap().write_all(stdin.as_bytes());
+        _ = child.stdin.take().unwrap().write_all(stdin.as_ref());
         let output = child.wait_with_output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|b| String::from_utf8(b).unwrap());
         let status = output.status.code().unwrap_or_else(|| panic!("`{line}` was killed: {err}"));

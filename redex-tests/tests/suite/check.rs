@@ -92,6 +92,10 @@ fn each_lint_fires() {
             "contract C = flat(fun (x) => x < 0 && x > 0);",
             "nothing satisfies `flat(fun (x) => x < 0 && x > 0)`",
         ),
+        (
+            "fun f(x) @ (Any, Any) -> Any = x; f(1, 2)",
+            "this contract and its function take different numbers of arguments",
+        ),
         ("type T = More(T);", "nothing satisfies the type `T`"),
         ("1 @ Number -> Number", "a function contract on a value that is no function"),
         (

@@ -187,6 +187,8 @@ pub(crate) enum Clue {
     InField { step: u32 },
     /// Notes that the last miss lies in the item of `list` that comes before `rest`.
     InItem { list: Reg, rest: Reg },
+    /// Turns the last miss, which lies in an item of the values of `record`, to that field.
+    InValues { record: Reg },
     SaveMiss { dst: Reg },
     /// Notes that the value after `saved` misses a union, given the saved and the last miss.
     Choose { part: u32, saved: Reg },

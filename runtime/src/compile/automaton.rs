@@ -14,9 +14,9 @@ use super::recall::Entries;
 use super::scope::{Binding, Place};
 use crate::code::{Clue, Label, Op, Reg, Short};
 use crate::config::Policy;
+use crate::report::field_step;
 use crate::value::{Kind, Tag, Value};
 use calculus::term::{Builtin, Contract, ContractKind, DefBody, Name, Variant};
-use calculus::value::{is_plain_key, quote};
 
 /// The most variants, and the most tests of fields, in a state that is not worth remembering.
 const CHEAP: usize = 4;
@@ -191,9 +191,7 @@ impl Compiler<'_> {
             part: this.part(shape, Some(name.clone())),
             src,
         });
-        let step =
-            || if is_plain_key(name) { format!(".{name}") } else { format!(".{}", quote(name)) };
-        self.inside(contract, dst, probe, failed, step);
+        self.inside(contract, dst, probe, failed, || field_step(name));
     }
 
     /// Tests a field, which `step` leads to.

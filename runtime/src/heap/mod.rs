@@ -80,7 +80,7 @@ impl<'p> Heap<'p> {
             words: vec![Header::fields(0).0, Header::bytes(8).0, 0f64.to_bits()],
             due: 0,
             // Indices have 32 bits, and garbage takes room too.
-            max_memory: (max_memory as u64).min(8 << 30) as usize,
+            max_memory: (max_memory as u64).min(crate::Config::MEMORY_CAP) as usize,
             generations: Default::default(),
             shapes: Default::default(),
         };

@@ -131,8 +131,16 @@ impl<'p> Machine<'p> {
         Ok(heap.collect(&mut roots, beside, |moves| cache.follow(moves))?)
     }
 
-    /// Makes room for a new frame, by dropping needless ones if that frees enough.
+    /// Makes room for a new frame. If there is none, the run ends at the call that wanted it.
     fn make_room(&mut self) -> Fallible<()> {
+        self.merge_or_grow().inspect_err(|_| {
+            let caller = self.stack.frames().nth(1);
+            self.stack.at = caller.unwrap_or(self.stack.at);
+        })
+    }
+
+    /// Drops needless frames, and grows the stack unless that frees enough.
+    fn merge_or_grow(&mut self) -> Fallible<()> {
         let (code, stack) = (&self.compiler.code, &mut self.stack);
         if !stack.may_merge(code) {
             return self.fit_frame();

@@ -6,11 +6,11 @@
 use super::Verdict;
 use crate::code::{Clue, Code, Part, Turn};
 use crate::heap::Heap;
-use crate::report::{Cause, Failure};
+use crate::report::{Cause, Failure, field_step};
 use crate::value::{Kind, Tag, Value};
 use calculus::Span;
 use calculus::term::Junction;
-use calculus::value::{Store, View, brief};
+use calculus::value::{Store, View, abridge, brief};
 
 /// How deep a cause is reported, and how many steps at each end of a path or a chain of calls.
 const DEEPEST: usize = 8;
@@ -19,6 +19,9 @@ const ENDS: usize = 8;
 /// How many unions inside one another are told apart in a failure, and how many sides of each.
 const UNIONS: usize = 3;
 const SIDES: usize = 32;
+
+/// The most bytes of a key of the data that a path spells.
+const LONGEST_KEY: usize = 60;
 
 /// The objects that a reason is made of. A miss starts with whether it got inside its value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +34,8 @@ pub(super) enum Reason {
     InField,
     /// A miss: the position, and the miss inside.
     InItem,
+    /// A miss: the position of a field, the miss inside, and the record.
+    InValues,
     /// The check, the value, the place and the miss.
     Check,
     /// The contract, the number of arguments and the place.
@@ -99,6 +104,10 @@ impl Tracer {
                 let at =
                     cells.take_while(|cell| heap.field(*cell, 1) != frame[rest.index()]).count();
                 (Reason::InItem, &[Value::TRUE, Value::natural(at), latest])
+            }
+            Clue::InValues { record } => {
+                let (at, inside) = (heap.field(latest, 1), heap.field(latest, 2));
+                (Reason::InValues, &[Value::TRUE, at, inside, frame[record.index()]])
             }
             Clue::Choose { part, saved } => {
                 let (first, value) = (frame[saved.index()], frame[saved.index() + 1]);
@@ -201,7 +210,8 @@ impl Reader<'_> {
         let Reader { heap, code } = *self;
         let mut steps = Vec::new();
         loop {
-            if Reason::InField.is(miss) || Reason::InItem.is(miss) {
+            if [Reason::InField, Reason::InItem, Reason::InValues].iter().any(|step| step.is(miss))
+            {
                 steps.push(miss);
                 miss = heap.field(miss, 2);
             } else if let Some(side) = self.side_meant(miss).filter(|_| unions < UNIONS) {
@@ -257,6 +267,13 @@ impl Reader<'_> {
         }
         let spell = |step: &Value| match self.heap.field(*step, 1).as_natural() {
             at if Reason::InItem.is(*step) => format!("[{at}]"),
+            at if Reason::InValues.is(*step) => {
+                let record = self.heap.field(*step, 3);
+                match self.heap.view(&self.heap.key(&record, at)) {
+                    View::Text(key) => field_step(&abridge(key, LONGEST_KEY)),
+                    _ => unreachable!("a key is a string"),
+                }
+            }
             at => self.code.clues.steps[at].clone(),
         };
         steps.iter().map(spell).collect()

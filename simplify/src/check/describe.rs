@@ -16,6 +16,14 @@ const MOST_LISTED: usize = 6;
 /// How many `contract` declarations are tried as the name of a type.
 const MOST_ALIASES: usize = 64;
 
+/// Whether a value may be a part of `input` of which nothing more is known.
+pub fn is_input(ty: &Ty) -> bool {
+    ty.cases().iter().any(|case| case.shape == Shape::Json)
+}
+
+/// Why a value that [`is_input`] cannot be called.
+pub const NO_JSON_FUNCTION: &str = "comes from `input`, and JSON holds no function";
+
 pub struct Describer<'a> {
     program: &'a Program,
     logic: &'a Logic,
@@ -58,7 +66,7 @@ impl<'a> Describer<'a> {
     }
 
     pub fn contract(&self, contract: &Contract) -> String {
-        print_contract(self.program, contract)
+        print_contract(self.program, &self.program.with_library_names(contract))
     }
 
     /// A function contract around some call patterns; none if there are none.
@@ -78,6 +86,16 @@ impl<'a> Describer<'a> {
 
     pub fn ty(&self, ty: &Ty) -> String {
         self.within(ty, DEPTH)
+    }
+
+    /// As [`Describer::ty`], for a sentence about a value: the empty list reads `[]`.
+    pub fn value(&self, ty: &Ty) -> String {
+        let text = self.ty(ty);
+        let pieces = text.split('"').enumerate().map(|(at, piece)| match at % 2 {
+            0 => piece.replace("List(Never)", "[]"),
+            _ => piece.into(),
+        });
+        pieces.collect::<Vec<_>>().join("\"")
     }
 
     fn within(&self, ty: &Ty, depth: usize) -> String {

@@ -1,6 +1,7 @@
 //! Warnings about contracts that probably do not mean what they say.
 
 use super::Analysed;
+use super::describe::{NO_JSON_FUNCTION, is_input};
 use crate::analysis::{PositionId, Role};
 use crate::logic::{Relation, Ty, operands};
 use calculus::term::*;
@@ -18,14 +19,12 @@ pub fn warning(message: impl Into<String>) -> Diagnostic {
 pub fn warnings(source: &Analysed, written: &Program) -> Vec<Diagnostic> {
     let tables = &written.tables;
     let mut lints = Lints { source, tables, found: Vec::new() };
-    let mut arities = FxHashMap::default();
-    written.for_each_decl(&mut |decl| {
-        arities
-            .extend(decl.functions().map(|function| (function.var, function.lambda.params.len())));
-    });
+    let arities = arities(written);
     for id in tables.sites().filter(|site| tables[*site].span.file == FileId::MAIN) {
-        let Site { contract: Some(contract), declares, .. } = &tables[id] else { continue };
-        lints.contract(contract, declares.and_then(|var| arities.get(&var).copied()));
+        let Site { contract: Some(contract), .. } = &tables[id] else { continue };
+        let arity = arities.get(&id).copied();
+        lints.contract(contract, arity);
+        arity.into_iter().for_each(|arity| lints.arity(contract, arity));
         if let Some(root) =
             source.assertions.get(&id).and_then(|assertion| source.facts.root(assertion))
         {
@@ -41,6 +40,27 @@ pub fn warnings(source: &Analysed, written: &Program) -> Vec<Diagnostic> {
         }
     }
     lints.found
+}
+
+/// The number of parameters of each function that is written right under an assertion.
+fn arities(program: &Program) -> FxHashMap<SiteId, usize> {
+    let mut arities = FxHashMap::default();
+    program.for_each_decl(&mut |decl| {
+        for Function { guards, lambda, .. } in decl.functions() {
+            arities.extend(guards.iter().map(|guard| (guard.site, lambda.params.len())));
+        }
+    });
+    program.for_each_expr(&mut |expr| {
+        let ExprKind::Assert(subject, assertion) = &expr.kind else { return };
+        if let ExprKind::Lambda(lambda) = &subject.kind {
+            arities.insert(assertion.site, lambda.params.len());
+        }
+    });
+    arities
+}
+
+fn wrong_arity(parameters: usize, domains: usize) -> String {
+    format!("the function's number of parameters is {parameters}, not {domains}")
 }
 
 struct Lints<'a> {
@@ -93,6 +113,19 @@ impl Lints<'_> {
         contract.parts().into_iter().for_each(|part| self.contract(part, None));
     }
 
+    /// Finds the function contracts, overloads aside, that no call of the function can meet.
+    fn arity(&mut self, contract: &Contract, arity: usize) {
+        for operand in operands(contract, Junction::Or) {
+            let whole = self.tables.unalias(operand);
+            let ContractKind::Arrow(Arrow { domain, .. }) = whole.kind() else { continue };
+            if domain.len() != arity {
+                let warning =
+                    warning("this contract and its function take different numbers of arguments");
+                self.found.push(warning.at(operand.span(), wrong_arity(arity, domain.len())));
+            }
+        }
+    }
+
     /// Whether an empty contract is not empty for a reason that is reported elsewhere.
     fn is_cause(&self, contract: &Contract) -> bool {
         let is_declared =
@@ -139,10 +172,7 @@ impl Lints<'_> {
                     "no argument meets its domain".into()
                 }
                 Some(arity) if arity != arrow.domain.len() => {
-                    format!(
-                        "the function's number of parameters is {arity}, not {}",
-                        arrow.domain.len()
-                    )
+                    wrong_arity(arity, arrow.domain.len())
                 }
                 _ if operands.len() <= MOST_OVERLOADS
                     && operands.iter().enumerate().any(is_better) =>
@@ -164,7 +194,10 @@ impl Lints<'_> {
             matches!(self.tables.sort(&position.contract), Sort::Delayed | Sort::Choice);
         match &position.role {
             _ if waits_for_calls && logic.meet(ty, &logic.function()).is_never() => {
-                let label = format!("the value is `{}`", describer.ty(ty));
+                let label = match is_input(ty) {
+                    true => format!("the value {NO_JSON_FUNCTION}"),
+                    false => format!("the value is `{}`", describer.value(ty)),
+                };
                 let warning = warning("a function contract on a value that is no function")
                     .at(position.contract.span(), label)
                     .note("A function contract checks nothing until its value is called.");

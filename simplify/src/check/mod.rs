@@ -169,18 +169,32 @@ fn judge(
     let Program { tables, sources, .. } = source.program;
     let (label, span) = (tables.label(site, sources), tables[site].span);
     let failures = violation::failures(source, leftovers, site);
+    let failed = cited(source.program, site, failures.details);
     if failures.is_sure {
-        return Some(Finding { label, span, status: Status::Violated, details: failures.details });
+        return Some(Finding { label, span, status: Status::Violated, details: failed });
     }
-    for Detail { span, reason, .. } in failures.details {
+    for Detail { span, reason, .. } in failed {
         let message = format!("this call violates `{label}` whenever it is made");
         warnings.push(lint::warning(message).at(span, reason));
     }
     (span.file == FileId::MAIN).then(|| {
-        let details = remainder::of_site(source, leftovers, site);
+        let details = cited(source.program, site, remainder::of_site(source, leftovers, site));
         let status = if details.is_empty() { Status::Verified } else { Status::Remains };
         Finding { label, span, status, details }
     })
+}
+
+/// Moves to the contract the details at no place that the user wrote: those in the standard
+/// library, and the calls of clients, which have no place.
+fn cited(program: &Program, site: SiteId, mut details: Vec<Detail>) -> Vec<Detail> {
+    let Site { span, contract, .. } = &program.tables[site];
+    for detail in &mut details {
+        if detail.span == Span::default() || !program.sources.is_users(detail.span) {
+            detail.span = contract.as_ref().map_or(*span, Contract::span);
+        }
+    }
+    details.dedup();
+    details
 }
 
 fn signatures(source: &Analysed) -> Vec<Signature> {

@@ -1,8 +1,9 @@
 //! What the simplified program still checks, and why.
 
+use super::describe::is_input;
 use super::{Analysed, Detail};
 use crate::analysis::{PositionId, Role};
-use crate::logic::{Shape, Ty};
+use crate::logic::Ty;
 use calculus::Span;
 use calculus::term::*;
 use rustc_hash::FxHashMap;
@@ -98,10 +99,8 @@ fn open_checks(residual: &Analysed, id: PositionId, span: Option<Span>, found: &
 
 fn reason(known: &Analysed, ty: &Ty, flat: &Contract) -> String {
     let verdict = known.logic.judge(ty, flat);
-    match known.describer.ty(ty) {
-        _ if ty.cases().iter().any(|case| case.shape == Shape::Json) => {
-            "the value comes from `input`".into()
-        }
+    match known.describer.value(ty) {
+        _ if is_input(ty) => "the value comes from `input`".into(),
         _ if verdict.noisy => "its predicate has to run, since it may loop or blame".into(),
         any if any == "Any" => "nothing is known of the value".into(),
         ty => format!("the value is only known to be `{ty}`"),
@@ -130,7 +129,12 @@ pub fn of_site(source: &Analysed, leftovers: &Leftovers, site: SiteId) -> Vec<De
         .doomed
         .iter()
         .map(|span| detail(source, Some(*span), contract, "it fails on this path".into()));
-    let mut details: Vec<_> = left.open.iter().cloned().chain(doomed).collect();
+    // What is left of a call that fails says nothing new.
+    let is_cut_off = |Detail { span, reason, .. }: &Detail| {
+        reason == UNREACHED && left.doomed.iter().any(|at| span.contains(*at) || at.contains(*span))
+    };
+    let open = left.open.iter().filter(|detail| !is_cut_off(detail));
+    let mut details: Vec<_> = open.cloned().chain(doomed).collect();
     details.sort_by_key(|detail| detail.span);
     details.dedup();
     details

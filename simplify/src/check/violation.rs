@@ -1,11 +1,12 @@
 //! Checks that cannot pass.
 
+use super::describe::{NO_JSON_FUNCTION, is_input};
 use super::remainder::Leftovers;
 use super::{Analysed, Detail};
 use crate::analysis::{PositionId, Role};
 use crate::logic::Ty;
 use calculus::Span;
-use calculus::term::{Contract, Junction, SiteId};
+use calculus::term::{Builtin, Contract, Junction, SiteId};
 
 /// The checks of one assertion that fail whenever they are made.
 #[derive(Default)]
@@ -160,11 +161,14 @@ impl Search<'_> {
         let fails =
             matches!(position.role, Role::Flat) && !logic.judge(ty, &position.contract).can_pass;
         fails.then(|| {
-            format!(
-                "is `{}`, which fails `{}`",
-                describer.ty(ty),
-                describer.contract(&position.contract)
-            )
+            let contract = describer.contract(&position.contract);
+            match is_input(ty) {
+                true if logic.tables().unalias(&position.contract).is(Builtin::Function) => {
+                    NO_JSON_FUNCTION.into()
+                }
+                true => format!("comes from `input`, and no JSON value meets `{contract}`"),
+                false => format!("is `{}`, which fails `{contract}`", describer.value(ty)),
+            }
         })
     }
 }

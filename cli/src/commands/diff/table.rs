@@ -114,15 +114,18 @@ pub fn report(trials: &[Trial], generated: bool, two_programs: bool) -> String {
         text.extend(trials.iter().map(full));
     }
     let is_open = |trial: &&Trial| trial.rows.iter().any(|row| row.verdict == Verdict::Undecided);
-    let (open, all) = (trials.iter().filter(is_open).count(), count(trials.len() as u64, "input"));
+    let share = |some: usize| match trials.len() {
+        1 => String::new(),
+        all => format!(" on {some} of {all} inputs"),
+    };
     text += &match (broken.len(), two_programs) {
         (0, true) => "No difference was found.".into(),
         (0, false) => "No promise was broken.".into(),
-        (broken, true) => format!("The programs differ on {broken} of {all}."),
-        (broken, false) => format!("A promise was broken on {broken} of {all}."),
+        (broken, true) => format!("The programs differ{}.", share(broken)),
+        (broken, false) => format!("A promise was broken{}.", share(broken)),
     };
-    if open > 0 {
-        text += &format!(" On {open} of {all} a run hit a limit, which decides nothing.");
+    if let open @ 1.. = trials.iter().filter(is_open).count() {
+        text += &format!(" A run hit a limit{}, which decides nothing.", share(open));
     }
     text + "\n"
 }

@@ -61,8 +61,13 @@ impl Session {
     /// Runs `code`, prints its value, and keeps its declarations unless they fail.
     pub fn enter(&mut self, code: &str) -> Result<(), Invalid> {
         let source = self.program(code);
+        self.enter_as(&source, &source)
+    }
+
+    /// Runs `shown`, and keeps the declarations of `source`, which ends in the same code.
+    fn enter_as(&mut self, source: &Source, shown: &Source) -> Result<(), Invalid> {
         let program = source.load()?;
-        let run = self.run(&source)?;
+        let run = self.run(shown)?;
         match (&run.outcome, &program.result) {
             (Outcome::Value(value), Some(_)) => out(&format!("{value}\n"))?,
             _ => err(&run.report(err_colour())),
@@ -83,7 +88,8 @@ impl Session {
         Script::compile(source, self.settings.clone())?.run(&self.input)
     }
 
-    /// Enters a file, with its imports respelled from the current directory.
+    /// Enters a file, with its imports respelled from the current directory. It needs no earlier
+    /// definition, so it runs by itself, and a report has its name and its lines.
     pub fn load(&mut self, file: &Source) -> Result<(), Invalid> {
         let program = file.load()?;
         let folder = file.path().parent().unwrap_or(Path::new(""));
@@ -96,7 +102,7 @@ impl Session {
                 text = respell(&text, &quote(path), &quote(&moved.to_string_lossy()));
             }
         }
-        self.enter(&text)
+        self.enter_as(&self.program(&text), file)
     }
 
     pub fn step(&self, code: &str) -> Result<(), Invalid> {

@@ -16,6 +16,8 @@ pub enum Line {
     Text(String),
     /// Ctrl-C.
     Interrupted,
+    /// A line that is not UTF-8.
+    Garbled,
     End,
 }
 
@@ -42,7 +44,8 @@ impl Terminal {
             let mut line = Vec::new();
             return Ok(match io::stdin().lock().read_until(b'\n', &mut line).map_err(refuse)? {
                 0 => Line::End,
-                _ => Line::Text(String::from_utf8_lossy(&line).trim_end().into()),
+                _ => str::from_utf8(&line)
+                    .map_or(Line::Garbled, |it| Line::Text(it.trim_end().into())),
             });
         };
         match editor.readline(prompt) {
@@ -50,7 +53,7 @@ impl Terminal {
             Err(ReadlineError::Interrupted) => Ok(Line::Interrupted),
             Err(ReadlineError::Eof) => Ok(Line::End),
             Err(ReadlineError::Io(why)) if why.kind() == io::ErrorKind::InvalidData => {
-                Ok(Line::Interrupted)
+                Ok(Line::Garbled)
             }
             Err(why) => Err(refuse(why)),
         }

@@ -68,3 +68,16 @@ fn set_changes_only_what_it_names() {
         assert!(ran.err.contains(part), "no {part} in {}", ran.err);
     }
 }
+
+#[test]
+fn a_loaded_file_fails_under_its_own_name_and_lines() {
+    let sandbox = Sandbox::new("let n = 3;\nn @ Even");
+    let ran = sandbox.piped("repl", "let a = 1;\nlet b = 2;\n:load main.lcon\n[a, n]\n");
+    assert!(ran.out == "[1, 3]\n" && ran.err.contains("main.lcon:2:5"), "{ran:?}");
+}
+
+#[test]
+fn a_line_that_is_not_utf8_is_refused() {
+    let ran = Sandbox::new("").piped("repl", b"\"caf\xe9\"\n2\n");
+    assert!(ran.out == "2\n" && ran.err.contains("not UTF-8"), "{ran:?}");
+}
