@@ -30,6 +30,8 @@ fn a_function_contract_is_judged_by_its_calls() {
         (DEC, "", Remains),
         (PLUS, r#"[plus(1, 2), plus("a", "b")]"#, Verified),
         (PLUS, "plus(1, input)", Remains),
+        ("let r = {f: (fun (x) => x) @ Positive -> Any, g: fun (x) => x};", "r.g(-1)", Remains),
+        ("fun f(x) @ Any -> Any = x;", "1 is flat(fun (y) => f(1, 2))", Remains),
         ("fun f() @ (() -> Number) | (() -> Any) = 1;", "if input then f(0) else f()", Remains),
         (PLUS, r#"plus(1, "a")"#, Violated),
         ("fun f(x) @ Number -> String = x;", "", Violated),

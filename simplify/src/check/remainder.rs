@@ -77,7 +77,7 @@ fn open_checks(residual: &Analysed, id: PositionId, span: Option<Span>, found: &
             return parts.iter().for_each(|part| open_checks(residual, *part, span, found));
         }
         (Role::Arrow(parts), _) => {
-            let why = || "this call has another number of arguments".into();
+            let why = || "a call may have another number of arguments".into();
             found.extend(
                 facts
                     .misfit(id)

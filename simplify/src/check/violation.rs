@@ -37,6 +37,7 @@ pub fn failures(source: &Analysed, leftovers: &Leftovers, site: SiteId) -> Failu
     if let Some(left) = leftovers.sites.get(&site)
         && search.found.details.is_empty()
         && left.open.is_empty()
+        && !source.facts.has_doubtful_calls(root)
     {
         let contract = &source.facts.position(root).contract;
         let is_sure = is_doomed || left.doomed.len() >= search.calls;
@@ -74,7 +75,9 @@ impl Search<'_> {
             Role::Arrow(parts) => {
                 let before = self.found.details.len();
                 self.calls_of(id, &[id]);
-                let cited = if self.found.details.len() > before { parts.len() - 1 } else { 0 };
+                let skips_domain =
+                    self.found.details.len() > before || facts.has_doubtful_calls(id);
+                let cited = if skips_domain { parts.len() - 1 } else { 0 };
                 parts[cited..].iter().for_each(|part| self.position(*part));
             }
             Role::Junction(Junction::And, _) => {
@@ -132,7 +135,8 @@ impl Search<'_> {
             Some((**span, reason))
         });
         let refused: Vec<_> = refused.collect();
-        let is_sure = self.is_doomed || refused.len() == calls.len();
+        let has_others = arrows.iter().any(|arrow| facts.has_doubtful_calls(*arrow));
+        let is_sure = self.is_doomed || refused.len() == calls.len() && !has_others;
         for (span, reason) in refused {
             self.add(span, &facts.position(whole).contract, reason, is_sure);
         }
