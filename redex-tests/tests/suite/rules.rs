@@ -244,3 +244,14 @@ fn a_predicate_that_loops_through_a_parameter_is_not_skipped() {
     let ending = "contract W(C) = flat(fun (x) => [x] is C); contract T = List(W(List(Odd)));";
     assert!(!text(&format!("{ending} input @ T | Any"), Level::Full, &[]).contains("input @"));
 }
+
+#[test]
+fn types_that_share_their_parts_are_not_compared_as_trees() {
+    let chain = |name: &str| -> String {
+        let link = |n| format!("contract {name}{} = {{a: {name}{n}, b: {name}{n}}};", n + 1);
+        format!("contract {name}0 = Number;") + &(0..50).map(link).collect::<String>()
+    };
+    let source = format!("{} {} input @[c] C50 @[d] D50", chain("C"), chain("D"));
+    let result = text(&source, Level::Full, &[]);
+    assert_eq!(result.matches('@').count(), 1, "{result}");
+}

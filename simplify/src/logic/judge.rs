@@ -127,8 +127,12 @@ impl Judge<'_> {
             }
             (ContractKind::Junction(junction, a, b), _) => {
                 let decisive = *junction != Junction::And;
-                let rest = || logic.meet(&ty, &logic.having_outcome(a, !decisive));
-                self.ty(&ty, a).then(decisive, || self.ty(&rest(), b))
+                let first = self.ty(&ty, a);
+                let rest = || match first.can(decisive) && !logic.has_many_shapes(flat) {
+                    true => logic.meet(&ty, &logic.having_outcome(a, !decisive)),
+                    false => ty.clone(),
+                };
+                first.then(decisive, || self.ty(&rest(), b))
             }
             (ContractKind::Named(def, args), shape) => match &*logic
                 .memo

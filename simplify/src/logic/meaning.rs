@@ -56,6 +56,9 @@ fn has_param(contract: &Contract) -> bool {
     matches!(contract.kind(), ContractKind::Param(_)) || contract.parts().into_iter().any(has_param)
 }
 
+/// The most record shapes in a union whose failures teach something.
+const SHAPES: usize = 4;
+
 impl Logic {
     /// The values that are `==` to a constant, or those that are not.
     pub fn equal_to(&self, literal: &Literal, outcome: bool) -> Ty {
@@ -173,8 +176,22 @@ impl Logic {
             ContractKind::Junction(Junction::And, a, b) => {
                 self.join(&part(a), &self.meet(&self.having_outcome(a, true), &part(b)))
             }
+            ContractKind::Junction(..) if self.has_many_shapes(flat) => noted(Ty::any()),
             ContractKind::Junction(_, a, b) => self.meet(&part(a), &part(b)),
         }
+    }
+
+    /// Whether a union has so many record shapes that the ways to fail them, which multiply, are
+    /// not worth telling apart.
+    pub(super) fn has_many_shapes(&self, flat: &Contract) -> bool {
+        let is_record =
+            |c: &&Contract| matches!(self.tables.unalias(c).kind(), ContractKind::Record(_));
+        let ContractKind::Junction(junction @ (Junction::Or | Junction::OrElse), ..) = flat.kind()
+        else {
+            return false;
+        };
+        let shapes = || super::run::operands(flat, *junction).into_iter().filter(is_record).count();
+        self.memo.many_shapes.get(flat.clone(), || shapes() > SHAPES)
     }
 
     fn predicate_gave(&self, flat: &Contract, outcome: bool) -> Ty {

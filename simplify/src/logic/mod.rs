@@ -64,6 +64,7 @@ struct Memos {
     halved: Memo<Contract, Contract>,
     scalars: Memo<Contract, Option<usize>>,
     quiet: Memo<Contract, bool>,
+    many_shapes: Memo<Contract, bool>,
     verdicts: Memo<judge::Question, judge::Verdict>,
     decisions: Memo<(Ty, Contract), bool>,
     refinements: Memo<(Ty, Contract, bool), Ty>,

@@ -74,7 +74,10 @@ impl Logic {
     ) -> Option<ContractKind> {
         let is_and = junction == Junction::And;
         // The right side only matters after one outcome of the left, unless running it can tell.
-        let matters = match !self.is_enumeration(a) && (order == Order::Lazy || self.is_quiet(b)) {
+        let matters = match !self.is_enumeration(a)
+            && !self.has_many_shapes(a)
+            && (order == Order::Lazy || self.is_quiet(b))
+        {
             true => self.refine(ty, a, is_and),
             false => ty.clone(),
         };

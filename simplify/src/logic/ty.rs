@@ -4,6 +4,7 @@ use super::scalar::{Floats, Ints, Texts, least_above};
 use calculus::term::{Arg, Contract, CtorId, DefId, Literal, Name};
 use calculus::value::Num;
 use rustc_hash::FxBuildHasher;
+use std::cell::Cell;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
@@ -19,6 +20,9 @@ struct Node {
     hash: u64,
     depth: usize,
     annotated: bool,
+    /// Shared by nodes that were found equal. Types share their parts, so comparing them afresh
+    /// each time would take exponential time.
+    class: Cell<u64>,
 }
 
 /// The values of one shape that carry some tags.
@@ -88,6 +92,7 @@ pub struct Field {
 }
 
 thread_local! {
+    static CLASSES: Cell<u64> = const { Cell::new(0) };
     static ANY: Ty = Ty::build(vec![Shape::Any.into()]);
     static NEVER: Ty = Ty::build(Vec::new());
 }
@@ -122,7 +127,8 @@ impl Ty {
                 annotated |= part.is_annotated();
             });
         }
-        Ty(Rc::new(Node { hash: FxBuildHasher.hash_one(&cases), cases, depth, annotated }))
+        let class = Cell::new(CLASSES.replace(CLASSES.get() + 1));
+        Ty(Rc::new(Node { hash: FxBuildHasher.hash_one(&cases), cases, depth, annotated, class }))
     }
 
     /// The union of some shapes.
@@ -400,8 +406,12 @@ impl From<Case> for Ty {
 
 impl PartialEq for Ty {
     fn eq(&self, other: &Ty) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
-            || self.0.hash == other.0.hash && self.cases() == other.cases()
+        let (a, b) = (&self.0.class, &other.0.class);
+        if a != b && self.0.hash == other.0.hash && self.cases() == other.cases() {
+            a.set(a.get().min(b.get()));
+            b.set(a.get());
+        }
+        a == b
     }
 }
 
