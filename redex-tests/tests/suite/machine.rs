@@ -265,7 +265,7 @@ fn a_check_that_shares_an_instruction_with_a_sum_does_all_that_the_two_would() {
     let edges = ["4611686018427387903", "-4611686018427387904", "9223372036854775807"];
     for operand in ["0", "1", "-1", "0.5", "\"a\""].into_iter().chain(edges) {
         for contract in ["Number", "Integer", "Natural", "Positive"] {
-            for sum in ["+ 1", "- 1", "- -536870912"] {
+            for sum in ["+ 1", "- -536870912", "+ 1 @ Positive", "- 1 @ Natural", "- 1 @ Integer"] {
                 agreed(&format!("fun f(x) = (x @ {contract}) {sum}; [f({operand}), f]"));
             }
         }

@@ -82,7 +82,8 @@ pub(crate) enum Op {
     RemSmall { dst: Reg, a: Reg, b: Small },
     /// Does the work of the next two instructions, a check and a sum, and skips them. It does
     /// nothing unless `a` is an integer, of at least `least` if there is one, and the sum fits.
-    CheckedAdd { least: Option<u8>, dst: Reg, a: Reg, b: Small },
+    /// With `checks_sum`, it also skips a third, a check that any such sum passes.
+    CheckedAdd { least: Option<u8>, checks_sum: bool, dst: Reg, a: Reg, b: Small },
     /// Applies a primitive to the registers from `first` on.
     Prim { prim: Prim, dst: Reg, first: Reg },
 

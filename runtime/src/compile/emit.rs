@@ -76,6 +76,7 @@ impl Jump {
 
 impl Compiler<'_> {
     pub(super) fn emit(&mut self, op: Op) {
+        self.extend_shortcut(op);
         if let Some(shortcut) = self.checked_add(op) {
             let check = self.code.ops.len() - 1;
             self.code.ops.insert(check, shortcut);
@@ -100,7 +101,23 @@ impl Compiler<'_> {
             }
             _ => return None,
         };
-        Some(Op::CheckedAdd { least, dst, a, b })
+        Some(Op::CheckedAdd { least, checks_sum: false, dst, a, b })
+    }
+
+    /// Lets the shortcut before the last sum skip `next` too, if that is a check it cannot fail.
+    fn extend_shortcut(&mut self, next: Op) {
+        if let [.., Op::CheckedAdd { least, checks_sum, dst, b, .. }, _, _] =
+            &mut self.code.ops[self.frame.joined..]
+        {
+            let lowest = least.map(|least| i64::from(least) + b.value().as_int());
+            *checks_sum = match next {
+                Op::IsNumeric { when: false, a, .. } => a == *dst,
+                Op::Is { when: false, a, least, .. } => {
+                    a == *dst && lowest >= Some(least.value().as_int())
+                }
+                _ => false,
+            };
+        }
     }
 
     pub(super) fn copy(&mut self, dst: Reg, src: Reg) {

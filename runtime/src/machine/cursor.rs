@@ -73,10 +73,19 @@ impl<'a> Cursor<'a> {
         self.next = self.first.wrapping_add(target.0 as usize);
     }
 
-    /// Steps over two instructions, which must be ones that fall through.
+    /// Steps over some instructions, which must be ones that fall through.
     #[inline(always)]
-    pub fn skip_two(&mut self) {
-        self.next = self.next.wrapping_add(2);
+    pub fn skip(&mut self, count: usize) {
+        self.next = self.next.wrapping_add(count);
+    }
+
+    /// Steps over one such instruction, by a branch as in [`Cursor::jump_if`].
+    #[inline(always)]
+    pub fn skip_if(&mut self, condition: bool) {
+        if condition {
+            std::hint::black_box(());
+            self.skip(1);
+        }
     }
 
     #[inline(always)]

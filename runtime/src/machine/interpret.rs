@@ -99,14 +99,15 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             }
             Op::QuotSmall { dst, a, b } => arithmetic!(Quot, quot, dst, a, b.value()),
             Op::RemSmall { dst, a, b } => arithmetic!(Rem, rem, dst, a, b.value()),
-            Op::CheckedAdd { least, dst, a, b } => {
+            Op::CheckedAdd { least, checks_sum, dst, a, b } => {
                 let a = at.get(a);
                 if a.is_int()
                     && least.is_none_or(|least| a.as_int() >= least.into())
                     && let Some(sum) = numbers::add(a, b.value())
                 {
                     at.set(dst, sum);
-                    at.skip_two();
+                    at.skip(2);
+                    at.skip_if(checks_sum);
                 }
             }
             Op::Prim { prim, dst, first } => {
