@@ -20,16 +20,9 @@
 //! # Ok::<(), lcon::Invalid>(())
 //! ```
 
-mod blame;
-mod decode;
-pub mod diff;
-mod run;
-mod script;
-mod source;
-
-pub use calculus::{Checks, Counts, Monitor, Outcome, Party};
-pub use run::Run;
-pub use runtime::{Cache, Config, Policy};
-pub use script::{Cost, Script, Settings};
-pub use simplify::{Level, Rule};
-pub use source::{Invalid, Source};
+pub use script::{
+    Cache, Checks, Config, Cost, Counts, Invalid, Level, Monitor, Outcome, Party, Policy, Rule,
+    Run, Script, Settings, Source,
+};
+#[doc(inline)]
+pub use tester as diff;

@@ -1,6 +1,6 @@
 //! Values that meet a contract, and values that just fail to.
 
-use super::generate::pick;
+use crate::generate::pick;
 use calculus::term::*;
 use calculus::value::Num;
 use calculus::{FileId, Span, step};

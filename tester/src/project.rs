@@ -1,9 +1,8 @@
 //! A program together with modules that are held in memory.
 
-use crate::source::Disk;
-use crate::{Invalid, Source};
 use calculus::Loader;
 use calculus::term::Program;
+use script::{Disk, Invalid, Source};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug)]

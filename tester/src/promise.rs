@@ -1,6 +1,6 @@
 //! What one run may differ in from another.
 
-use crate::{Counts, Level, Outcome};
+use script::{Counts, Level, Outcome};
 use std::fmt;
 
 /// How a run ended, and what its contracts cost.

@@ -1,14 +1,14 @@
 //! A user's program against its own levels, or against another program.
 
-use super::clients::{Client, only_call};
-use super::inputs::Demands;
-use super::project::Project;
-use super::promise::Promise;
-use super::sample::Sampler;
-use super::trial::{Row, Trial};
-use super::variant::{Build, Builder, Variant, run_original};
-use crate::{Config, Invalid, Level, Rule, Source};
+use crate::clients::{Client, only_call};
+use crate::inputs::Demands;
+use crate::project::Project;
+use crate::promise::Promise;
+use crate::sample::Sampler;
+use crate::trial::{Row, Trial};
+use crate::variant::{Build, Builder, Variant, run_original};
 use calculus::term::Program;
+use script::{Config, Invalid, Level, Rule, Source};
 use std::collections::BTreeSet;
 
 /// How many inputs are generated. For one in three, the sampler tries to break a contract.

@@ -1,10 +1,10 @@
 //! The ways to build and run one program, and what each promises.
 
-use super::project::Project;
-use super::promise::{Ending, Promise};
-use crate::{Cache, Checks, Config, Level, Policy, Rule, Source};
+use crate::project::Project;
+use crate::promise::{Ending, Promise};
 use calculus::term::{Decl, DefBody, Program};
 use calculus::{Audience, Effect, Effects, Monitor, prepare, print_program, step};
+use script::{Cache, Checks, Config, Level, Policy, Rule, Source};
 use simplify::{Options, simplify};
 use std::collections::BTreeSet;
 use std::fmt;
@@ -61,8 +61,8 @@ impl Variant {
         use Variant::*;
         match self {
             // These may skip a predicate, and with it the checks inside.
-            Level(crate::Level::None) | Uncounted(crate::Level::None) | Lean | Traced => {
-                Promise::Of(crate::Level::Baseline)
+            Level(script::Level::None) | Uncounted(script::Level::None) | Lean | Traced => {
+                Promise::Of(script::Level::Baseline)
             }
             Level(level) | Uncounted(level) | SmallStep(level) | Printed(level) | Twice(level)
             | Libraries(level) => Promise::Of(level),
@@ -82,10 +82,10 @@ impl Variant {
         let config = match self {
             SmallStep(_) => return guarded(|| reduce(program, input, base)),
             Level(level) | Twice(level) => {
-                Config { lean: level != crate::Level::None, ..base.clone() }
+                Config { lean: level != script::Level::None, ..base.clone() }
             }
             Uncounted(level) => {
-                Config { count: false, lean: level != crate::Level::None, ..base.clone() }
+                Config { count: false, lean: level != script::Level::None, ..base.clone() }
             }
             Lean | Restricted(_) => Config { lean: true, ..base.clone() },
             Traced => Config { trace: true, lean: true, ..base.clone() },

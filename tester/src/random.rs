@@ -1,10 +1,10 @@
 //! Small programs under every variant, and the totals of many.
 
-use super::project::Project;
-use super::promise::{Breach, Verdict};
-use super::trial::{Row, Trial};
-use super::variant::{Builder, Variant, run_original};
-use crate::{Cache, Checks, Config, Invalid, Monitor, Outcome, Rule, Source};
+use crate::project::Project;
+use crate::promise::{Breach, Verdict};
+use crate::trial::{Row, Trial};
+use crate::variant::{Builder, Variant, run_original};
+use script::{Cache, Checks, Config, Invalid, Monitor, Outcome, Rule, Source};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A small program that makes this many calls is taken never to end.
@@ -60,14 +60,14 @@ impl Case {
     /// Every variant that applies, those that rest on the fewest parts of lcon first.
     pub fn variants(&self) -> Vec<Variant> {
         use Variant::*;
-        let none = crate::Level::None;
+        let none = script::Level::None;
         let mut variants = vec![SmallStep(none), Level(none), Uncounted(none), Lean, Traced];
-        for level in crate::Level::ALL {
+        for level in script::Level::ALL {
             variants.extend((level != none).then_some(Level(level)));
             variants.push(Printed(level));
             variants.extend((!self.libraries.is_empty()).then_some(Libraries(level)));
         }
-        let (subset, full) = (crate::Level::Subset, crate::Level::Full);
+        let (subset, full) = (script::Level::Subset, script::Level::Full);
         let checks = if self.libraries.is_empty() { Checks::Off } else { Checks::Exports };
         variants.extend([Uncounted(full), SmallStep(subset), Twice(full), Restricted(checks)]);
         variants

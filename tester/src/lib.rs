@@ -1,13 +1,13 @@
 //! Differential testing: a program is run in several ways, and each is held to its promise.
 //!
 //! ```
-//! use lcon::Source;
-//! use lcon::diff::{Plan, compare_levels};
+//! use lcon_tester::{Plan, compare_levels};
+//! # use script::{Invalid, Source};
 //!
 //! let source = Source::new("half.lcon", "export fun half(n) @ Even -> Integer = n // 2;");
 //! let trials = compare_levels(&source, &[], &Plan::default())?;
 //! assert!(trials.iter().all(|trial| trial.breach().is_none()));
-//! # Ok::<(), lcon::Invalid>(())
+//! # Ok::<(), Invalid>(())
 //! ```
 //!
 //! The standard of comparison is always the unsimplified program on the machine, check for

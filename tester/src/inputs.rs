@@ -1,6 +1,6 @@
 //! JSON inputs, made from the contracts that a program puts on `input` and on its fields.
 
-use super::sample::{Sampler, arrows, declared_contracts};
+use crate::sample::{Sampler, arrows, declared_contracts};
 use calculus::Span;
 use calculus::term::*;
 use serde_json::{Map, Value};

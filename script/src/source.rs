@@ -68,7 +68,8 @@ impl Source {
 }
 
 /// Finds imports in the file system.
-pub(crate) struct Disk;
+#[derive(Clone, Copy, Debug)]
+pub struct Disk;
 
 impl Loader for Disk {
     fn identify(&mut self, path: &Path) -> PathBuf {

@@ -1,7 +1,7 @@
 //! One input, run on the original and on its variants.
 
-use super::promise::{Breach, Ending, Verdict};
-use super::variant::Variant;
+use crate::promise::{Breach, Ending, Verdict};
+use crate::variant::Variant;
 
 /// The runs of one program on one input.
 #[derive(Clone, Debug)]

@@ -5,8 +5,8 @@ use super::code::optional;
 use super::flat::{Leaf, builtin_leaves};
 use super::scope::Entry;
 
-use crate::Outcome;
-use crate::diff::Sketch;
+use crate::Sketch;
+use script::Outcome;
 use std::mem::take;
 
 /// The longest declarations of a module, in bytes. Most of longer ones would not run.

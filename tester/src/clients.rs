@@ -1,12 +1,12 @@
 //! A client that calls a module's exports, with arguments made from their contracts.
 
-use super::generate::pick;
-use super::project::Project;
-use super::sample::{Sampler, arrows};
-use crate::Source;
+use crate::generate::pick;
+use crate::project::Project;
+use crate::sample::{Sampler, arrows};
 use calculus::term::{Expr, ExprKind, Program, Var};
 use calculus::value::quote;
 use calculus::{Span, print_expr};
+use script::Source;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::rc::Rc;

@@ -1,10 +1,10 @@
 //! Making a failing program small.
 
-use super::generate::code::{Part, atom, catom, parts, plain};
-use super::random::Case;
-use super::variant::Variant;
-use crate::{Cache, Level, Monitor, Source};
+use crate::generate::code::{Part, atom, catom, parts, plain};
+use crate::random::Case;
+use crate::variant::Variant;
 use calculus::print_program;
+use script::{Cache, Level, Monitor, Source};
 use serde_json::{Map, Value};
 
 /// A generated program that remembers its parts, so that it can be shrunk.

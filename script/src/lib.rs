@@ -1,0 +1,27 @@
+//! What an embedder needs: a [`Script`] is compiled once, runs on many inputs, and reports why a
+//! run failed.
+//!
+//! ```
+//! use lcon_script::{Script, Settings, Source};
+//!
+//! let source = Source::new("qty.lcon", "input.qty @[qty] Natural");
+//! let script = Script::compile(&source, Settings::default())?;
+//! let run = script.run(&Source::new("order.json", r#"{"qty": -1}"#))?;
+//! assert!(run.report(false).contains("`qty` broke its contract"));
+//! # Ok::<(), lcon_script::Invalid>(())
+//! ```
+//!
+//! This crate reads sources and their imports, and does no other I/O.
+
+mod blame;
+mod decode;
+mod run;
+mod script;
+mod source;
+
+pub use calculus::{Checks, Counts, Monitor, Outcome, Party};
+pub use run::Run;
+pub use runtime::{Cache, Config, Policy};
+pub use script::{Cost, Script, Settings};
+pub use simplify::{Level, Rule};
+pub use source::{Disk, Invalid, Source};
