@@ -17,6 +17,7 @@ mod outcome;
 mod print;
 mod prune;
 mod resolve;
+mod room;
 mod source;
 pub mod step;
 mod syntax;
@@ -29,15 +30,5 @@ pub use modes::{Audience, Checks, prepare};
 pub use outcome::{Counts, Monitor, Outcome, Party};
 pub use print::{print_contract, print_expr, print_program};
 pub use resolve::{Invalid, Loader, NoFiles, load, load_text};
+pub use room::{MAX_DEPTH, affordable, with_deep_stack};
 pub use source::{File, FileId, Sources, Span};
-
-/// The deepest nesting of a program or an input that is accepted.
-pub const MAX_DEPTH: usize = 25_000;
-
-/// Runs `work` on a stack that is large enough for any term within [`MAX_DEPTH`].
-///
-/// The passes over terms recurse; the stack is reserved, and touched only as far as needed.
-pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
-    const STACK: usize = 1 << 30;
-    stacker::maybe_grow(STACK / 2, STACK, work)
-}

@@ -47,8 +47,16 @@ fn misuse(usage: &clap::Error) -> Result<Status, Invalid> {
         let cause = text.trim_start_matches("error:").split("\n\n").next().unwrap_or_default();
         return Err(Invalid::new(cause.split_whitespace().collect::<Vec<_>>().join(" ")));
     }
-    _ = usage.print();
-    Ok(if usage.use_stderr() { Status::Invalid } else { Status::Success })
+    // Left to itself, clap would colour by a rule of its own.
+    let text = |colour| match colour {
+        true => usage.render().ansi().to_string(),
+        false => usage.render().to_string(),
+    };
+    if usage.use_stderr() {
+        output::err(&text(output::err_colour()));
+        return Ok(Status::Invalid);
+    }
+    output::out(&text(output::out_colour())).map(|()| Status::Success)
 }
 
 fn refuse(invalid: &Invalid) -> Status {

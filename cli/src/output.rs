@@ -4,7 +4,7 @@ use calculus::Outcome;
 use lcon::Invalid;
 use serde_json::{Value, json};
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 /// Writes to standard output. A reader that has gone away is no fault.
@@ -75,12 +75,29 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
         // A device or a pipe is written to, not replaced.
         return fs::write(path, text);
     }
-    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let target = behind_links(path)?;
     let folder = target.parent().unwrap_or(&target);
     let mut new = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     new.write_all(text.as_bytes())?;
     if let Some(old) = old {
         new.as_file().set_permissions(old.permissions())?;
     }
-    new.persist(&target).map(drop).map_err(|failure| failure.error)
+    // Were the name to reach the disk before the text, a crash would leave an empty file.
+    new.as_file().sync_all()?;
+    new.persist(&target).map_err(|failure| failure.error)?;
+    // Not every system can sync a directory.
+    _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+/// The file that `path` leads to, which need not exist.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..=MOST_LINKS {
+        let Ok(next) = fs::read_link(&path) else { return Ok(path) };
+        path.pop();
+        path.push(next);
+    }
+    Err(io::ErrorKind::TooManyLinks.into())
 }

@@ -9,10 +9,10 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
         [1..=0xff, 0, 0, 0, ..] => return Err(resave("it is in UTF-32")),
         [0x1f, 0x8b, ..] => return Err("it is compressed with gzip; unpack it first".into()),
         [b'P', b'K', 3, 4, ..] => return Err("it is a zip archive, not plain text".into()),
-        // Without a mark, UTF-16 shows by its first character, which is ASCII.
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(&bytes, u16::from_be_bytes)?,
-        _ => utf8(bytes)?,
+        _ => match byte_order(&bytes) {
+            Some(order) => utf16(&bytes, order)?,
+            None => utf8(bytes)?,
+        },
     };
     Ok(normalise(text))
 }
@@ -24,6 +24,28 @@ pub fn normalise(mut text: String) -> String {
         true => text.replace("\r\n", "\n").replace('\r', "\n"),
         false => text,
     }
+}
+
+/// Reads one unit of UTF-16.
+type Order = fn([u8; 2]) -> u16;
+
+/// The order of the bytes, if they are UTF-16. Without a mark it shows by the start of the text:
+/// after any spaces and `λ` there comes an ASCII character, whose zero byte no UTF-8 text has.
+fn byte_order(bytes: &[u8]) -> Option<Order> {
+    let units = |order: Order| bytes.as_chunks().0.iter().copied().map(order);
+    let is_ascii = |unit: &u16| (1..0x80).contains(unit);
+    let may_lead = |unit: &u16| {
+        let leads = |c: char| !c.is_ascii() && (c == 'λ' || c.is_whitespace());
+        char::from_u32((*unit).into()).is_some_and(leads)
+    };
+    let fits = |order: &Order| {
+        units(*order).find(|unit| !may_lead(unit)).is_some_and(|unit| is_ascii(&unit))
+    };
+    let orders: [Order; 2] = [u16::from_be_bytes, u16::from_le_bytes];
+    let marked = orders.into_iter().find(|order| units(*order).next() == Some(0xfeff));
+    // A wide space in one order is `0` in the other.
+    let ascii = |order: &Order| units(*order).take(256).filter(is_ascii).count();
+    marked.or_else(|| orders.into_iter().filter(fits).max_by_key(ascii))
 }
 
 fn utf8(bytes: Vec<u8>) -> Result<String, String> {
@@ -38,7 +60,7 @@ fn utf8(bytes: Vec<u8>) -> Result<String, String> {
     })
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
+fn utf16(bytes: &[u8], unit: Order) -> Result<String, String> {
     let (pairs, odd) = bytes.as_chunks();
     let broken = |text| resave(&format!("its UTF-16 is broken at {}", end_of(text)));
     let mut text = String::with_capacity(pairs.len());

@@ -3,7 +3,7 @@
 use crate::blame::Version;
 use crate::{Invalid, Run, Source};
 use calculus::term::{Program, Var};
-use calculus::{Audience, Checks, Counts, Outcome, Span, prepare, with_deep_stack};
+use calculus::{Audience, Checks, Counts, Outcome, Span, affordable, prepare, with_deep_stack};
 use runtime::Config;
 use simplify::{Level, Options, Rule, Simplified, simplify};
 use std::cmp::Reverse;
@@ -123,7 +123,9 @@ impl Script {
 
     fn config(&self) -> Config {
         let lean = self.settings.level != Some(Level::None);
-        Config { lean, trace: false, ..self.settings.machine.clone() }
+        // Garbage, and a heap that grows by doubling, take room beside the live values.
+        let max_memory = affordable(self.settings.machine.max_memory, 4);
+        Config { lean, trace: false, max_memory, ..self.settings.machine.clone() }
     }
 
     fn tracing(&self) -> Config {

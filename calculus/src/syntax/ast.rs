@@ -145,7 +145,7 @@ fn tallest<'a, K: 'a>(nodes: impl IntoIterator<Item = &'a Node<K>>) -> usize {
 }
 
 fn node<K>(kind: K, below: usize, too_deep: K, span: Span) -> Node<K> {
-    if below < crate::MAX_DEPTH {
+    if below < crate::room::deepest() {
         Node { kind: Box::new(kind), span, height: below + 1 }
     } else {
         Node { kind: Box::new(too_deep), span, height: below }

@@ -3,7 +3,7 @@
 use super::ast::{Ident, Literal, Path};
 use super::expected::{Expected, Phrase};
 use super::lexer::{Lexeme, Token, unquote};
-use crate::{FileId, MAX_DEPTH, Span};
+use crate::{FileId, Span};
 use chumsky::input::{Checkpoint, Cursor, MapExtra, MappedInput};
 use chumsky::inspector::Inspector;
 use chumsky::prelude::*;
@@ -52,11 +52,11 @@ fn text<'s>(matched: &mut Matched<'s, '_>) -> &'s str {
     &matched.state().text[range]
 }
 
-/// A rule that contains itself, at most [`MAX_DEPTH`] times over.
+/// A rule that contains itself, at most [`crate::MAX_DEPTH`] times over.
 pub fn nested<'s, T: 's>(define: impl FnOnce(Rule<'s, T>) -> Rule<'s, T>) -> Rule<'s, T> {
     let enter = any().or_not().rewind().try_map_with(|_, matched: &mut Matched| {
         matched.state().depth += 1;
-        if matched.state().depth as usize <= MAX_DEPTH {
+        if matched.state().depth as usize <= crate::room::deepest() {
             return Ok(());
         }
         let here = span(matched);

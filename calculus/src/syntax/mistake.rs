@@ -4,10 +4,10 @@ use super::expected::{Expected, Phrase};
 use super::habits;
 use super::lexer::{Lexeme, Token, unquote};
 use crate::value::abridge;
-use crate::{Diagnostic, FileId, MAX_DEPTH, Span};
+use crate::{Diagnostic, FileId, Span};
 
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(format!("this is nested more than {MAX_DEPTH} deep"))
+    Diagnostic::error(format!("this is nested more than {} deep", crate::room::deepest()))
         .at(span, "here")
         .note("Name some of its parts with `let`.")
 }

@@ -1,7 +1,7 @@
 //! JSON text straight into a store, with no tree in between.
 
 use super::{JsonError, Num, Store, View};
-use crate::MAX_DEPTH;
+use crate::room::deepest;
 use crate::term::CtorId;
 use jiter::{Jiter, JiterError, Peek};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 /// Reads one JSON value. A repeated key and a number that 64 bits cannot hold are refused.
 ///
-/// This recurses up to [`MAX_DEPTH`], so call it under [`with_deep_stack`](crate::with_deep_stack).
+/// This recurses over the text, so call it under [`with_deep_stack`](crate::with_deep_stack).
 pub fn read_json<S: Store>(store: &mut S, text: &str) -> Result<S::Value, JsonError> {
     let mut reader = Reader {
         text,
@@ -49,7 +49,7 @@ impl<S: Store> Reader<'_, S> {
     fn value(&mut self, peek: Peek, depth: usize) -> Result<S::Value, JsonError> {
         let malformed = malformed(self.text);
         Ok(match peek {
-            Peek::Array | Peek::Object if depth == MAX_DEPTH => {
+            Peek::Array | Peek::Object if depth == deepest() => {
                 return Err(JsonError::too_deep(self.text, self.json.current_index()));
             }
             Peek::Array => self.list(depth + 1)?,

@@ -1,7 +1,8 @@
 //! Why a text is refused as JSON.
 
 use super::{abridge, quote};
-use crate::{Diagnostic, Invalid, MAX_DEPTH, Sources, Span};
+use crate::room::deepest;
+use crate::{Diagnostic, Invalid, Sources, Span};
 use jiter::{JiterError, JiterErrorType, JsonErrorType};
 use std::fmt;
 use std::ops::Range;
@@ -73,7 +74,7 @@ impl JsonError {
     }
 
     pub(super) fn too_deep(text: &str, at: usize) -> JsonError {
-        JsonError::new(text, at..at + 1, &format!("nested more than {MAX_DEPTH} deep"), None)
+        JsonError::new(text, at..at + 1, &format!("nested more than {} deep", deepest()), None)
     }
 
     pub(super) fn too_large(text: &str, range: Range<usize>) -> JsonError {

@@ -42,6 +42,16 @@ fn every_encoding_and_line_ending_gives_the_same_value_and_the_same_carets() {
 }
 
 #[test]
+fn utf16_without_a_mark_may_start_with_any_token_or_space() {
+    for text in ["λ(x) => x", "\u{a0}λ (x) => x", "\u{3000}fun (x) => x", "\u{2009}λ(x) => x"] {
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let ran = Sandbox::new(utf16(text, order)).lcon("run main.lcon");
+            assert_eq!(ran.out, "<function>\n", "{text}: {ran:?}");
+        }
+    }
+}
+
+#[test]
 fn other_encodings_are_named() {
     let utf32: Vec<u8> = "\u{feff}1".chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
     for (bytes, cause) in [

@@ -11,4 +11,5 @@ mod manual;
 mod run;
 mod sandbox;
 mod simplify;
+mod system;
 mod teaching;
