@@ -3,6 +3,7 @@
 //! Each function, predicate and declared contract is a node of a graph, with an edge to each one
 //! that it runs. A node's effect is the worst that it can reach.
 
+use crate::Clients;
 use crate::term::*;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
@@ -23,6 +24,7 @@ pub enum Effect {
 /// The effects of a program's predicates and functions.
 #[derive(Clone, Debug)]
 pub struct Effects {
+    clients: Clients,
     known: FxHashMap<Code, Effect>,
     /// The contracts that an `assume` vouches for.
     assumed: FxHashSet<Contract>,
@@ -270,9 +272,14 @@ impl<'a> Builder<'a> {
 }
 
 impl Effects {
-    /// Works them out.
+    /// Works them out for a whole program.
     pub fn of(program: &Program) -> Effects {
-        let plain = Effects::assuming(program, FxHashSet::default());
+        Effects::for_clients(program, Clients::None)
+    }
+
+    /// Works them out for a program that `clients` may hand values to, under any contracts.
+    pub fn for_clients(program: &Program, clients: Clients) -> Effects {
+        let plain = Effects::assuming(program, clients, FxHashSet::default());
         let sides = program.items.iter().flat_map(|item| match &item.decl {
             Decl::Assume(a, b) => vec![a, b],
             _ => Vec::new(),
@@ -281,17 +288,17 @@ impl Effects {
         let sides = sides.filter(|side| plain.is_repeatable(side));
         let assumed: FxHashSet<_> =
             sides.flat_map(|side| [side.clone(), program.tables.unalias(side)]).collect();
-        if assumed.is_empty() { plain } else { Effects::assuming(program, assumed) }
+        if assumed.is_empty() { plain } else { Effects::assuming(program, clients, assumed) }
     }
 
-    fn assuming(program: &Program, assumed: FxHashSet<Contract>) -> Effects {
+    fn assuming(program: &Program, clients: Clients, assumed: FxHashSet<Contract>) -> Effects {
         let mut builder = Builder {
             tables: &program.tables,
             assumed: &assumed,
             graph: DiGraphMap::default(),
             own: FxHashMap::default(),
             entered: FxHashSet::default(),
-            has_alternatives: false,
+            has_alternatives: clients.exist(),
         };
         for item in &program.items {
             builder.decl(&item.decl);
@@ -299,7 +306,12 @@ impl Effects {
         }
         program.result.iter().for_each(|result| builder.expr(result));
         let (known, has_alternatives) = (builder.solve(), builder.has_alternatives);
-        Effects { known, assumed, has_alternatives, contracts: RefCell::default() }
+        Effects { clients, known, assumed, has_alternatives, contracts: RefCell::default() }
+    }
+
+    /// Who can use the program besides itself.
+    pub fn clients(&self) -> Clients {
+        self.clients
     }
 
     fn measure(&self, work: impl FnOnce(&mut Scan)) -> Effect {
@@ -329,15 +341,18 @@ impl Effects {
         self.measure(|scan| scan.expr(expr))
     }
 
-    /// The worst that any predicate of the program can do.
+    /// The worst that any predicate can do, those of clients included.
     pub fn of_predicates(&self) -> Effect {
+        if self.clients.exist() {
+            return Effect::Wild;
+        }
         let predicates = self.known.iter().filter(|(code, _)| matches!(code, Code::Predicate(_)));
         predicates.map(|(_, effect)| *effect).max().unwrap_or(Effect::Quiet)
     }
 
     /// Whether a second check of one value, after one that passed, can make no difference.
     ///
-    /// This takes the program to be whole, and the value to be under the same monitors.
+    /// This takes the value to be under the same monitors.
     pub fn is_repeatable(&self, contract: &Contract) -> bool {
         !self.has_alternatives || self.of_contract(contract) < Effect::Wild
     }

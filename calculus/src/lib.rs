@@ -26,7 +26,7 @@ pub mod value;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use effects::{Effect, Effects};
-pub use modes::{Audience, Checks, prepare};
+pub use modes::{Audience, Checks, Clients, prepare};
 pub use outcome::{Counts, Monitor, Outcome, Party};
 pub use print::{print_contract, print_expr, print_program};
 pub use resolve::{Invalid, Loader, NoFiles, load, load_text};

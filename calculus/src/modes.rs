@@ -26,6 +26,44 @@ pub enum Audience {
     Module,
 }
 
+/// Who can use the exports of the main module. This is the one place that decides whether a
+/// program is open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Clients {
+    /// No one: the program is whole.
+    None,
+    /// Code that calls what it gets under its monitors.
+    Monitored,
+    /// Any code. Under `lax`, its predicates can call a function without its monitors.
+    Any,
+}
+
+impl Clients {
+    /// All that `program` can have.
+    pub fn of(program: &Program, audience: Audience) -> Clients {
+        match audience == Audience::Module && program.has_exports() {
+            true => Clients::Any,
+            false => Clients::None,
+        }
+    }
+
+    /// Those of them that respect monitors.
+    pub fn trusted(self) -> Clients {
+        if self.exist() { Clients::Monitored } else { self }
+    }
+
+    /// Whether there are any.
+    pub fn exist(self) -> bool {
+        self != Clients::None
+    }
+
+    /// The variables of `program` that they can reach.
+    pub fn reach(self, program: &Program) -> impl Iterator<Item = Var> {
+        program.exports.iter().copied().filter(move |var| self.exist() && program.is_public(*var))
+    }
+}
+
 /// Takes out the contracts that `checks` does not keep, and the parts of the standard library
 /// that nothing then uses.
 pub fn prepare(program: &mut Program, checks: Checks, audience: Audience) {
@@ -41,8 +79,7 @@ fn keep(program: &mut Program, checks: Checks, audience: Audience) {
     let mut foreign = FxHashSet::default();
     if checks == Checks::Exports {
         for_each_foreign_use(program, &mut |_, var| _ = foreign.insert(var));
-        let public = program.exports.iter().filter(|var| program.is_public(**var));
-        foreign.extend(public.filter(|_| audience == Audience::Module));
+        foreign.extend(Clients::of(program, audience).reach(program));
     }
     let mut faces = FxHashMap::default();
     for Item { module, mut decl } in std::mem::take(&mut program.items) {

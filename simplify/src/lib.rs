@@ -25,9 +25,9 @@ pub use logic::{Relation, Subcontracts};
 pub use options::{Level, Options};
 pub use rule::{Firing, Rule};
 
-use analysis::{Clients, Shallow, analyse};
+use analysis::{Shallow, analyse};
 use calculus::term::Program;
-use calculus::{Audience, Effects, with_deep_stack};
+use calculus::{Audience, Clients, with_deep_stack};
 use logic::Logic;
 use world::World;
 
@@ -42,62 +42,69 @@ pub struct Simplified {
     pub notes: Vec<String>,
 }
 
-/// Simplifies a program's contracts.
+/// Simplifies a program's contracts. The promise of the level holds for any client.
 pub fn simplify(program: Program, options: &Options) -> Simplified {
+    let clients = Clients::of(&program, options.audience);
+    simplify_for(program, options, clients)
+}
+
+/// As [`simplify`], but the opaque types of a module may get shallow checks. Those hold only for
+/// clients whose predicates call no export without its monitor.
+pub fn simplify_trusting_clients(program: Program, options: &Options) -> Simplified {
+    let clients = Clients::of(&program, options.audience);
+    let trusting = simplify_for(program.clone(), options, clients.trusted());
+    // Nothing but shallow checks is worth that trust.
+    match clients.exist() && !Shallow::is_used(&trusting.program, &program) {
+        true => simplify_for(program, options, clients),
+        false => trusting,
+    }
+}
+
+fn simplify_for(program: Program, options: &Options, clients: Clients) -> Simplified {
     // A printed module reaches a shadowed built-in as `builtin.Name`, and cannot rename exports.
     let is_builtin = |var: &_| program.is_public(*var) && &*program.tables[*var].name == "builtin";
     if options.audience == Audience::Module && program.exports.iter().any(is_builtin) {
         let notes = vec!["a module that exports the name `builtin` is left as it is".into()];
         return Simplified { program, firings: Vec::new(), notes };
     }
-    let is_open = options.audience == Audience::Module && program.has_exports();
-    simplify_for(program, options, if is_open { Clients::Any } else { Clients::None })
-}
-
-fn simplify_for(program: Program, options: &Options, clients: Clients) -> Simplified {
     with_deep_stack(|| {
-        let (written, mut has_contracts) = (program.tables.vars().len(), false);
-        program.for_each_assertion(&mut |_| has_contracts = true);
+        let written = program.tables.vars().len();
         let mut simplified = match options.level {
-            level if level == Level::None || !has_contracts => {
+            level if level == Level::None || !has_contracts(&program) => {
                 return Simplified { program, firings: Vec::new(), notes: Vec::new() };
             }
             Level::Full if !options.without.contains(&Rule::Prove) => {
                 rewrite_and_prove(program, options, clients)
             }
-            _ => rewrite(&program, options),
+            _ => rewrite(&program, options, clients),
         };
         driver::tidy(&mut simplified.program, written);
         simplified
     })
 }
 
-fn rewrite(program: &Program, options: &Options) -> Simplified {
-    let effects = Effects::of(program);
-    let logic = Logic::new(program, &effects);
-    driver::rewrite(&World::new(program, options, &effects, &logic, None))
+fn has_contracts(program: &Program) -> bool {
+    let mut found = false;
+    program.for_each_assertion(&mut |_| found = true);
+    found
+}
+
+fn rewrite(program: &Program, options: &Options, clients: Clients) -> Simplified {
+    let logic = Logic::new(program, clients);
+    driver::rewrite(&World::new(program, options, &logic, None))
 }
 
 /// The rules bring each check to the call that needs it; only then is the program analysed.
 fn rewrite_and_prove(mut program: Program, options: &Options, clients: Clients) -> Simplified {
-    let shallow = Shallow::prepare(&mut program, options.audience);
-    let first = rewrite(&program, options);
-    let effects = Effects::of(&first.program);
-    let logic = Logic::new(&first.program, &effects);
-    let prove = |clients| {
-        let facts = analyse(&first.program, &logic, &shallow, clients);
-        let world = World::new(&first.program, options, &effects, &logic, Some(&facts));
-        let mut second = driver::rewrite(&world);
-        second.notes.extend(facts.note());
-        (shallow.declare(&mut second.program), second)
-    };
-    // An export that is called without its contract can build an invalid node. So shallow checks
-    // rest on clients not doing that, and nothing else is allowed to.
-    let trusting =
-        (clients == Clients::Any && !shallow.is_empty()).then(|| prove(Clients::Monitored));
-    let (_, mut second) =
-        trusting.filter(|(is_shallow, _)| *is_shallow).unwrap_or_else(|| prove(clients));
+    let shallow = Shallow::prepare(&mut program, options.audience, clients);
+    let first = rewrite(&program, options, clients);
+    let logic = Logic::new(&first.program, clients);
+    let facts = analyse(&first.program, &logic, &shallow);
+    let mut second = driver::rewrite(&World::new(&first.program, options, &logic, Some(&facts)));
+    shallow.declare(&mut second.program);
     second.firings.splice(..0, first.firings);
     second.notes.splice(..0, first.notes);
+    second.notes.extend(facts.note());
+    second.notes.dedup();
     second
 }

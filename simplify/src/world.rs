@@ -5,7 +5,7 @@ use crate::logic::{Logic, Memo, Ty};
 use crate::region::Measures;
 use crate::{Level, Options, Rule};
 use calculus::term::*;
-use calculus::{Audience, Effect, Effects, FileId, step};
+use calculus::{Audience, Effect, FileId, step};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::{Hash, Hasher};
 
@@ -60,7 +60,7 @@ enum Mention {
 pub struct World<'p> {
     pub program: &'p Program,
     pub options: &'p Options,
-    pub effects: &'p Effects,
+
     pub logic: &'p Logic,
     /// What static analysis found; only in the second pass of [`Level::Full`].
     pub facts: Option<&'p Facts<'p>>,
@@ -76,7 +76,7 @@ impl<'p> World<'p> {
     pub fn new(
         program: &'p Program,
         options: &'p Options,
-        effects: &'p Effects,
+
         logic: &'p Logic,
         facts: Option<&'p Facts<'p>>,
     ) -> World<'p> {
@@ -89,18 +89,7 @@ impl<'p> World<'p> {
         let visible =
             (options.audience == Audience::Module && has_imports).then(|| visible(program));
         let (measures, sorts, verdicts) = Default::default();
-        World {
-            program,
-            options,
-            effects,
-            logic,
-            facts,
-            measures,
-            definitions,
-            visible,
-            sorts,
-            verdicts,
-        }
+        World { program, options, logic, facts, measures, definitions, visible, sorts, verdicts }
     }
 
     pub fn tables(&self) -> &'p Tables {
@@ -123,11 +112,6 @@ impl<'p> World<'p> {
                 (_, Level::Full) => false,
                 (_, Level::Success) => level == Level::Success,
             }
-    }
-
-    /// Whether no client can call into the program.
-    pub fn is_closed(&self) -> bool {
-        self.options.audience == Audience::Program || !self.program.has_exports()
     }
 
     pub fn sort(&self, contract: &Contract) -> Sort {
@@ -155,7 +139,7 @@ impl<'p> World<'p> {
 
     /// Whether no predicate in a contract can tell which monitors a value is under.
     pub fn is_blind(&self, contract: &Contract) -> bool {
-        self.effects.of_contract(contract) < Effect::Wild
+        self.logic.effects().of_contract(contract) < Effect::Wild
     }
 
     /// Whether a contract's `&` and `|` are few enough to visit them all.

@@ -8,7 +8,7 @@ use calculus::term::{Decl, Program};
 use calculus::{Audience, FileId, prepare, print_program};
 use lcon::Invalid;
 use serde_json::{Value, json};
-use simplify::{Level, Options, Simplified, simplify};
+use simplify::{Level, Options, Simplified, simplify, simplify_trusting_clients};
 use std::path::{Component, Path, PathBuf};
 use std::time::Instant;
 
@@ -17,12 +17,13 @@ const WIDTH: usize = 100;
 #[derive(clap::Args)]
 #[command(after_help = "\
 The level is `full` unless given. The result holds under every monitor, and any client can import
-it in place of the original.
+it in place of the original. With --trust-clients, that is any client whose predicates call no
+export without its monitor.
 
 Examples:
   lcon simplify orders.lcon --level baseline --explain
   lcon simplify orders.lcon --without unroll
-  lcon simplify set.lcon -o set-simplified.lcon")]
+  lcon simplify set.lcon --trust-clients -o set-simplified.lcon")]
 pub struct Args {
     #[command(flatten)]
     file: FileFlag,
@@ -37,6 +38,9 @@ pub struct Args {
     checks: ChecksFlag,
     #[command(flatten)]
     without: WithoutFlag,
+    /// Allow shallow checks of opaque types, which trust the predicates of clients
+    #[arg(long)]
+    trust_clients: bool,
     /// Print totals on standard error
     #[arg(long)]
     stats: bool,
@@ -54,7 +58,10 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
     let level = args.level.level.unwrap_or_default();
     let without = args.without.rules();
     let options = Options { level, audience: Audience::Module, without, explain: args.explain };
-    let mut simplified = simplify(program, &options);
+    let mut simplified = match args.trust_clients {
+        true => simplify_trusting_clients(program, &options),
+        false => simplify(program, &options),
+    };
     let compiling = start.elapsed();
 
     let output = args.output.as_deref().filter(|path| *path != Path::new("-"));

@@ -118,7 +118,7 @@ impl<'p> Solver<'p> {
         let (Some(a), Some(b)) = (&a, &b) else { return a.or(b) };
         let shared = a.iter().filter_map(|(subject, ty)| {
             let at = b.binary_search_by_key(subject, |(subject, _)| *subject).ok()?;
-            Some((*subject, self.logic.join(ty, &b[at].1)))
+            Some((*subject, self.logic.reunite(ty, &b[at].1)))
         });
         Some(shared.collect())
     }

@@ -4,14 +4,13 @@
 //! returns escapes too. What comes back from there is *foreign*. A foreign value may hold an
 //! invalid node of an opaque type only if one has escaped, which is how a type is sealed.
 
-use super::Clients;
 use super::frame::Frame;
 use super::position::Role;
 use super::solver::{CallSite, CellId, Code, InstanceId, Origin, Solver};
 use super::value::{ClosureId, Flow, Source, Value};
 use crate::logic::{Ty, is_plain};
-use calculus::FileId;
 use calculus::term::{Contract, ContractKind, CtorId, Def, DefId, ExprKind, Tables, Var};
+use calculus::{Clients, FileId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;

@@ -44,24 +44,8 @@ pub use shallow::Shallow;
 use crate::logic::Logic;
 use calculus::term::Program;
 
-/// Who can use the exports of the main module.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clients {
-    /// No one.
-    None,
-    /// Code that calls what it gets under its monitors.
-    Monitored,
-    /// Any code. Under `lax`, its predicates can call a function without its monitors.
-    Any,
-}
-
-/// What holds on every run of `program`: on any input, under any monitor, and for all `clients`.
-pub fn analyse<'p>(
-    program: &'p Program,
-    logic: &'p Logic,
-    shallow: &'p Shallow,
-    clients: Clients,
-) -> Facts<'p> {
+/// What holds on every run of `program`: on any input, under any monitor, and for all its clients.
+pub fn analyse<'p>(program: &'p Program, logic: &'p Logic, shallow: &'p Shallow) -> Facts<'p> {
     let domain = domain::Domain::new(program, logic, shallow);
-    Facts::gather(solver::Solver::solve(program, domain, clients))
+    Facts::gather(solver::Solver::solve(program, domain))
 }

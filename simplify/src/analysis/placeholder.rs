@@ -34,7 +34,9 @@ pub fn unify(logic: &Logic, pattern: &Ty, actual: &Ty, count: usize) -> Option<V
             }
         }
     }
-    logic.includes(&fill(logic, pattern, &found), actual).then_some(found)
+    // A filling that the budget has cut short may hold more than the pattern does.
+    let fits = logic.exactly(|| logic.includes(&fill(logic, pattern, &found), actual));
+    (fits == Some(true)).then_some(found)
 }
 
 /// A declaration with placeholders for its parameters, if types can stand for those.

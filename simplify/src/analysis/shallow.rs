@@ -6,7 +6,7 @@
 //! just that: `opaque type Set_top = Leaf | Node(Any, Any, Any)`.
 
 use calculus::term::*;
-use calculus::{Audience, FileId};
+use calculus::{Audience, Clients, FileId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An opaque type and its twin.
@@ -27,7 +27,13 @@ pub struct Shallow {
 
 impl Shallow {
     /// Adds the twins to the tables. [`Shallow::declare`] later declares those that found a use.
-    pub fn prepare(program: &mut Program, audience: Audience) -> Shallow {
+    ///
+    /// An export that is called without its monitor can build an invalid node, so there are no
+    /// twins for clients that may do that.
+    pub fn prepare(program: &mut Program, audience: Audience, clients: Clients) -> Shallow {
+        if clients == Clients::Any {
+            return Shallow::default();
+        }
         let (tables, mut shallow) = (&mut program.tables, Shallow::default());
         let mut taken: FxHashSet<Name> =
             tables.defs().map(|def| tables[def].name.clone()).collect();
@@ -60,15 +66,18 @@ impl Shallow {
         shallow
     }
 
-    /// Whether no check can become shallow.
-    pub fn is_empty(&self) -> bool {
-        self.sealed.is_empty()
+    /// Whether `simplified` declares a twin, which is any type that `source` lacks.
+    pub fn is_used(simplified: &Program, source: &Program) -> bool {
+        let is_twin = |member: &Member| matches!(member, Member::Def(def) if def.index() >= source.tables.defs().len());
+        let declares_twin =
+            |item: &Item| matches!(&item.decl, Decl::Group(members) if members.iter().any(is_twin));
+        simplified.items.iter().any(declares_twin)
     }
 
-    /// Declares each twin that `program` uses, right after its opaque type. Gives whether it uses any.
-    pub fn declare(&self, program: &mut Program) -> bool {
-        if self.is_empty() {
-            return false;
+    /// Declares each twin that `program` uses, right after its opaque type.
+    pub fn declare(&self, program: &mut Program) {
+        if self.sealed.is_empty() {
+            return;
         }
         let mut used = FxHashSet::default();
         program.for_each_assertion(&mut |assertion| note_names(&assertion.contract, &mut used));
@@ -83,7 +92,6 @@ impl Shallow {
                 members.extend([member].into_iter().chain(twin.copied().map(Member::Def)));
             }
         }
-        !twins.is_empty()
     }
 
     /// The opaque types that list a constructor.

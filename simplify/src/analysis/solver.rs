@@ -4,7 +4,6 @@
 //! grows. An instance runs again when its inputs or a cell that it read have grown. The youngest
 //! runs first, so a call has settled before its caller goes on.
 
-use super::Clients;
 use super::domain::Domain;
 use super::escape::World;
 use super::frame::Frame;
@@ -12,7 +11,7 @@ use super::position::{PositionId, Positions};
 use super::summary::{Summaries, SummaryId};
 use super::value::{ClosureId, Slot, Value};
 use crate::logic::{Logic, Ty};
-use calculus::term::{Expr, Lambda, Program, Var, free_vars};
+use calculus::term::{Lambda, Program, Var, free_vars};
 use calculus::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -144,7 +143,6 @@ pub struct Solver<'p> {
     pub inlined: usize,
     /// Whether the call that is being made is just one of several that could be.
     pub is_one_of_many: bool,
-    clients: Clients,
     budget: usize,
     cells: Vec<Cell>,
     waiting: BTreeSet<InstanceId>,
@@ -158,9 +156,8 @@ impl<'p> Solver<'p> {
     pub const MAIN: InstanceId = 0;
 
     /// Analyses a program until nothing grows, or the budget runs out.
-    pub fn solve(program: &'p Program, domain: Domain<'p>, clients: Clients) -> Solver<'p> {
-        let mut size = program.items.len() + 1;
-        program.for_each_expr(&mut |_: &Expr| size += 1);
+    pub fn solve(program: &'p Program, domain: Domain<'p>) -> Solver<'p> {
+        let (size, clients) = (domain.logic.program_size(), domain.logic.effects().clients());
         let mut solver = Solver {
             program,
             logic: domain.logic,
@@ -177,7 +174,6 @@ impl<'p> Solver<'p> {
             depth: 0,
             inlined: 0,
             is_one_of_many: false,
-            clients,
             budget: BUDGET.0 + BUDGET.1 * size,
             cells: Vec::new(),
             waiting: BTreeSet::new(),
@@ -192,7 +188,7 @@ impl<'p> Solver<'p> {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.steps > self.budget
+        self.steps > self.budget || self.logic.is_exhausted()
     }
 
     pub fn instantiate(&mut self, code: Code, inputs: &[Value], origin: Origin) -> InstanceId {
@@ -264,17 +260,17 @@ impl<'p> Solver<'p> {
     }
 
     fn run_main(&mut self, frame: &mut Frame<'p>) -> Option<Value> {
-        let program = self.program;
+        let (program, clients) = (self.program, self.logic.effects().clients());
         for item in &program.items {
             self.declare(frame, &item.decl)?;
             for var in item.decl.binders() {
-                if self.clients != Clients::None && program.is_public(var) {
+                if clients.exist() && program.is_public(var) {
                     let value = self.variable(frame, var)?;
                     self.export(var, &value);
                 }
             }
         }
-        if self.clients != Clients::None {
+        if clients.exist() {
             self.export_contracts(frame);
         }
         program.result.iter().try_for_each(|result| self.eval(frame, result).map(drop))?;

@@ -5,11 +5,11 @@ mod lint;
 mod remainder;
 mod violation;
 
-use crate::analysis::{Clients, Facts, Shallow, analyse};
+use crate::analysis::{Facts, Shallow, analyse};
 use crate::logic::Logic;
 use crate::{Level, Options, Rule, simplify_for};
 use calculus::term::*;
-use calculus::{Audience, Diagnostic, Effects, FileId, Span};
+use calculus::{Audience, Clients, Diagnostic, FileId, Span};
 use describe::Describer;
 use remainder::Leftovers;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -94,11 +94,12 @@ struct Analysed<'a> {
 }
 
 fn analysed<T>(mut program: Program, work: impl FnOnce(&Analysed) -> T) -> T {
-    let shallow = Shallow::prepare(&mut program, Audience::Module);
-    let (program, logic) = (&program, &Logic::new(&program, &Effects::of(&program)));
+    let clients = Clients::of(&program, Audience::Module).trusted();
+    let shallow = Shallow::prepare(&mut program, Audience::Module, clients);
+    let (program, logic) = (&program, &Logic::new(&program, clients));
     let mut assertions = FxHashMap::default();
     program.for_each_assertion(&mut |assertion| _ = assertions.insert(assertion.site, assertion));
-    let facts = analyse(program, logic, &shallow, Clients::Monitored);
+    let facts = analyse(program, logic, &shallow);
     work(&Analysed { program, logic, facts, describer: Describer::new(program, logic), assertions })
 }
 
@@ -116,7 +117,8 @@ pub fn check(program: &Program) -> Report {
     let without = vec![Rule::PushIf, Rule::Condense, Rule::Blame, Rule::Subset, Rule::Lift];
     let options =
         Options { level: Level::Full, audience: Audience::Module, without, explain: false };
-    let simplified = simplify_for(opened.clone(), &options, Clients::Monitored);
+    let simplified =
+        simplify_for(opened.clone(), &options, Clients::of(&opened, Audience::Module).trusted());
     let leftovers = analysed(simplified.program, remainder::leftovers);
     analysed(opened, |source| {
         let mut warnings = lint::warnings(source, program);

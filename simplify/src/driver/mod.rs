@@ -65,7 +65,7 @@ pub fn rewrite<'p>(world: &'p World<'p>) -> Simplified {
         out: Program { sources, tables, exports, items: Vec::new(), result: None },
         scope: Scope::default(),
         unrolled: FxHashMap::default(),
-        predicates: if world.is_closed() { world.effects.of_predicates() } else { Effect::Wild },
+        predicates: world.logic.effects().of_predicates(),
         sure_failure: None,
         firings: Vec::new(),
         notes: Vec::new(),
@@ -73,8 +73,9 @@ pub fn rewrite<'p>(world: &'p World<'p>) -> Simplified {
     driver.items();
     driver.out.result = world.program.result.as_ref().map(|result| driver.expr(result));
     driver.report_at_boundary();
-    let Driver { mut out, unrolled, firings, notes, .. } = driver;
-    split::declare_workers(&mut out, unrolled, world.options.audience);
+    let Driver { mut out, unrolled, firings, mut notes, .. } = driver;
+    notes.extend(world.logic.note());
+    split::declare_workers(&mut out, unrolled, world.logic.effects().clients());
     Simplified { program: out, firings, notes }
 }
 

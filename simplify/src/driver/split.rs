@@ -9,7 +9,7 @@
 //! ```
 
 use super::value::Value;
-use calculus::Audience;
+use calculus::Clients;
 use calculus::term::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -39,14 +39,14 @@ struct Splitter<'t> {
 pub fn declare_workers(
     program: &mut Program,
     unrolled: FxHashMap<Var, Unrolled>,
-    audience: Audience,
+    clients: Clients,
 ) {
     if unrolled.is_empty() {
         return;
     }
     let mut used = FxHashSet::default();
     program.for_each_use(&mut |var, _| _ = used.insert(var));
-    used.extend(program.exports.iter().filter(|_| audience == Audience::Module));
+    used.extend(clients.reach(program));
     let (mut split, mut renamed) = (FxHashMap::default(), FxHashMap::default());
     for (var, unrolled) in unrolled.into_iter().filter(|(_, it)| used.contains(&it.worker)) {
         let is_used = used.contains(&var);

@@ -1,7 +1,7 @@
 //! How each variable of a program is used.
 
 use crate::world::World;
-use calculus::Audience;
+
 use calculus::term::{Use, Var};
 use rustc_hash::FxHashMap;
 
@@ -23,10 +23,7 @@ impl Usage {
     pub fn of(world: &World) -> Usage {
         let (program, mut usage) = (world.program, Usage::default());
         program.for_each_use(&mut |var, how| usage.add(var, how));
-        let public = program.exports.iter().filter(|var| program.is_public(**var));
-        public
-            .filter(|_| world.options.audience == Audience::Module)
-            .for_each(|var| usage.add(*var, Use::Other));
+        world.logic.effects().clients().reach(program).for_each(|var| usage.add(var, Use::Other));
         usage
     }
 

@@ -60,9 +60,6 @@ impl BitOr for Verdict {
 /// A type, a contract, and whether `assume` declarations count.
 pub type Question = (Ty, Contract, bool);
 
-/// How many equations one verdict may take.
-const BUDGET: usize = 50_000;
-
 struct Judge<'a> {
     logic: &'a Logic,
     assuming: bool,
@@ -84,11 +81,10 @@ impl Judge<'_> {
             self.borrowed.insert(question);
             return before;
         }
-        let ty = if self.assuming { self.logic.with_assumptions(ty) } else { ty.clone() };
-        let mut verdict = match self.visited.len() {
-            ..BUDGET => ty.cases().iter().fold(before, |all, case| all | self.case(case, flat)),
-            _ => Verdict::UNKNOWN,
-        };
+        let logic = self.logic;
+        let ty = if self.assuming { logic.with_assumptions(ty) } else { ty.clone() };
+        let work = || ty.cases().iter().fold(before, |all, case| all | self.case(case, flat));
+        let mut verdict = logic.budget.spend(1, work).unwrap_or(Verdict::UNKNOWN);
         verdict.noisy = verdict.noisy && !self.logic.is_quiet(flat);
         self.stale |= verdict != before && self.borrowed.contains(&question);
         self.found.insert(question, verdict);
@@ -208,25 +204,34 @@ impl Logic {
 
     /// A type with what follows from the `assume` declarations.
     fn with_assumptions(&self, ty: &Ty) -> Ty {
-        let apply = |ty: Ty, (premise, conclusion): &(Contract, Contract)| {
-            self.join_all(ty.cases().iter().map(|case| {
-                let case = Ty::from(case.clone());
-                if self.solve(&case, premise, false).can_fail {
-                    return case;
+        let close = || self.join_all(ty.cases().iter().map(|case| self.consequences(case)));
+        self.memo.assumed.get(ty.clone(), close)
+    }
+
+    /// Applies each assumption once, as soon as its premise is known.
+    fn consequences(&self, case: &Case) -> Ty {
+        let mut known = Ty::from(case.clone());
+        let mut unused: Vec<_> = self.assumptions.iter().collect();
+        loop {
+            let is_met = |(premise, _): &mut &(Contract, Contract)| {
+                let tested = self.canonical(&self.tables.unalias(premise));
+                // A predicate that the logic cannot read is known by its tag alone.
+                match matches!(tested.kind(), ContractKind::Flat(..))
+                    && self.read(&tested).is_none()
+                {
+                    true => known.cases().iter().all(|case| case.outcome(&tested) == Some(true)),
+                    false => !self.solve(&known, premise, false).can_fail,
                 }
-                let follows = self.having_outcome(conclusion, true);
-                self.meet(&case, &follows.tagged(self.tag(conclusion, true).as_slice()))
-            }))
-        };
-        self.memo.assumed.get(ty.clone(), || {
-            let mut known = ty.clone();
-            for _ in &self.assumptions {
-                let more = self.assumptions.iter().fold(known.clone(), apply);
-                if std::mem::replace(&mut known, more) == known {
-                    break;
-                }
+            };
+            let met = || unused.extract_if(.., is_met).collect::<Vec<_>>();
+            let met = self.budget.spend(1, met).unwrap_or_default();
+            if met.is_empty() {
+                return known;
             }
-            known
-        })
+            for (_, conclusion) in met {
+                let follows = self.having_outcome(conclusion, true);
+                known = self.meet(&known, &follows.tagged(self.tag(conclusion, true).as_slice()));
+            }
+        }
     }
 }

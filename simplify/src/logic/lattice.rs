@@ -10,15 +10,11 @@ const MOST_CASES: usize = 48;
 /// Merged records keep no more keys than this that only some of them have.
 const MOST_OPTIONAL: usize = 16;
 
-/// How many pairs of types one proof of inclusion may compare.
-const INCLUSION_BUDGET: usize = 20_000;
-
 /// A proof of inclusion. Values are finite, so a goal may be assumed beneath itself.
 struct Inclusion<'a> {
     logic: &'a Logic,
     assumed: FxHashSet<(Ty, Ty)>,
     trail: Vec<(Ty, Ty)>,
-    budget: usize,
 }
 
 impl Inclusion<'_> {
@@ -34,14 +30,15 @@ impl Inclusion<'_> {
         if let Some(known) = self.logic.memo.includes.known(&goal) {
             return known;
         }
-        if self.assumed.contains(&goal) || self.budget == 0 {
-            return self.budget > 0;
+        if self.assumed.contains(&goal) {
+            return true;
         }
-        self.budget -= 1;
         let mark = self.trail.len();
         self.assumed.insert(goal.clone());
         self.trail.push(goal.clone());
-        let holds = small.cases().iter().all(|case| self.case(big, case));
+        let holds = self.logic.budget.spend(big.width() + small.width(), || {
+            small.cases().iter().all(|case| self.case(big, case))
+        }) == Some(true);
         if !holds {
             self.trail.drain(mark..).for_each(|goal| _ = self.assumed.remove(&goal));
             if self.logic.is_settled() {
@@ -55,7 +52,7 @@ impl Inclusion<'_> {
         if self.among(big, small) {
             return true;
         }
-        let unfolded = if self.logic.is_settled() { self.logic.heads(big) } else { big.clone() };
+        let unfolded = self.logic.exact_heads(big).unwrap_or_else(|| big.clone());
         unfolded != *big && self.among(&unfolded, small)
             || small.shape.is_folded() && self.types(big, &self.logic.heads(&small.clone().into()))
     }
@@ -97,7 +94,7 @@ impl Inclusion<'_> {
 impl Logic {
     fn prove(&self, goal: impl FnOnce(&mut Inclusion) -> bool) -> bool {
         let (assumed, trail) = Default::default();
-        let mut proof = Inclusion { logic: self, assumed, trail, budget: INCLUSION_BUDGET };
+        let mut proof = Inclusion { logic: self, assumed, trail };
         let holds = goal(&mut proof);
         proof.trail.into_iter().for_each(|goal| self.memo.includes.set(goal, true));
         holds
@@ -106,6 +103,12 @@ impl Logic {
     /// Whether every value of `small` is known to be one of `big`.
     pub fn includes(&self, big: &Ty, small: &Ty) -> bool {
         self.prove(|proof| proof.types(big, small))
+    }
+
+    /// As [`Logic::heads`], if that is sure to add no value.
+    fn exact_heads(&self, ty: &Ty) -> Option<Ty> {
+        let heads = self.is_settled().then(|| self.heads(ty));
+        heads.filter(|_| !self.memo.blurred.get())
     }
 
     /// The same set with no folded case outermost.
@@ -148,7 +151,7 @@ impl Logic {
         if a.is_any() || b.is_never() {
             return b.clone();
         }
-        self.memo.meets.get((a.clone(), b.clone(), unfold), || {
+        let work = || {
             if self.includes(b, a) {
                 return a.clone();
             }
@@ -158,7 +161,10 @@ impl Logic {
                 cases.extend_from_slice(both.tagged(&a.tags).tagged(&b.tags).cases());
             }
             self.union(cases)
-        })
+        };
+        // Types that mention each other come back to the same pair, perhaps out of phase.
+        let bounded = || self.budget.spend(a.width() + b.width(), work).unwrap_or(b.clone());
+        self.memo.meets.get_or((a.clone(), b.clone(), unfold), || b.clone(), bounded)
     }
 
     fn meet_shapes(&self, a: &Shape, b: &Shape, unfold: bool) -> Ty {
@@ -219,7 +225,29 @@ impl Logic {
             return b.clone();
         }
         let both = || self.extend(a.cases().to_vec(), b.cases().iter().cloned());
-        self.memo.joins.get((a.clone(), b.clone()), both)
+        let bounded = || self.budget.spend(a.width() + b.width(), both).unwrap_or_else(Ty::any);
+        self.memo.joins.get((a.clone(), b.clone()), bounded)
+    }
+
+    /// As [`Logic::join`], for what two paths have learnt of one value. Records that a test of one
+    /// field has told apart become one again.
+    pub fn reunite(&self, a: &Ty, b: &Ty) -> Ty {
+        let both = self.join(a, b);
+        if both.cases().iter().filter(|case| case.shape.is_record()).count() < 2 {
+            return both;
+        }
+        let (mut kept, mut todo) = (Vec::<Case>::new(), both.cases().to_vec());
+        while let Some(case) = todo.pop() {
+            let hull = |(at, other): (usize, &Case)| {
+                differ_in_one_field(&case, other).then_some(())?;
+                Some((at, self.hull(&case.shape, &other.shape)?))
+            };
+            match kept.iter().enumerate().find_map(hull) {
+                Some((at, shape)) => todo.push(Case { shape, ..kept.swap_remove(at) }),
+                None => kept.push(case),
+            }
+        }
+        Ty::new(kept)
     }
 
     /// The values of any of the types.
@@ -238,6 +266,9 @@ impl Logic {
             false => self.prove(|proof| proof.cases(big, small)),
         };
         for mut case in cases {
+            if self.budget.spend(kept.len(), || ()).is_none() {
+                return Ty::any();
+            }
             if kept.iter().any(|big| covers(big, &case)) {
                 continue;
             }
@@ -318,7 +349,7 @@ impl Logic {
 
     /// The items of those values of `ty` that are lists.
     pub fn items(&self, ty: &Ty) -> Ty {
-        self.memo.items.get(ty.clone(), || {
+        let work = || {
             self.join_all(ty.cases().iter().map(|case| match &case.shape {
                 Shape::Any | Shape::Json => case.shape.clone().into(),
                 Shape::List(item) => item.clone(),
@@ -326,8 +357,14 @@ impl Logic {
                 Shape::Named(def, actuals) => self.items(&self.unfold(*def, actuals)),
                 _ => Ty::never(),
             }))
-        })
+        };
+        self.memo.items.get(ty.clone(), || self.budget.spend(1, work).unwrap_or_else(Ty::any))
     }
+}
+
+fn differ_in_one_field(a: &Case, b: &Case) -> bool {
+    let (Shape::Record(x), Shape::Record(y)) = (&a.shape, &b.shape) else { return false };
+    a.tags == b.tags && x.rest == y.rest && x.beside(y).filter(|(_, x, y)| x != y).count() == 1
 }
 
 /// What two shapes must share to have a hull.

@@ -93,14 +93,16 @@ impl Logic {
 
     /// A type around the values whose test against a flat contract had this outcome.
     pub fn having_outcome(&self, flat: &Contract, outcome: bool) -> Ty {
-        self.memo.meanings.get((flat.clone(), outcome), || match outcome {
+        let work = || match outcome {
             // No type may hold just the values of a long run, so they also get a tag.
             true if self.halved(flat) != *flat && self.is_enumeration(flat) => {
                 self.passing(flat, &[]).tagged(self.tag(flat, true).as_slice())
             }
             true => self.passing(flat, &[]),
             false => self.failing(flat),
-        })
+        };
+        let bounded = || self.budget.spend(1, work).unwrap_or_else(Ty::any);
+        self.memo.meanings.get((flat.clone(), outcome), bounded)
     }
 
     fn passing(&self, flat: &Contract, given: Given) -> Ty {
@@ -220,36 +222,32 @@ impl Logic {
     }
 
     fn try_unfold(&self, def: DefId, actuals: &[Actual]) -> Option<Ty> {
-        self.memo.unfoldings.get_or(
-            (def, actuals.to_vec()),
-            || None,
-            || {
-                self.memo.unfinished.update(|count| count + 1);
-                let (mut given, mut args) = (Vec::new(), Vec::new());
-                for (param, actual) in self.tables[def].params.iter().zip(actuals) {
-                    match (param, actual) {
-                        (Param::Contract(param), Actual::Ty(ty)) => {
-                            given.push((*param, ty.clone()))
-                        }
-                        (_, Actual::Exact(arg)) => args.push(arg.clone()),
-                        (Param::Value(_), Actual::Ty(_)) => {}
-                    }
-                }
-                let body = match self.tables.unfold(def, &args) {
-                    DefBody::Alias(body) => self.passing(&body, &given),
-                    DefBody::Variants { variants, .. } => {
-                        Ty::of(variants.iter().map(|(ctor, fields)| {
-                            Shape::Data(
-                                *ctor,
-                                fields.iter().map(|c| self.passing(c, &given)).collect(),
-                            )
-                        }))
-                    }
-                };
-                self.memo.unfinished.update(|count| count - 1);
-                Some(body)
-            },
-        )
+        let bounded = || {
+            let refusals = self.budget.refusals();
+            self.memo.unfinished.update(|count| count + 1);
+            let body = self.budget.spend(1, || self.body(def, actuals));
+            self.memo.unfinished.update(|count| count - 1);
+            self.memo.blurred.update(|blurred| blurred || self.budget.refusals() > refusals);
+            body
+        };
+        self.memo.unfoldings.get_or((def, actuals.to_vec()), || None, bounded)
+    }
+
+    fn body(&self, def: DefId, actuals: &[Actual]) -> Ty {
+        let (mut given, mut args) = (Vec::new(), Vec::new());
+        for (param, actual) in self.tables[def].params.iter().zip(actuals) {
+            match (param, actual) {
+                (Param::Contract(param), Actual::Ty(ty)) => given.push((*param, ty.clone())),
+                (_, Actual::Exact(arg)) => args.push(arg.clone()),
+                (Param::Value(_), Actual::Ty(_)) => {}
+            }
+        }
+        match self.tables.unfold(def, &args) {
+            DefBody::Alias(body) => self.passing(&body, &given),
+            DefBody::Variants { variants, .. } => Ty::of(variants.iter().map(|(ctor, fields)| {
+                Shape::Data(*ctor, fields.iter().map(|c| self.passing(c, &given)).collect())
+            })),
+        }
     }
 
     /// How a declaration depends on its parameters.

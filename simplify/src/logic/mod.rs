@@ -3,6 +3,7 @@
 //! A [`Ty`] is what is known of a value. [`Logic::refine`] adds the outcome of a check to it, and
 //! [`Logic::decide`] says whether it settles another check. Implication is the two in a row.
 
+mod budget;
 mod judge;
 mod lattice;
 mod meaning;
@@ -21,8 +22,9 @@ pub use run::operands;
 pub use subcontract::{Relation, Subcontracts};
 pub use ty::{Actual, Case, Field, Fields, Shape, Tag, Ty};
 
+use budget::Budget;
 use calculus::term::*;
-use calculus::{Effect, Effects};
+use calculus::{Clients, Effect, Effects};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -32,6 +34,8 @@ use std::rc::Rc;
 pub struct Logic {
     tables: Tables,
     effects: Effects,
+    size: usize,
+    budget: Budget,
     assumptions: Vec<(Contract, Contract)>,
     /// The contracts that an `assume` vouches for.
     trusted: FxHashSet<Contract>,
@@ -57,6 +61,8 @@ struct Memos {
     unfoldings: Memo<(DefId, Vec<Actual>), Option<Ty>>,
     /// How many unfoldings are being worked out.
     unfinished: Cell<usize>,
+    /// Whether the budget has cut an unfolding short.
+    blurred: Cell<bool>,
     bodies: Memo<Contract, Rc<DefBody>>,
     variances: Memo<DefId, meaning::Variance>,
     readings: Memo<Contract, Option<predicate::Reading>>,
@@ -73,7 +79,7 @@ struct Memos {
 
 impl Logic {
     /// For a snapshot of `program`. Variables may be added to it later, but nothing else.
-    pub fn new(program: &Program, effects: &Effects) -> Logic {
+    pub fn new(program: &Program, clients: Clients) -> Logic {
         let tables = program.tables.clone();
         let mut mentioned = FxHashSet::default();
         program.for_each_use(&mut |var, how| mentioned.extend((how == Use::Other).then_some(var)));
@@ -81,14 +87,25 @@ impl Logic {
             tables[id].expr.for_each_use(&mut |var, _| _ = mentioned.insert(var));
         }
         let (assumptions, trusted, constants, named_predicates, memo) = Default::default();
-        let effects = effects.clone();
-        let mut logic =
-            Logic { tables, effects, assumptions, trusted, constants, named_predicates, memo };
-        program.items.iter().for_each(|item| logic.note(&item.decl, &mentioned));
+        let mut size = program.items.len() + 1;
+        program.for_each_expr(&mut |_| size += 1);
+        let (effects, budget) = (Effects::for_clients(program, clients), Budget::new(size));
+        let mut logic = Logic {
+            tables,
+            effects,
+            size,
+            budget,
+            assumptions,
+            trusted,
+            constants,
+            named_predicates,
+            memo,
+        };
+        program.items.iter().for_each(|item| logic.read_declaration(&item.decl, &mentioned));
         logic
     }
 
-    fn note(&mut self, decl: &Decl, mentioned: &FxHashSet<Var>) {
+    fn read_declaration(&mut self, decl: &Decl, mentioned: &FxHashSet<Var>) {
         let mut offer = |var: Var, lambda: &Rc<Lambda>| {
             if lambda.params.len() == 1 && mentioned.contains(&var) {
                 self.named_predicates.insert(var, lambda.clone());
@@ -117,6 +134,32 @@ impl Logic {
     /// The declarations that contracts refer to.
     pub fn tables(&self) -> &Tables {
         &self.tables
+    }
+
+    /// What the program's predicates and functions can do, and who its clients are.
+    pub fn effects(&self) -> &Effects {
+        &self.effects
+    }
+
+    /// The number of the program's expressions, by which all budgets scale.
+    pub fn program_size(&self) -> usize {
+        self.size
+    }
+
+    /// Whether the budget has run out, so that nothing more can be proven.
+    pub fn is_exhausted(&self) -> bool {
+        self.budget.is_exhausted()
+    }
+
+    /// The result of `work`, if no question of it or before it was cut short.
+    pub fn exactly<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        Some(work()).filter(|_| self.budget.refusals() == 0)
+    }
+
+    /// That some question was cut short, in words.
+    pub fn note(&self) -> Option<String> {
+        let note = "some contracts were too large to compare, so some checks may be needless";
+        (self.budget.refusals() > 0).then(|| note.into())
     }
 
     /// Whether a predicate of a contract may call the value that it checks.
@@ -154,7 +197,11 @@ impl Logic {
                     _ => self.halved(contract).parts().into_iter().all(|part| self.is_quiet(part)),
                 }
         };
-        self.memo.quiet.get_or(contract.clone(), || false, by_parts)
+        self.memo.quiet.get_or(
+            contract.clone(),
+            || false,
+            || self.budget.spend(1, by_parts) == Some(true),
+        )
     }
 
     /// Whether a second check of one value does what the first did, and so shows nothing new.

@@ -54,8 +54,11 @@ impl Logic {
             ContractKind::Named(def, args) => {
                 let DefBody::Alias(body) = self.tables.unfold(*def, args) else { return None };
                 let key = (ty.clone(), flat.clone(), order);
-                let left =
-                    self.memo.residuals.get_or(key, || None, || self.shrink(ty, &body, order))?;
+                let left = self.memo.residuals.get_or(
+                    key,
+                    || None,
+                    || self.budget.spend(1, || self.shrink(ty, &body, order))?,
+                )?;
                 // A name counts as one check in `meets`, and hides what is private to its module.
                 let is_one = !matches!(left.kind(), ContractKind::Junction(..));
                 let is_ours = self.tables[*def].span.file == FileId::MAIN;

@@ -4,7 +4,7 @@
 //! that the subject truth of `C` implies that of `D`, and `C ⊑- D` says so of the context truths.
 
 use super::Logic;
-use calculus::Effects;
+use calculus::Clients;
 use calculus::term::*;
 
 /// A way for one contract to be stronger than another.
@@ -38,7 +38,7 @@ pub struct Subcontracts(Logic);
 impl Subcontracts {
     /// For the declarations and assumptions of `program`.
     pub fn new(program: &Program) -> Subcontracts {
-        Subcontracts(Logic::new(program, &Effects::of(program)))
+        Subcontracts(Logic::new(program, Clients::None))
     }
 
     /// Whether `c` is a subcontract of `d`.

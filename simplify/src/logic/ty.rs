@@ -19,6 +19,7 @@ struct Node {
     cases: Vec<Case>,
     hash: u64,
     depth: usize,
+    width: usize,
     annotated: bool,
     /// Shared by nodes that were found equal. Types share their parts, so comparing them afresh
     /// each time would take exponential time.
@@ -119,16 +120,24 @@ impl Ty {
     }
 
     fn build(cases: Vec<Case>) -> Ty {
-        let (mut depth, mut annotated) = (0, false);
+        let (mut depth, mut width, mut annotated) = (0, cases.len(), false);
         for case in &cases {
             annotated |= !case.tags.is_empty() || case.shape.exact_args().next().is_some();
             case.shape.for_each_part(|part| {
                 depth = depth.max(part.depth() + 1);
+                width += 1;
                 annotated |= part.is_annotated();
             });
         }
         let class = Cell::new(CLASSES.replace(CLASSES.get() + 1));
-        Ty(Rc::new(Node { hash: FxBuildHasher.hash_one(&cases), cases, depth, annotated, class }))
+        Ty(Rc::new(Node {
+            hash: FxBuildHasher.hash_one(&cases),
+            cases,
+            depth,
+            width,
+            annotated,
+            class,
+        }))
     }
 
     /// The union of some shapes.
@@ -207,6 +216,11 @@ impl Ty {
         self.0.depth
     }
 
+    /// How many cases it has, and parts directly in those.
+    pub fn width(&self) -> usize {
+        self.0.width
+    }
+
     /// Whether there is a tag or an exact argument anywhere in it.
     pub fn is_annotated(&self) -> bool {
         self.0.annotated
@@ -231,8 +245,9 @@ impl Case {
                 return None;
             }
             if !self.tags.contains(tag) {
-                self.tags.push(tag.clone());
-                self.tags.sort_by_key(|tag| FxBuildHasher.hash_one(tag));
+                let rank = |tag: &Tag| FxBuildHasher.hash_one(tag);
+                let at = self.tags.partition_point(|other| rank(other) <= rank(tag));
+                self.tags.insert(at, tag.clone());
             }
         }
         Some(self)
