@@ -308,7 +308,7 @@ mod libraries {
             let library = example(&format!("{name}.lcon")).load().unwrap();
             let audience = calculus::Audience::Module;
             let options = simplify::Options { audience, ..simplify::Options::default() };
-            let shallow = simplify::simplify(library, &options).program;
+            let shallow = simplify::simplify_trusting_clients(library, &options).program;
             let file = format!("shallow{number}.lcon");
             std::fs::write(folder.join(&file), calculus::print_program(&shallow, 100)).unwrap();
             let client = format!(

@@ -236,8 +236,11 @@ impl Ty {
 }
 
 impl Case {
-    /// This case with some more tags; none if they contradict it.
+    /// This case with one more tag, or with those of another case; none if they contradict it.
     pub fn tagged(mut self, tags: &[Tag]) -> Option<Case> {
+        if self.tags.is_empty() {
+            return Some(Case { tags: tags.to_vec(), ..self });
+        }
         for tag in tags {
             if let Tag::Tested(contract, outcome) = tag
                 && self.outcome(contract) == Some(!outcome)
