@@ -22,6 +22,8 @@ pub(crate) enum Limit {
     Memory,
     /// The contracts unfold into too many routines.
     Routines,
+    /// The program is too large for the fields of its instructions.
+    Code,
 }
 
 impl Limit {
@@ -34,6 +36,7 @@ impl Limit {
                 bytes => format!("out of memory: the limit is {} MiB", bytes >> 20),
             },
             Limit::Routines => "the contracts unfold into too many different checks".into(),
+            Limit::Code => "the program is too large to compile".into(),
         })
     }
 }

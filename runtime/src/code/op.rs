@@ -8,14 +8,13 @@ use crate::value::{Kind, Tag, Value};
 use calculus::term::{Builtin, Link, Prim, SiteId};
 
 /// A number below 2²⁴, in the bytes beside an opcode.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Short([u8; 3]);
 
 impl Short {
-    pub fn new(n: usize) -> Short {
-        debug_assert!(n < Tag::AUX_LIMIT as usize);
+    pub fn new(n: usize) -> Option<Short> {
         let [a, b, c, _] = (n as u32).to_le_bytes();
-        Short([a, b, c])
+        (n < Tag::AUX_LIMIT as usize).then_some(Short([a, b, c]))
     }
 
     #[inline(always)]

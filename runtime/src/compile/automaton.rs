@@ -12,7 +12,7 @@ use super::flat::Probe;
 use super::instance::{Closed, Role};
 use super::recall::Entries;
 use super::scope::{Binding, Place};
-use crate::code::{Clue, Label, Op, Reg, Short};
+use crate::code::{Clue, Label, Op, Reg};
 use crate::config::Policy;
 use crate::report::field_step;
 use crate::value::{Kind, Tag, Value};
@@ -62,7 +62,7 @@ impl Compiler<'_> {
             if let Some(state) = known {
                 let target = if jump.when { jump.target } else { end };
                 this.emit(match this.empty_case(contract, probe) {
-                    Some(tag) => Op::RecallOr { state: Short::new(state as usize), a, tag, target },
+                    Some(tag) => Op::RecallOr { state: this.short(state as usize), a, tag, target },
                     None => Op::Recall { when: true, a, state, target },
                 });
             }
@@ -232,7 +232,7 @@ impl Compiler<'_> {
                     let failed = if has_twin { next } else { failed };
                     let (dst, name) = (this.temps(fields.len()), &this.tables[*ctor].name);
                     this.emit(Op::Unpack {
-                        ctor: Short::new(ctor.index()),
+                        ctor: this.short(ctor.index()),
                         dst,
                         src,
                         target: next,

@@ -4,7 +4,7 @@ use super::Compiler;
 use super::emit::Jump;
 use super::expr::{Dest, data_tag, lone_tag};
 use super::scope::Place;
-use crate::code::{Label, Op, Reg, Short, Small, Written};
+use crate::code::{Label, Op, Reg, Small, Written};
 use crate::value::{Kind, Tag, Value};
 use calculus::Span;
 use calculus::term::{Arm, Expr, ExprKind, Literal, Pattern, Prim};
@@ -203,7 +203,7 @@ impl Compiler<'_> {
             }
             Pattern::Construct(ctor, parts) => {
                 let dst = self.temps(parts.len());
-                self.emit(Op::Unpack { ctor: Short::new(ctor.index()), dst, src, target });
+                self.emit(Op::Unpack { ctor: self.short(ctor.index()), dst, src, target });
                 parts.iter().enumerate().for_each(|(i, p)| self.pattern(p, dst.plus(i), target));
             }
             Pattern::List(items, Some(rest)) if items.is_empty() => {

@@ -3,7 +3,7 @@
 use super::Compiler;
 use super::expr::Dest;
 use super::scope::{Binding, Place};
-use crate::code::{Op, Reg, RoutineId, Short};
+use crate::code::{Op, Reg, RoutineId};
 use calculus::Span;
 use calculus::term::{Expr, ExprKind};
 use rustc_hash::FxHashMap;
@@ -127,10 +127,10 @@ impl Compiler<'_> {
         };
         let Some(routine) = routine else {
             let last = moved.map_or(last, |(_, src)| src);
-            return Op::Call { arity: Short::new(arity), window, callee, last };
+            return Op::Call { arity: self.short(arity), window, callee, last };
         };
         let (dst, src) = moved.unwrap_or((own, callee));
-        let into = Short::new(dst.index() - window.index());
+        let into = self.short(dst.index() - window.index());
         match self.known_entry(routine) {
             Some(entry) => Op::CallKnown { into, window, src, entry },
             None => Op::CallLater { into, window, src, routine },

@@ -35,7 +35,6 @@ impl Compiler<'_> {
             self.emit(Op::SetStatic { slot, src });
             binding.place = Place::Static(slot);
         }
-        self.frame.scope.remove(&var);
         self.globals.insert(var, binding);
     }
 

@@ -1,16 +1,16 @@
 //! Registers, labels and notes of the routine that is being compiled.
 
 use super::Compiler;
-use super::scope::Scope;
+use super::scope::Locals;
 use crate::code::{Clue, Constant, Label, Note, Op, Operands, Reg, RoutineId, Short, Slot, Small};
 use crate::monitor::Root;
 use crate::value::Value;
 use calculus::Span;
-use std::rc::Rc;
 
 /// The routine that is being compiled. Its registers are given out like a stack.
 pub(super) struct Frame {
-    start: usize,
+    /// Its first instruction.
+    pub start: usize,
     /// The first free register.
     pub top: Reg,
     /// The first register that was never used.
@@ -23,8 +23,7 @@ pub(super) struct Frame {
     exits: Vec<(Label, Root)>,
     /// The note for the next instruction.
     pub note: Note,
-    pub scope: Scope,
-    pub outer: Rc<Scope>,
+    pub locals: Locals,
     /// The functions whose bodies are being compiled, one inside the other.
     pub bodies: Vec<RoutineId>,
     /// The innermost call among those that the user wrote.
@@ -44,8 +43,7 @@ impl Frame {
             joined: start,
             exits: Vec::new(),
             note: Note::default(),
-            scope: Scope::default(),
-            outer: Rc::default(),
+            locals: Locals::default(),
             bodies: Vec::new(),
             caller: None,
             depth: None,
@@ -162,10 +160,11 @@ impl Compiler<'_> {
         self.temps(1)
     }
 
-    /// Frees the registers that `work` takes.
+    /// Frees the registers that `work` takes, and forgets the variables that it defines.
     pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let top = self.frame.top;
+        let (top, defined) = (self.frame.top, self.frame.locals.mark());
         let result = work(self);
+        self.frame.locals.rewind(defined);
         self.frame.top = top;
         result
     }
@@ -209,7 +208,7 @@ impl Compiler<'_> {
     pub(super) fn operands(&mut self, regs: &[Reg]) -> (Short, Operands) {
         let start = self.code.operands.len() as u32;
         self.code.operands.extend(regs);
-        (Short::new(regs.len()), Operands(start))
+        (self.short(regs.len()), Operands(start))
     }
 
     pub(super) fn slot(&mut self, constant: Option<Constant>) -> Slot {

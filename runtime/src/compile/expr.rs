@@ -195,7 +195,8 @@ impl Compiler<'_> {
     }
 
     pub(super) fn key(&mut self, key: &Name) -> Short {
-        Short::new(enter(&mut self.code.keys, key.clone()) as usize)
+        let position = enter(&mut self.code.keys, key.clone());
+        self.short(position as usize)
     }
 
     fn primitive(&mut self, prim: Prim, args: &[Expr], dst: Reg) -> Op {

@@ -39,8 +39,9 @@ impl Compiler<'_> {
     pub(super) fn test(&mut self, contract: &Contract, value: Reg, mut probe: Probe, jump: Jump) {
         let seen = self.tables.unalias(contract);
         let is_in_place = match seen.kind() {
-            ContractKind::Junction(..) => !self.is_alias(contract) || self.is_small(contract),
-            ContractKind::Flat(id, _) => is_short(&self.tables[*id].expr),
+            ContractKind::Junction(..) if !self.is_alias(contract) => true,
+            ContractKind::Junction(..) => self.may_copy() && self.is_small(contract),
+            ContractKind::Flat(id, _) => self.may_copy() && is_short(&self.tables[*id].expr),
             _ => self.is_cheap(&seen),
         };
         match (seen.kind(), probe.site) {

@@ -4,7 +4,7 @@
 
 use super::call::writes_last;
 use super::expr::Dest;
-use super::scope::{Binding, Scope};
+use super::scope::{Binding, Locals, Scope};
 use super::{Compiler, Source};
 use crate::code::{Reg, RoutineId};
 use calculus::Span;
@@ -37,7 +37,7 @@ impl Compiler<'_> {
     /// The function that is called, if it is short, makes no function and is no loop.
     pub(super) fn short_callee(&self, callee: &Expr, arity: usize) -> Option<Known> {
         let ExprKind::Var(var) = callee.kind else { return None };
-        let known = self.known(self.lookup(var), arity)?;
+        let known = self.known(self.lookup(var), arity).filter(|_| self.may_copy())?;
         let (mut todo, mut nodes) = (vec![&known.lambda.body], 0);
         while let Some(expr) = todo.pop() {
             nodes += 1;
@@ -84,14 +84,15 @@ impl Compiler<'_> {
 
     fn enter_body(&mut self, known: &Known, args: &[Binding], work: impl FnOnce(&mut Self, &Expr)) {
         let Lambda { params, body } = &*known.lambda;
-        let outer = std::mem::replace(&mut self.frame.outer, known.outer.clone());
+        let callers =
+            std::mem::replace(&mut self.frame.locals, Locals::inside(known.outer.clone()));
         params.iter().zip(args).for_each(|(param, arg)| self.define(*param, *arg));
         self.frame.bodies.push(known.routine);
         self.at(body.span);
         self.spend_fuel();
         work(self, body);
         self.frame.bodies.pop();
-        self.frame.outer = outer;
+        self.frame.locals = callers;
     }
 
     /// Compiles the routine of a function.

@@ -17,6 +17,7 @@ mod instance;
 mod recall;
 mod scope;
 mod sink;
+mod size;
 mod wrapper;
 
 use crate::code::{Code, Constant, Op, Route, Routine, RoutineId, Slot};
@@ -30,7 +31,7 @@ use expr::Dest;
 use instance::Instance;
 use rustc_hash::FxHashMap;
 use scope::{Binding, FreeVariables, Place, Scope};
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 /// What a routine is the code of.
@@ -73,6 +74,10 @@ pub(crate) struct Compiler<'p> {
     states: FxHashMap<Contract, u32>,
     /// How many names have been made up.
     names: usize,
+    /// How many expressions the program has.
+    nodes: OnceCell<usize>,
+    /// Whether a number did not fit in its instruction.
+    has_overflowed: Cell<bool>,
     /// The routine that is being compiled.
     frame: Frame,
 }
@@ -95,6 +100,8 @@ impl<'p> Compiler<'p> {
             instances: FxHashMap::default(),
             states: FxHashMap::default(),
             names: 0,
+            nodes: OnceCell::new(),
+            has_overflowed: Cell::new(false),
             frame: Frame::new(0, 0),
         };
         compiler.globals.insert(Var::INPUT, Place::Static(Slot::INPUT).into());
@@ -132,7 +139,7 @@ impl<'p> Compiler<'p> {
             Source::Contract(instance) => self.contract(&instance),
         }
         self.finish();
-        if self.has_too_many_instances() { Err(Limit::Routines) } else { Ok(entry as u32) }
+        self.check_size().map(|()| entry as u32)
     }
 
     fn known_entry(&self, id: RoutineId) -> Option<u32> {

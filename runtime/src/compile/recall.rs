@@ -4,7 +4,7 @@ use super::Compiler;
 use super::emit::Jump;
 use super::flat::Probe;
 use super::instance::Closed;
-use crate::code::{Op, Reg, Short, Small};
+use crate::code::{Op, Reg, Small};
 use crate::config::Policy;
 use crate::value::Value;
 
@@ -61,7 +61,7 @@ impl Compiler<'_> {
             let key = self.temps(2);
             if closed.captures > 0 {
                 self.emit(Op::Instance {
-                    len: Short::new(closed.captures),
+                    len: self.short(closed.captures),
                     dst: key,
                     state,
                     first,

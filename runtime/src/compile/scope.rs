@@ -10,6 +10,42 @@ use std::rc::Rc;
 
 pub(super) type Scope = FxHashMap<Var, Binding>;
 
+/// The variables of the body that is being compiled.
+///
+/// One term can be compiled inside a copy of itself, so a variable can be defined again while its
+/// first value is still needed. Each definition therefore lasts only as long as its block.
+#[derive(Default)]
+pub(super) struct Locals {
+    own: Scope,
+    /// Each definition, with the one that it hides.
+    defined: Vec<(Var, Option<Binding>)>,
+    /// The free variables of the body's function.
+    outer: Rc<Scope>,
+}
+
+/// How many definitions there were at some time.
+pub(super) struct Mark(usize);
+
+impl Locals {
+    /// The variables at the start of a function's body, which sees none of its caller's.
+    pub fn inside(outer: Rc<Scope>) -> Locals {
+        Locals { outer, ..Locals::default() }
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark(self.defined.len())
+    }
+
+    pub fn rewind(&mut self, Mark(len): Mark) {
+        for (var, hidden) in self.defined.drain(len..).rev() {
+            match hidden {
+                Some(binding) => self.own.insert(var, binding),
+                None => self.own.remove(&var),
+            };
+        }
+    }
+}
+
 /// Where a value is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
@@ -67,12 +103,15 @@ impl From<Reg> for Binding {
 }
 
 impl Compiler<'_> {
+    /// Defines a variable until the end of the innermost [`Compiler::scoped`].
     pub(super) fn define(&mut self, var: Var, binding: Binding) {
-        self.frame.scope.insert(var, binding);
+        let Locals { own, defined, .. } = &mut self.frame.locals;
+        defined.push((var, own.insert(var, binding)));
     }
 
     pub(super) fn lookup(&self, var: Var) -> Binding {
-        let found = [&self.frame.scope, &self.frame.outer, &self.globals].map(|s| s.get(&var));
+        let Locals { own, outer, .. } = &self.frame.locals;
+        let found = [own, outer, &self.globals].map(|s| s.get(&var));
         *found.into_iter().flatten().next().expect("a core term has no unbound variable")
     }
 
