@@ -29,6 +29,7 @@ use calculus::term::Program;
 use calculus::value::{JsonError, read_json};
 use heap::Heap;
 use machine::Machine;
+use stop::Limit;
 use value::Value;
 
 /// Compiles and runs a program, with `input` as the JSON text of its input.
@@ -36,7 +37,12 @@ use value::Value;
 /// Compiling recurses over terms, so call this under [`calculus::with_deep_stack`].
 pub fn run(program: &Program, input: Option<&str>, config: &Config) -> Result<Run, JsonError> {
     let mut heap = Heap::new(&program.tables, config.max_memory);
-    let input = input.map_or(Ok(Value::NULL), |text| read_json(&mut heap, text))?;
+    let input = match input.map_or(Ok(Value::NULL), |text| read_json(&mut heap, text)) {
+        Err(error) if error.is_out_of_memory() => {
+            return Ok(Run::unstarted(Limit::Memory.outcome(config)));
+        }
+        input => input?,
+    };
     heap.seal();
     Ok(Machine::new(program, config, heap, input).run())
 }

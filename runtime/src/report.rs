@@ -21,6 +21,14 @@ pub struct Run {
     pub cause: Option<Cause>,
 }
 
+impl Run {
+    /// A run that ended before its first instruction.
+    pub(crate) fn unstarted(outcome: Outcome) -> Run {
+        let (counts, profile) = Default::default();
+        Run { outcome, counts, profile, place: None, site: None, cause: None }
+    }
+}
+
 /// Why a blame variable has a false truth: the false constraints from it down to the checks.
 ///
 /// The middle of a very long chain is left out.

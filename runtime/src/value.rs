@@ -29,11 +29,11 @@ impl Kind {
     pub const MONITOR: Kind = Kind(20);
     /// A monitor, with no function at the bottom.
     pub const VEIL: Kind = Kind(24);
-    /// The shape, then the fields. The `aux` is that of the shape.
+    /// The shape, then the fields, with the `aux` of the shape; or else a table.
     pub const RECORD: Kind = Kind(28);
     /// The fields. The `aux` is the constructor.
     pub const DATA: Kind = Kind(32);
-    /// Bytes. The `aux` tells whether all are ASCII.
+    /// Bytes, whose `aux` counts the characters; or else a span of a buffer.
     pub const TEXT: Kind = Kind(36);
     pub const BIG_INT: Kind = Kind(40);
     pub const BIG_FLOAT: Kind = Kind(44);
@@ -47,6 +47,14 @@ impl Kind {
     pub const HOLE: Kind = Kind(60);
     /// A piece of the reason for blame.
     pub const CLUE: Kind = Kind(64);
+
+    /// The buffer of long strings, or the index of a wide shape.
+    pub const RAW: Kind = Kind(128);
+    /// The two kinds of node in the trie of a large record.
+    pub const BRANCH: Kind = Kind(132);
+    pub const ENTRY: Kind = Kind(136);
+    /// The items of an array.
+    pub const ITEMS: Kind = Kind(140);
 }
 
 /// The low half of a value that is no unboxed number: its kind and its `aux`.

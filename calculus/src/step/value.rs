@@ -180,6 +180,11 @@ impl<'p> Store for Heap<'p> {
         self.tables.map_or("", |tables| &tables[ctor].name)
     }
 
+    fn identity(&self, value: &Value<'p>) -> Option<usize> {
+        let Value::Compound(compound) = value.bare() else { return None };
+        Some(Rc::as_ptr(compound).addr())
+    }
+
     fn room(&self) -> usize {
         usize::try_from(self.limit.saturating_sub(self.bytes)).unwrap_or(usize::MAX)
     }

@@ -7,7 +7,8 @@ use jiter::{Jiter, JiterError, Peek};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
-/// Reads one JSON value. A repeated key and a number that 64 bits cannot hold are refused.
+/// Reads one JSON value. A repeated key and a number that 64 bits cannot hold are refused,
+/// and so is a value that outgrows the store, as soon as it does.
 ///
 /// This recurses over the text, so call it under [`with_deep_stack`](crate::with_deep_stack).
 pub fn read_json<S: Store>(store: &mut S, text: &str) -> Result<S::Value, JsonError> {
@@ -18,6 +19,7 @@ pub fn read_json<S: Store>(store: &mut S, text: &str) -> Result<S::Value, JsonEr
         pending: Vec::new(),
         key_places: Vec::new(),
         shapes: Shapes::new(),
+        owed: 0,
     };
     let first = reader.json.peek().map_err(malformed(text))?;
     let value = reader.value(first, 0)?;
@@ -43,7 +45,17 @@ struct Reader<'a, S: Store> {
     /// For each key of the open records, an offset from which it is the next string.
     key_places: Vec<usize>,
     shapes: Shapes<S::Shape>,
+    /// How many more values' worth of memory the open lists and records will take, at least.
+    owed: usize,
 }
+
+/// That worth for a list cell, for a field, and for a key of a new shape.
+const CELL: usize = 3;
+const FIELD: usize = 1;
+const KEY: usize = 2;
+
+/// The most bytes of a string.
+const LONGEST: usize = 1 << 30;
 
 impl<S: Store> Reader<'_, S> {
     fn value(&mut self, peek: Peek, depth: usize) -> Result<S::Value, JsonError> {
@@ -54,7 +66,13 @@ impl<S: Store> Reader<'_, S> {
             }
             Peek::Array => self.list(depth + 1)?,
             Peek::Object => self.record(depth + 1)?,
-            Peek::String => self.store.text(self.json.known_str().map_err(malformed)?),
+            Peek::String => {
+                let text = self.json.known_str().map_err(malformed)?;
+                if text.len() > LONGEST || !self.store.can_take(text.len()) {
+                    return Err(JsonError::out_of_memory());
+                }
+                self.store.text(text)
+            }
             Peek::True | Peek::False => {
                 self.store.boolean(self.json.known_bool(peek).map_err(malformed)?)
             }
@@ -72,26 +90,39 @@ impl<S: Store> Reader<'_, S> {
         })
     }
 
+    fn owe(&mut self, values: usize) -> Result<(), JsonError> {
+        self.owed += values;
+        let fits = self.store.can_take(self.owed * size_of::<S::Value>());
+        if fits { Ok(()) } else { Err(JsonError::out_of_memory()) }
+    }
+
     fn list(&mut self, depth: usize) -> Result<S::Value, JsonError> {
-        let start = self.pending.len();
+        let (start, owed) = (self.pending.len(), self.owed);
         let mut next = self.json.known_array();
         while let Some(peek) = next.map_err(malformed(self.text))? {
             let item = self.value(peek, depth)?;
             self.pending.push(item);
+            self.owe(CELL)?;
             next = self.json.array_step();
         }
         let list = self.store.list(&self.pending[start..]);
         self.pending.truncate(start);
+        self.owed = owed;
         Ok(list)
     }
 
     fn record(&mut self, depth: usize) -> Result<S::Value, JsonError> {
         let (start, first_key) = (self.pending.len(), self.key_places.len());
-        let mut prefix = EMPTY;
+        let (mut prefix, owed) = (EMPTY, self.owed);
         self.key_places.push(self.json.current_index());
         let mut next = self.json.known_object();
         while let Some(key) = next.map_err(malformed(self.text))? {
+            let (known, words) = (self.shapes.prefixes.len(), key.len() / 8);
+            if key.len() > LONGEST {
+                return Err(JsonError::out_of_memory());
+            }
             prefix = self.shapes.extend(prefix, key);
+            self.owe(FIELD + if prefix == known { KEY + words } else { 0 })?;
             let peek = self.json.peek().map_err(malformed(self.text))?;
             let field = self.value(peek, depth)?;
             self.pending.push(field);
@@ -104,6 +135,7 @@ impl<S: Store> Reader<'_, S> {
         let record = self.store.record(shape, &self.pending[start..]);
         self.pending.truncate(start);
         self.key_places.truncate(first_key);
+        self.owed = owed;
         Ok(record)
     }
 }

@@ -32,6 +32,15 @@ impl JsonError {
         Box::new(Invalid { sources, diagnostic })
     }
 
+    /// Whether the value is too large for its store. The text may well be valid.
+    pub fn is_out_of_memory(&self) -> bool {
+        *self == JsonError::out_of_memory()
+    }
+
+    pub(super) fn out_of_memory() -> JsonError {
+        JsonError::new("", 0..0, "the value does not fit in memory", None)
+    }
+
     fn new(text: &str, range: Range<usize>, what: &str, hint: Option<&'static str>) -> JsonError {
         let before = &text[..range.start];
         let line = before.matches('\n').count() + 1;
@@ -52,6 +61,13 @@ impl JsonError {
         let JiterErrorType::JsonError(kind) = &error.error_type else {
             return JsonError::new(text, range, "expected a value", None);
         };
+        if matches!(kind, LoneLeadingSurrogateInHexEscape | UnexpectedEndOfHexEscape)
+            && let Some(escape) = lone_surrogate(text, error.index)
+        {
+            let what =
+                format!("{} is half of a surrogate pair, and stands alone", &text[escape.clone()]);
+            return JsonError::new(text, escape, &what, Some(SURROGATES));
+        }
         let (what, hint) = match kind {
             EofWhileParsingList => ("the text ends inside an array".into(), None),
             EofWhileParsingObject => ("the text ends inside an object".into(), None),
@@ -79,13 +95,16 @@ impl JsonError {
 
     pub(super) fn too_large(text: &str, range: Range<usize>) -> JsonError {
         let digits = &text[range.clone()];
-        let (kind, hint) = match digits.contains(['.', 'e', 'E']) {
-            true => ("number", None),
-            false => {
-                ("integer", Some("Put it in quotes to keep it exact, or add `.0` to round it."))
-            }
+        let (short, least, most) = (abridge(digits, 60), i64::MIN, i64::MAX);
+        let (what, hint) = match digits.contains(['.', 'e', 'E']) {
+            true => (format!("the number {short} does not fit in 64 bits"), None),
+            false => (
+                format!(
+                    "the integer {short} is outside the signed 64-bit range, {least} to {most}"
+                ),
+                Some("Put it in quotes to keep it exact, or add `.0` to round it."),
+            ),
         };
-        let what = format!("the {kind} {} does not fit in 64 bits", abridge(digits, 60));
         JsonError::new(text, range, &what, hint)
     }
 
@@ -96,6 +115,25 @@ impl JsonError {
         let what = format!("duplicate key {} in one object", abridge(&key, 60));
         JsonError::new(text, start..start + len, &what, None)
     }
+}
+
+const SURROGATES: &str = "A character beyond U+FFFF is \\ud800 to \\udbff, then \\udc00 to \\udfff. \
+                          The string may have been cut between the two.";
+
+/// The first escape shortly before `end` that is a surrogate without its partner.
+fn lone_surrogate(text: &str, end: usize) -> Option<Range<usize>> {
+    const LEN: usize = r"\u0000".len();
+    let is_in = |at: usize, units: Range<u16>| {
+        let digits = text.get(at..at + LEN).and_then(|escape| escape.strip_prefix(r"\u"));
+        let slashes = text.as_bytes().iter().take(at).rev().take_while(|byte| **byte == b'\\');
+        digits.and_then(|it| u16::from_str_radix(it, 16).ok()).is_some_and(|it| units.contains(&it))
+            && slashes.count() % 2 == 0
+    };
+    let (leads, trails) = (|at| is_in(at, 0xd800..0xdc00), |at| is_in(at, 0xdc00..0xe000));
+    let is_alone = |&at: &usize| {
+        leads(at) && !trails(at + LEN) || trails(at) && !at.checked_sub(LEN).is_some_and(leads)
+    };
+    (end.saturating_sub(2 * LEN + 1)..end).find(is_alone).map(|at| at..at + LEN)
 }
 
 const WORDS: &str = "Strings and keys take double quotes. The only bare words are `true`, `false` \

@@ -3,13 +3,17 @@
 //! An engine keeps values its own way and shows them through [`Store`]. Equality, printing,
 //! the primitives and JSON input are all written against that trait.
 
+mod compare;
 mod error;
+mod hash;
 mod json;
 mod json_error;
 mod num;
 mod prim;
 mod show;
+mod text;
 
+pub use compare::equal;
 pub use error::{Error, Stop};
 pub use json::{check_json, read_json};
 pub use json_error::JsonError;
@@ -104,6 +108,28 @@ pub trait Store {
         1 << 26
     }
 
+    /// Whether the input may take so many more bytes than it does.
+    fn can_take(&self, _bytes: usize) -> bool {
+        true
+    }
+
+    /// A number that a list cell, a record or constructed data has for itself while nothing is
+    /// made. Without it, a value that shares its parts is walked along every path.
+    fn identity(&self, _value: &Self::Value) -> Option<usize> {
+        None
+    }
+
+    /// The field of a record under a key.
+    fn lookup(&self, record: &Self::Value, key: &str) -> Option<Self::Value> {
+        self.find(record, key).map(|at| self.part(record, at))
+    }
+
+    /// The keys and the fields of a record, in order.
+    fn entries(&self, record: &Self::Value) -> Vec<(Self::Value, Self::Value)> {
+        let View::Record(len) = self.view(record) else { return Vec::new() };
+        (0..len).map(|at| (self.key(record, at), self.part(record, at))).collect()
+    }
+
     /// Makes the value of a constant.
     fn literal(&mut self, literal: &Literal) -> Self::Value {
         match literal {
@@ -128,31 +154,4 @@ pub trait Store {
             };
         }
     }
-}
-
-/// `==`: structural, blind to field order, and false for any function.
-pub fn equal<S: Store>(store: &S, a: &S::Value, b: &S::Value) -> bool {
-    let (mut next, mut todo) = (Some((a.clone(), b.clone())), Vec::new());
-    while let Some((a, b)) = next {
-        match (store.view(&a), store.view(&b)) {
-            (View::Cons(x, xs), View::Cons(y, ys)) => todo.extend([(xs, ys), (x, y)]),
-            (View::Data(c, len), View::Data(d, _)) if c == d => {
-                todo.extend((0..len).rev().map(|i| (store.part(&a, i), store.part(&b, i))));
-            }
-            (View::Record(len), View::Record(other)) if len == other => {
-                for i in 0..len {
-                    let (key, beside) = (store.key(&a, i), store.key(&b, i));
-                    let View::Text(key) = store.view(&key) else { return false };
-                    let aligned = View::<()>::Text(key).equals_scalar(&store.view(&beside));
-                    let found = if aligned { Some(i) } else { store.find(&b, key) };
-                    let Some(j) = found else { return false };
-                    todo.push((store.part(&a, i), store.part(&b, j)));
-                }
-            }
-            (x, y) if x.equals_scalar(&y) => {}
-            _ => return false,
-        }
-        next = todo.pop();
-    }
-    true
 }

@@ -1,6 +1,8 @@
 //! Operators, and the primitives under the standard library.
 
-use super::{Error, Num, Stop, Store, View, equal, show_whole};
+use super::compare::order;
+use super::hash::hash;
+use super::{Error, Num, Stop, Store, View, equal, show_whole, text};
 use std::cmp::Ordering;
 
 macro_rules! prims {
@@ -60,10 +62,15 @@ prims! {
     Lookup "lookup" 3 "a record, a string and a default",
     Put "put" 3 "a record, a string and a value",
     Remove "remove" 2 "a record and a string",
+    Width "width" 1 "a record",
+    Count "count" 1 "a list",
+    Nth "nth" 2 "an array and a place in it",
+    Compare "compare" 2 "two values with no function in them",
+    Hash "hash" 1 "any value",
+    Fixed "fixed" 2 "a number and a count of decimals",
+    Find "find" 3 "two strings and an integer",
+    Replace "replace" 3 "three strings",
 }
-
-/// Roughly the bytes that one short string in a list takes while the list is being made.
-const PIECE: usize = 96;
 
 /// What a primitive gives, before the store has made a value of it.
 enum Made<V> {
@@ -131,13 +138,17 @@ impl Prim {
         store: &S,
         args: &[S::Value],
     ) -> Option<Result<Made<S::Value>, Stop>> {
-        use View::{Number, Record, Text};
+        use View::{Data, Number, Record, Text};
         let view = |index| args.get(index).map_or(View::Null, |arg| store.view(arg));
         let number =
             |result: Result<Num, Error>| Some(result.map(Made::Number).map_err(Stop::Error));
         let float = |x: f64| number(Num::float(self, x));
-        let keys = |len| (0..len).map(|i| store.key(&args[0], i)).collect::<Vec<_>>();
-        let fields = |len| (0..len).map(|i| store.part(&args[0], i)).collect::<Vec<_>>();
+        let entries = || -> (Vec<_>, Vec<_>) { store.entries(&args[0]).into_iter().unzip() };
+        let natural = |n: usize| Made::Number(Num::Int(n as i64));
+        let place = |index| match view(index) {
+            Number(Num::Int(n)) => Some(usize::try_from(n.max(0)).unwrap_or(usize::MAX)),
+            _ => None,
+        };
         Some(Ok(match (self, view(0), view(1)) {
             (Prim::Eq, ..) => Made::Bool(equal(store, &args[0], &args[1])),
             (Prim::Ne, ..) => Made::Bool(!equal(store, &args[0], &args[1])),
@@ -147,6 +158,8 @@ impl Prim {
                 return Some(show_whole(store, &args[0]).and_then(|text| Err(Error(text).into())));
             }
             (Prim::Show, ..) => return Some(show_whole(store, &args[0]).map(Made::Text)),
+            (Prim::Compare, ..) => Made::Number(Num::Int(order(store, &args[0], &args[1])? as i64)),
+            (Prim::Hash, ..) => Made::Number(Num::Int(hash(store, &args[0]))),
 
             (Prim::Neg, Number(Num::Int(n)), _) => return number(Num::int(self, n.checked_neg())),
             (Prim::Neg, Number(x), _) => return float(-x.to_float()),
@@ -157,51 +170,66 @@ impl Prim {
             (Prim::Sin, Number(x), _) => return float(x.to_float().sin()),
             (Prim::Cos, Number(x), _) => return float(x.to_float().cos()),
             (Prim::Pow, Number(x), Number(y)) => return float(x.to_float().powf(y.to_float())),
+            (Prim::Fixed, Number(x), _) => Made::Text(text::fixed(x, place(1)?.try_into().ok()?)),
             (_, Number(a), Number(b)) => match self.accepts(a.compare(b)) {
                 Some(truth) => Made::Bool(truth),
                 None => return number(Num::arithmetic(self, a, b)?),
             },
 
-            (Prim::Add, Text(a), Text(b)) => return Some(join(&[a, b], "", store.room())),
+            (Prim::Add, Text(a), Text(b)) => {
+                return Some(text::join(&[a, b], "", store.room()).map(Made::Text));
+            }
             (Prim::Parse, Text(text), _) => Num::parse(text).map_or(Made::Null, Made::Number),
-            (Prim::Length, Text(text), _) => Made::Number(Num::Int(text.chars().count() as i64)),
+            (Prim::Length, Text(text), _) => natural(text.chars().count()),
             (Prim::Upper, Text(text), _) => Made::Text(text.to_uppercase()),
             (Prim::Lower, Text(text), _) => Made::Text(text.to_lowercase()),
             (Prim::Trim, Text(text), _) => Made::Text(text.trim().into()),
-            (Prim::Slice, Text(text), Number(Num::Int(from))) => {
-                let Number(Num::Int(to)) = view(2) else { return None };
-                let [from, to] = [from, to].map(|n| usize::try_from(n).unwrap_or(0));
-                let rest = skip(text, from);
-                let after = skip(rest, to.saturating_sub(from));
-                Made::Text(rest[..rest.len() - after.len()].into())
+            (Prim::Slice, Text(whole), _) => {
+                Made::Text(text::slice(whole, place(1)?, place(2)?).into())
             }
-            (Prim::Split, Text(text), Text(by)) => return Some(split(text, by, store.room())),
+            (Prim::Find, Text(whole), Text(part)) => {
+                text::find(whole, part, place(2)?).map_or(Made::Null, natural)
+            }
+            (Prim::Replace, Text(whole), Text(old)) => {
+                let Text(new) = view(2) else { return None };
+                return Some(text::replace(whole, old, new, store.room()).map(Made::Text));
+            }
+            (Prim::Split, Text(whole), Text(by)) => {
+                return Some(text::split(whole, by, store.room()).map(Made::Texts));
+            }
             (Prim::Join, _, Text(between)) => {
                 let items = store.items(&args[0])?;
                 let texts = items.iter().map(|item| match store.view(item) {
                     Text(text) => Some(text),
                     _ => None,
                 });
-                return Some(join(&texts.collect::<Option<Vec<_>>>()?, between, store.room()));
+                let texts = texts.collect::<Option<Vec<_>>>()?;
+                return Some(text::join(&texts, between, store.room()).map(Made::Text));
             }
             (_, Text(a), Text(b)) => Made::Bool(self.accepts(a.cmp(b))?),
 
-            (Prim::Keys, Record(len), _) => Made::List(keys(len)),
-            (Prim::Values, Record(len), _) => Made::List(fields(len)),
-            (Prim::Lookup, Record(_), Text(key)) => Made::Value(match store.find(&args[0], key) {
-                Some(at) => store.part(&args[0], at),
-                None => args[2].clone(),
-            }),
-            (Prim::Put, Record(len), Text(key)) => {
-                let (mut fields, found) = (fields(len), store.find(&args[0], key));
+            (Prim::Count, ..) => natural(store.items(&args[0])?.len()),
+            (Prim::Nth, Data(_, len), Number(Num::Int(at))) => {
+                let items = store.items(&store.part(&args[0], len.checked_sub(1)?))?;
+                Made::Value(items.get(usize::try_from(at).ok()?)?.clone())
+            }
+
+            (Prim::Width, Record(len), _) => natural(len),
+            (Prim::Keys, Record(_), _) => Made::List(entries().0),
+            (Prim::Values, Record(_), _) => Made::List(entries().1),
+            (Prim::Lookup, Record(_), Text(key)) => {
+                Made::Value(store.lookup(&args[0], key).unwrap_or_else(|| args[2].clone()))
+            }
+            (Prim::Put, Record(_), Text(key)) => {
+                let ((keys, mut fields), found) = (entries(), store.find(&args[0], key));
                 match found {
                     Some(at) => fields[at] = args[2].clone(),
                     None => fields.push(args[2].clone()),
                 }
-                Made::Record(keys(len), fields, found.is_none().then(|| key.into()))
+                Made::Record(keys, fields, found.is_none().then(|| key.into()))
             }
-            (Prim::Remove, Record(len), Text(key)) => {
-                let (mut keys, mut fields) = (keys(len), fields(len));
+            (Prim::Remove, Record(_), Text(key)) => {
+                let (mut keys, mut fields) = entries();
                 if let Some(at) = store.find(&args[0], key) {
                     keys.remove(at);
                     fields.remove(at);
@@ -211,30 +239,4 @@ impl Prim {
             _ => return None,
         }))
     }
-}
-
-/// What follows the first `count` characters.
-fn skip(text: &str, count: usize) -> &str {
-    let mut rest = text.chars();
-    if let Some(last) = count.checked_sub(1) {
-        rest.nth(last);
-    }
-    rest.as_str()
-}
-
-fn split<V>(text: &str, by: &str, room: usize) -> Result<Made<V>, Stop> {
-    let pieces = || if by.is_empty() { text.chars().count() } else { text.matches(by).count() };
-    if text.len() > room / PIECE && pieces() > room / PIECE {
-        return Err(Stop::OutOfMemory);
-    }
-    Ok(Made::Texts(match by {
-        "" => text.chars().map(From::from).collect(),
-        _ => text.split(by).map(From::from).collect(),
-    }))
-}
-
-fn join<V>(texts: &[&str], between: &str, room: usize) -> Result<Made<V>, Stop> {
-    let len: usize = texts.iter().map(|text| text.len() + between.len()).sum();
-    // The store makes its own copy.
-    if len > room / 2 { Err(Stop::OutOfMemory) } else { Ok(Made::Text(texts.join(between))) }
 }

@@ -1,7 +1,9 @@
 //! Values as text.
 
 use super::{Stop, Store, View};
+use rustc_hash::FxHashMap;
 use std::fmt::Write;
+use std::ops::Range;
 
 /// A string as a JSON literal.
 pub fn quote(text: &str) -> String {
@@ -38,39 +40,35 @@ pub fn abridge(text: &str, limit: usize) -> String {
     if text.len() > limit { format!("{}…", cut(text, limit)) } else { text.into() }
 }
 
-/// Prints a value, but stops soon after `limit` bytes.
+/// The length in print from which a value is remembered, in case it is shared.
+const LONG: usize = 1 << 10;
+
+enum Todo<V> {
+    Value(V),
+    /// What is left of a list, or of the entries or fields of a value, after the first.
+    Items(V),
+    Entries(std::vec::IntoIter<(V, V)>),
+    Fields(V, usize),
+    Text(&'static str),
+    /// The end of a value with parts, which starts at a place in the text.
+    Close(V, usize, char),
+}
+
+/// Prints a value, but stops soon after `limit` bytes. A long part that is shared is printed
+/// once, and then copied.
 fn write<S: Store>(store: &S, value: &S::Value, limit: usize) -> String {
-    enum Todo<V> {
-        Value(V),
-        Items(V),
-        Parts(V, usize),
-        Text(&'static str),
-    }
-    let mut out = String::new();
+    let (mut out, mut printed) = (String::new(), FxHashMap::<_, Range<usize>>::default());
     let mut todo = vec![Todo::Value(value.clone())];
     while let Some(next) = todo.pop().filter(|_| out.len() <= limit) {
         match next {
             Todo::Text(text) => out += text,
-            Todo::Value(value) => match store.view(&value) {
-                View::Null => out += "null",
-                View::Bool(truth) => _ = write!(out, "{truth}"),
-                View::Number(number) => _ = write!(out, "{number}"),
-                View::Text(text) => out += &quote(cut(text, limit.saturating_add(4))),
-                View::Function => out += "<function>",
-                View::Nil => out += "[]",
-                View::Cons(head, tail) => {
-                    out += "[";
-                    todo.extend([Todo::Text("]"), Todo::Items(tail), Todo::Value(head)]);
+            Todo::Value(value) => match store.identity(&value).and_then(|id| printed.get(&id)) {
+                Some(range) => {
+                    let wanted = (limit - out.len()).saturating_add(4);
+                    let len = cut(&out[range.clone()], wanted).len();
+                    out.extend_from_within(range.start..range.start + len);
                 }
-                View::Record(_) => {
-                    out += "{";
-                    todo.extend([Todo::Text("}"), Todo::Parts(value.clone(), 0)]);
-                }
-                View::Data(ctor, 0) => out += store.ctor_name(ctor),
-                View::Data(ctor, _) => {
-                    _ = write!(out, "{}(", store.ctor_name(ctor));
-                    todo.extend([Todo::Text(")"), Todo::Parts(value.clone(), 0)]);
-                }
+                None => open(store, value, limit, &mut out, &mut todo),
             },
             Todo::Items(list) => {
                 if let View::Cons(head, tail) = store.view(&list) {
@@ -78,20 +76,67 @@ fn write<S: Store>(store: &S, value: &S::Value, limit: usize) -> String {
                     todo.extend([Todo::Items(tail), Todo::Value(head)]);
                 }
             }
-            Todo::Parts(whole, at) => {
-                let view = store.view(&whole);
-                if matches!(view, View::Record(len) | View::Data(_, len) if at < len) {
-                    out += if at == 0 { "" } else { ", " };
-                    todo.push(Todo::Parts(whole.clone(), at + 1));
-                    todo.push(Todo::Value(store.part(&whole, at)));
-                    if let View::Record(_) = view {
-                        todo.extend([Todo::Text(": "), Todo::Value(store.key(&whole, at))]);
-                    }
+            Todo::Entries(mut rest) => {
+                if let Some((key, field)) = rest.next() {
+                    out += ", ";
+                    todo.extend([Todo::Entries(rest), Todo::Value(field)]);
+                    todo.extend([Todo::Text(": "), Todo::Value(key)]);
                 }
+            }
+            Todo::Fields(data, at) => {
+                if matches!(store.view(&data), View::Data(_, len) if at < len) {
+                    out += ", ";
+                    let field = store.part(&data, at);
+                    todo.extend([Todo::Fields(data, at + 1), Todo::Value(field)]);
+                }
+            }
+            Todo::Close(value, start, bracket) => {
+                out.push(bracket);
+                let id = store.identity(&value).filter(|_| out.len() - start >= LONG);
+                printed.extend(id.map(|id| (id, start..out.len())));
             }
         }
     }
     out
+}
+
+/// Prints a value as far as its first part.
+fn open<S: Store>(
+    store: &S,
+    value: S::Value,
+    limit: usize,
+    out: &mut String,
+    todo: &mut Vec<Todo<S::Value>>,
+) {
+    let start = out.len();
+    let close = |bracket| Todo::Close(value.clone(), start, bracket);
+    match store.view(&value) {
+        View::Null => *out += "null",
+        View::Bool(truth) => _ = write!(out, "{truth}"),
+        View::Number(number) => _ = write!(out, "{number}"),
+        View::Text(text) => *out += &quote(cut(text, limit.saturating_add(4))),
+        View::Function => *out += "<function>",
+        View::Nil => *out += "[]",
+        View::Cons(head, tail) => {
+            *out += "[";
+            todo.extend([close(']'), Todo::Items(tail), Todo::Value(head)]);
+        }
+        View::Record(_) => {
+            *out += "{";
+            todo.push(close('}'));
+            let mut entries = store.entries(&value).into_iter();
+            if let Some((key, field)) = entries.next() {
+                todo.extend([Todo::Entries(entries), Todo::Value(field)]);
+                todo.extend([Todo::Text(": "), Todo::Value(key)]);
+            }
+        }
+        View::Data(ctor, 0) => *out += store.ctor_name(ctor),
+        View::Data(ctor, _) => {
+            _ = write!(out, "{}(", store.ctor_name(ctor));
+            let first = store.part(&value, 0);
+            todo.extend([close(')'), Todo::Fields(value.clone(), 1), Todo::Value(first)]);
+        }
+    }
 }
 
 fn cut(text: &str, limit: usize) -> &str {

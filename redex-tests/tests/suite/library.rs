@@ -53,6 +53,12 @@ const VALUES: &str = r#"
     list.map(["-12", "1e2", "1,5", ""], string.to_number) ⇒ [-12, 100.0, null, null]
     list.map([3, 0.05, 0.999, -1.5, -0.001], fun (x) => string.fixed(x, 2)) ⇒ ["3.00", "0.05", "1.00", "-1.50", "0.00"]
     [string.fixed(2.5, 0), string.fixed(9007199254740993, 15)] ⇒ ["3", "9007199254740993.000000000000000"]
+    [string.fixed(0.49999999999999994, 0), string.fixed(1e19, 0), string.fixed(-9223372036854775807 - 1, 1)] ⇒ ["0", "10000000000000000000", "-9223372036854775808.0"]
+    [string.fixed(0.125, 2), string.fixed(-0.375, 2), string.fixed(0.15, 1), string.fixed(99.95, 1)] ⇒ ["0.13", "-0.38", "0.1", "100.0"]
+    list.map([0, 2, 5, 6], fun (n) => [string.find("énéné", "né", n), string.find("énéné", "", n)]) ⇒ [[1, 0], [3, 2], [null, 5], [null, null]]
+    list.map(["", "é", "éé", "abc", [1]], fun (x) => x is string.Length(1, 2)) ⇒ [false, true, true, false, false]
+    list.map([[], [1], [1, 2], [1, 2, 3], "a"], fun (x) => x is list.Length(1, 2)) ⇒ [false, true, true, false, false]
+    [record.size({}), record.size({a: 1, b: 2})] ⇒ [0, 2]
     ["a" is string.NonEmpty, "" is string.NonEmpty] ⇒ [true, false]
 
     [record.keys({b: 1, a: 2}), record.values({b: 1, a: 2})] ⇒ [["b", "a"], [1, 2]]

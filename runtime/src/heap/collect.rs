@@ -15,6 +15,15 @@ const NURSERY: usize = 1 << 15;
 /// How many words one element of the marks stands for.
 const BLOCK: usize = u64::BITS as usize;
 
+/// How much a collection frees.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// The nursery, and the rest if that is due.
+    Usual,
+    /// All that it can, because the run would otherwise be refused memory.
+    Utmost,
+}
+
 /// Where the generations start.
 #[derive(Default)]
 pub(super) struct Generations {
@@ -173,15 +182,12 @@ impl Heap<'_> {
         NURSERY.min(self.max_words() / 64)
     }
 
-    pub(super) fn is_immortal(&self, value: Value) -> bool {
-        !value.lies_from(self.generations.old)
-    }
-
     /// Frees what `roots` do not reach, and lets `weak` see what became of other values.
     ///
     /// `beside` is how many words the run takes outside the heap.
     pub fn collect(
         &mut self,
+        effort: Effort,
         roots: &mut [&mut [Value]],
         beside: usize,
         mut weak: impl FnMut(&Moves),
@@ -189,7 +195,8 @@ impl Heap<'_> {
         self.compact(self.generations.young, roots, &mut weak);
         // The slack keeps a run that is close to the limit from collecting all the time.
         let (room, slack) = (self.max_words().saturating_sub(beside), self.max_words() / 16);
-        if self.words.len() > self.generations.major_due.min(room + slack) {
+        let is_due = self.words.len() > self.generations.major_due.min(room + slack);
+        if is_due || effort == Effort::Utmost {
             let old = self.generations.old;
             self.compact(old, roots, &mut weak);
             let live = self.words.len();
@@ -198,6 +205,9 @@ impl Heap<'_> {
             if live > room {
                 return Err(Limit::Memory);
             }
+        }
+        if effort == Effort::Utmost {
+            self.words.shrink_to_fit();
         }
         // Each collection reads all the roots, so the nursery grows with them.
         let nursery = self.least_nursery().max(beside.min(slack / 2));

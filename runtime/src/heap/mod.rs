@@ -5,13 +5,19 @@
 //! may hold values while it allocates; the machine asks [`Heap::is_full`] between instructions.
 
 mod collect;
+mod list;
 mod operate;
+mod record;
+mod shape;
 mod store;
+mod text;
+mod trie;
 
-pub(crate) use collect::Moves;
+pub(crate) use collect::{Effort, Moves};
 
 use crate::value::{Kind, Tag, Value};
 use calculus::term::Tables;
+use std::ops::Range;
 
 /// The word before an object's fields.
 ///
@@ -54,8 +60,8 @@ impl Header {
     }
 }
 
-/// The longest string that a header can describe.
-const LONGEST_TEXT: usize = (1 << 31) - 1;
+/// The longest string. A header can describe it with its spare bytes and its marks.
+const LONGEST_TEXT: usize = 1 << 30;
 
 /// The values of one run.
 pub(crate) struct Heap<'p> {
@@ -66,7 +72,7 @@ pub(crate) struct Heap<'p> {
     /// How many bytes a run may take.
     max_memory: usize,
     generations: collect::Generations,
-    shapes: store::Shapes,
+    shapes: shape::Shapes,
 }
 
 impl<'p> Heap<'p> {
@@ -136,19 +142,6 @@ impl<'p> Heap<'p> {
         Tag::new(Kind::CONS, 0).at(index)
     }
 
-    /// Makes a record.
-    #[inline(always)]
-    pub fn make_record(
-        &mut self,
-        shape: Value,
-        fields: impl ExactSizeIterator<Item = Value>,
-    ) -> Value {
-        let index = self.words.len();
-        self.words.extend_from_slice(&[Header::fields(fields.len() + 1).0, shape.0]);
-        self.words.extend(fields.map(|field| field.0));
-        Tag::new(Kind::RECORD, shape.aux()).at(index)
-    }
-
     /// Copies an object, with one field replaced.
     pub fn copy_with(&mut self, object: Value, at: usize, field: Value) -> Value {
         let (index, len) = (self.words.len(), self.len(object));
@@ -156,6 +149,16 @@ impl<'p> Heap<'p> {
         self.words.extend_from_within(object.index() + 1..=object.index() + len);
         self.words[index + 1 + at] = field.0;
         object.tag().at(index)
+    }
+
+    /// Copies an object, with `fields` in the place of a range of its own.
+    fn splice(&mut self, tag: Tag, object: Value, range: Range<usize>, fields: &[Value]) -> Value {
+        let (index, first, len) = (self.words.len(), object.index() + 1, self.len(object));
+        self.words.push(Header::fields(len - range.len() + fields.len()).0);
+        self.words.extend_from_within(first..first + range.start);
+        self.words.extend(fields.iter().map(|field| field.0));
+        self.words.extend_from_within(first + range.end..first + len);
+        tag.at(index)
     }
 
     /// Makes an object of so many zero bytes.
@@ -211,16 +214,33 @@ impl<'p> Heap<'p> {
         }
     }
 
-    /// Changes a field. The language cannot; the monitor and recursive groups do.
+    /// Changes a field. The language cannot; the monitor, recursive groups and arrays do.
     pub fn set_field(&mut self, object: Value, at: usize, field: Value) {
         let address = object.index() + 1 + at;
         self.words[address] = field.0;
         self.generations.note_write(address, field);
     }
 
+    /// All the words, as bytes.
     #[inline]
-    fn bytes(&self, text: Value) -> &[u8] {
-        &bytemuck::cast_slice(&self.words[text.index() + 1..])[..self.len(text)]
+    fn memory(&self) -> &[u8] {
+        bytemuck::cast_slice(&self.words)
+    }
+
+    #[inline]
+    fn memory_mut(&mut self) -> &mut [u8] {
+        bytemuck::cast_slice_mut(&mut self.words)
+    }
+
+    /// Reads an object of bytes as numbers of 32 bits.
+    #[inline]
+    fn number_at(&self, raw: Value, at: usize) -> usize {
+        bytemuck::cast_slice::<_, u32>(&self.words)[2 * (raw.index() + 1) + at] as usize
+    }
+
+    #[inline]
+    fn set_number(&mut self, raw: Value, at: usize, n: usize) {
+        bytemuck::cast_slice_mut(&mut self.words)[2 * (raw.index() + 1) + at] = n as u32;
     }
 
     /// What the cache noted on a value; 0 if nothing.

@@ -3,19 +3,21 @@
 //! Each takes a short cut where the layout offers one, and else asks the shared definition.
 
 use super::Heap;
-use crate::stop::{Fallible, Limit};
-use crate::value::{Kind, Tag, Value};
+use crate::stop::Fallible;
+use crate::value::{Kind, Value};
 use calculus::term::{Builtin, Prim};
 use calculus::value::{Error, Num, Store, View, equal, show_whole};
 use std::cmp::Ordering;
-use std::ops::Range;
+
+/// How many objects of a value are compared by their words, before the general walk takes over.
+const PLAIN: usize = 32;
 
 impl Heap<'_> {
     #[cold]
     #[inline(never)]
     pub fn is_true(&self, value: Value) -> bool {
         match value.kind() {
-            Kind::TEXT => self.len(value) != 0,
+            Kind::TEXT => self.chars(value) != 0,
             _ => self.view(&value).is_true(),
         }
     }
@@ -31,24 +33,37 @@ impl Heap<'_> {
         }
     }
 
-    /// Compares two strings by words; they have no stamps, and are padded with zeros.
-    #[inline(always)]
-    pub fn same_text(&self, a: Value, b: Value) -> bool {
-        let words = |text: Value| &self.words[text.index() + 1..][..self.header(a).words()];
-        self.header(a).0 == self.header(b).0 && words(a).iter().eq(words(b))
-    }
-
     /// `==`.
-    #[cold]
     #[inline(never)]
     pub fn equal(&self, a: Value, b: Value) -> bool {
-        let (a, b) = (self.unveil(a), self.unveil(b));
-        match (a.kind(), b.kind()) {
-            (Kind::TEXT, Kind::TEXT) => self.same_text(a, b),
-            (Kind::TEXT, _) | (_, Kind::TEXT) => false,
-            (Kind::DATA, Kind::DATA) if a.tag() != b.tag() => false,
-            _ => equal(self, &a, &b),
+        self.plainly_equal(a, b, &mut { PLAIN }).unwrap_or_else(|| equal(self, &a, &b))
+    }
+
+    /// `==`, if the words tell it within a `budget` of objects.
+    fn plainly_equal(&self, a: Value, b: Value, budget: &mut usize) -> Option<bool> {
+        if a.both_ints(b) || a.is_float() && b.is_float() {
+            return Some(a == b);
         }
+        let (a, b) = (self.unveil(a), self.unveil(b));
+        let parts = match (a.kind(), b.kind()) {
+            (Kind::TEXT, Kind::TEXT) => return Some(self.same_text(a, b)),
+            (Kind::CONS, Kind::CONS) => 0..2,
+            (Kind::DATA, _) if a.tag() == b.tag() => 0..self.len(a),
+            (Kind::RECORD, _) if a.tag() == b.tag() && a.aux() != 0 => 1..self.len(a),
+            (Kind::RECORD, Kind::RECORD) => 1..self.common_width(a, b)? + 1,
+            (Kind::NULL | Kind::BOOL | Kind::NIL, _) => return Some(a == b),
+            _ => {
+                let numbers = self.as_number(a).zip(self.as_number(b));
+                return Some(numbers.is_some_and(|(a, b)| a.compare(b).is_eq()));
+            }
+        };
+        *budget = budget.checked_sub(1)?;
+        for at in parts {
+            if !self.plainly_equal(self.field(a, at), self.field(b, at), budget)? {
+                return Some(false);
+            }
+        }
+        Some(true)
     }
 
     /// The order of two numbers or of two strings.
@@ -87,22 +102,28 @@ impl Heap<'_> {
     pub fn apply(&mut self, prim: Prim, args: &[Value]) -> Fallible<Value> {
         let arg = |at: usize| args.get(at).map_or(Value::NULL, |arg| self.unveil(*arg));
         let (a, b, c) = (arg(0), arg(1), arg(2));
-        let is_ascii = a.tag() == Tag::new(Kind::TEXT, 1);
         Ok(match (prim, a.kind(), b.kind()) {
             (Prim::Add, Kind::TEXT, Kind::TEXT) => self.concatenate(a, b)?,
-            (Prim::Length, ..) if is_ascii => Value::natural(self.len(a)),
-            (Prim::Slice, ..) if is_ascii && b.both_ints(c) => {
-                let place = |n: Value| n.as_int().clamp(0, self.len(a) as i64) as usize;
-                let range = place(b).min(place(c))..place(c);
-                let slice = self.make_raw(a.tag(), range.len());
-                self.copy_bytes(a, range, slice, 0);
-                slice
+            (Prim::Length, Kind::TEXT, _) => Value::natural(self.chars(a)),
+            (Prim::Slice, Kind::TEXT, _) if b.both_ints(c) => {
+                let place = |n: Value| n.as_int().clamp(0, self.chars(a) as i64) as usize;
+                self.slice(a, place(b).min(place(c))..place(c))
+            }
+            (Prim::Find, Kind::TEXT, Kind::TEXT) if c.is_int() => {
+                self.find_text(a, b, c.as_int().max(0) as usize).map_or(Value::NULL, Value::natural)
             }
             (Prim::Lookup, Kind::RECORD, Kind::TEXT) => {
-                self.position(a, self.bytes(b)).map_or(args[2], |at| self.field(a, at + 1))
+                self.get(a, self.bytes(b)).unwrap_or(args[2])
             }
-            (Prim::Put, Kind::RECORD, Kind::TEXT) => match self.position(a, self.bytes(b)) {
-                Some(at) => self.copy_with(a, at + 1, args[2]),
+            (Prim::Put, Kind::RECORD, Kind::TEXT) => self.put(a, b, args[2]),
+            (Prim::Remove, Kind::RECORD, Kind::TEXT) => self.remove(a, b),
+            (Prim::Count, Kind::CONS, _) => Value::natural(self.each_item(a).count()),
+            (Prim::Nth, Kind::DATA, _) if b.is_int() => match self.nth(a, b.as_natural()) {
+                Some(item) => item,
+                None => prim.run(self, args)?,
+            },
+            (Prim::Compare, ..) => match self.order(a, b) {
+                Some(order) => Value::int(order as i64),
                 None => prim.run(self, args)?,
             },
             _ => prim.run(self, args)?,
@@ -119,23 +140,5 @@ impl Heap<'_> {
 
     pub fn print(&self, value: Value) -> Fallible<String> {
         Ok(show_whole(self, &value)?)
-    }
-
-    fn concatenate(&mut self, a: Value, b: Value) -> Result<Value, Limit> {
-        let (left, right) = (self.len(a), self.len(b));
-        if left + right > self.room() {
-            return Err(Limit::Memory);
-        }
-        self.reserve((left + right) / 8 + 2)?;
-        let text = self.make_raw(Tag::new(Kind::TEXT, a.aux() & b.aux()), left + right);
-        self.copy_bytes(a, 0..left, text, 0);
-        self.copy_bytes(b, 0..right, text, left);
-        Ok(text)
-    }
-
-    fn copy_bytes(&mut self, from: Value, range: Range<usize>, to: Value, at: usize) {
-        let start = |text: Value| (text.index() + 1) * 8;
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.words);
-        bytes.copy_within(start(from) + range.start..start(from) + range.end, start(to) + at);
     }
 }

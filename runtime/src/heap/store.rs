@@ -1,25 +1,9 @@
 //! The heap as a [`Store`], so that primitives, printing and JSON are those of every engine.
 
 use super::{Heap, LONGEST_TEXT};
-use crate::value::{Kind, Tag, Value};
+use crate::value::{Kind, Value};
 use calculus::term::CtorId;
 use calculus::value::{Num, Store, View};
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
-
-/// The number of keys from which a shape of the input is searched through an index.
-const MANY_KEYS: usize = 32;
-
-/// What is known about shapes outside the heap.
-#[derive(Default)]
-pub(super) struct Shapes {
-    /// The last `aux` that a shape was given.
-    last: u32,
-    /// The positions of the keys of large immortal shapes, by heap index.
-    indices: RefCell<FxHashMap<usize, KeyIndex>>,
-}
-
-type KeyIndex = FxHashMap<Box<[u8]>, usize>;
 
 impl Heap<'_> {
     /// A value under no monitor as a number, if it is one.
@@ -32,22 +16,6 @@ impl Heap<'_> {
             Kind::BIG_FLOAT => Some(Num::Float(f64::from_bits(self.field(value, 0).0))),
             _ => None,
         }
-    }
-
-    /// The position of a key in a record under no monitor.
-    pub fn position(&self, record: Value, key: &[u8]) -> Option<usize> {
-        let shape = self.field(record, 0);
-        if self.len(shape) < MANY_KEYS || !self.is_immortal(shape) {
-            return self.fields(shape).position(|name| self.spells(name, key));
-        }
-        let index = || self.fields(shape).map(|name| self.bytes(name).into()).zip(0..).collect();
-        let mut indices = self.shapes.indices.borrow_mut();
-        indices.entry(shape.index()).or_insert_with(index).get(key).copied()
-    }
-
-    #[inline]
-    fn spells(&self, text: Value, bytes: &[u8]) -> bool {
-        self.len(text) == bytes.len() && self.bytes(text).iter().eq(bytes)
     }
 }
 
@@ -63,7 +31,7 @@ impl Store for Heap<'_> {
             Kind::BOOL => View::Bool(value == Value::TRUE),
             Kind::NIL => View::Nil,
             Kind::CONS => View::Cons(self.field(value, 0), self.field(value, 1)),
-            Kind::RECORD => View::Record(self.len(value) - 1),
+            Kind::RECORD => View::Record(self.width(value)),
             Kind::DATA => View::Data(CtorId::from_index(value.aux() as usize), self.len(value)),
             Kind::TEXT => View::Text(str::from_utf8(self.bytes(value)).unwrap_or_default()),
             _ => self.as_number(value).map_or(View::Function, View::Number),
@@ -71,16 +39,37 @@ impl Store for Heap<'_> {
     }
 
     fn part(&self, value: &Value, index: usize) -> Value {
-        let value = self.unveil(*value);
-        self.field(value, index + usize::from(value.is(Kind::RECORD)))
+        match self.unveil(*value) {
+            record if record.is(Kind::RECORD) => self.entry_at(record, index).1,
+            data => self.field(data, index),
+        }
     }
 
     fn key(&self, record: &Value, index: usize) -> Value {
-        self.field(self.field(self.unveil(*record), 0), index)
+        self.entry_at(self.unveil(*record), index).0
     }
 
     fn find(&self, record: &Value, key: &str) -> Option<usize> {
-        self.position(self.unveil(*record), key.as_bytes())
+        let entries = self.entries(self.unveil(*record));
+        entries.iter().position(|(name, _)| self.bytes(*name) == key.as_bytes())
+    }
+
+    fn lookup(&self, record: &Value, key: &str) -> Option<Value> {
+        self.get(self.unveil(*record), key.as_bytes())
+    }
+
+    fn entries(&self, record: &Value) -> Vec<(Value, Value)> {
+        Heap::entries(self, self.unveil(*record))
+    }
+
+    fn identity(&self, value: &Value) -> Option<usize> {
+        let value = self.unveil(*value);
+        let has_parts = matches!(value.kind(), Kind::CONS | Kind::RECORD | Kind::DATA);
+        (has_parts && value.index() != 0).then_some(value.index())
+    }
+
+    fn can_take(&self, bytes: usize) -> bool {
+        self.size() + bytes / 8 <= self.max_words()
     }
 
     fn ctor_name(&self, ctor: CtorId) -> &str {
@@ -89,7 +78,7 @@ impl Store for Heap<'_> {
 
     /// The other half is for garbage, and for the copy that an operation makes first.
     fn room(&self) -> usize {
-        (self.spare_words() * 8 / 2).min(LONGEST_TEXT / 2)
+        (self.spare_words() * 8 / 2).min(LONGEST_TEXT)
     }
 
     fn null(&mut self) -> Value {
@@ -114,10 +103,7 @@ impl Store for Heap<'_> {
     }
 
     fn text(&mut self, text: &str) -> Value {
-        let value = self.make_raw(Tag::new(Kind::TEXT, text.is_ascii().into()), text.len());
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.words[value.index() + 1..]);
-        bytes[..text.len()].copy_from_slice(text.as_bytes());
-        value
+        self.make_text(text)
     }
 
     fn list(&mut self, items: &[Value]) -> Value {
@@ -129,8 +115,7 @@ impl Store for Heap<'_> {
     }
 
     fn shape(&mut self, keys: &[Value]) -> Value {
-        self.shapes.last = (self.shapes.last + 1).min(Tag::AUX_LIMIT);
-        self.make_of(Tag::new(Kind::SHAPE, self.shapes.last % Tag::AUX_LIMIT), keys)
+        self.make_shape(keys)
     }
 
     fn record(&mut self, shape: &Value, fields: &[Value]) -> Value {

@@ -9,7 +9,7 @@ mod state;
 use crate::code::{Op, Reg, RoutineId};
 use crate::compile::Compiler;
 use crate::config::Config;
-use crate::heap::Heap;
+use crate::heap::{Effort, Heap};
 use crate::report::Run;
 use crate::stop::{Fallible, Limit, Stop};
 use crate::value::Value;
@@ -43,7 +43,7 @@ impl<'p> Machine<'p> {
     }
 
     pub fn run(mut self) -> Run {
-        let end = self.evaluate().and_then(|value| self.state.heap.print(value));
+        let end = self.evaluate();
         let sites = self.state.counts.iter().enumerate();
         let profile: Vec<_> = (sites.filter(|(_, counts)| **counts != Counts::default()))
             .map(|(site, counts)| (SiteId::from_index(site), *counts))
@@ -83,18 +83,22 @@ impl<'p> Machine<'p> {
         running.or_else(|| spans.flatten().next())
     }
 
-    fn evaluate(&mut self) -> Fallible<Value> {
+    /// The value of the program, in print.
+    fn evaluate(&mut self) -> Fallible<String> {
         if self.state.heap.spare_words() == 0 {
             return Err(Limit::Memory.into());
         }
         self.fit_frame()?;
         loop {
             let done = match self.burst() {
-                Ok(Trap::Halt(value)) => return Ok(value),
-                Ok(Trap::Collect) => self.collect(),
+                Ok(Trap::Halt(value)) => match self.state.heap.print(value) {
+                    Ok(text) => return Ok(text),
+                    Err(stop) => self.retry(stop),
+                },
+                Ok(Trap::Collect) => self.collect(Effort::Usual),
                 Ok(Trap::Grow) => self.make_room(),
                 Ok(Trap::Call) => self.call(),
-                Err(stop) => Err(stop),
+                Err(stop) => self.retry(stop),
             };
             done.or_else(|stop| self.catch(*stop))?;
         }
@@ -107,6 +111,19 @@ impl<'p> Machine<'p> {
         let trap = interpret(code, &mut cursor, &mut self.state);
         self.stack.at = cursor.position();
         trap
+    }
+
+    /// Goes back to an instruction that was refused memory, if a collection then gains any.
+    fn retry(&mut self, stop: Box<Stop>) -> Fallible<()> {
+        if let Stop::Limit(Limit::Memory) = *stop {
+            let spare = self.state.heap.spare_words();
+            self.collect(Effort::Utmost)?;
+            if self.state.heap.spare_words() > spare {
+                self.stack.at.next -= 1;
+                return Ok(());
+            }
+        }
+        Err(stop)
     }
 
     /// Turns an error into a failure of the innermost running predicate, if there is one.
@@ -123,12 +140,12 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
-    fn collect(&mut self) -> Fallible<()> {
+    fn collect(&mut self, effort: Effort) -> Fallible<()> {
         let State { heap, statics, cache, tracer, .. } = &mut self.state;
         let live = self.stack.live(&self.compiler.code);
         let beside = live.len() + statics.len() + self.compiler.code.widest + cache.weight();
         let mut roots = [live, statics, std::slice::from_mut(&mut tracer.latest)];
-        Ok(heap.collect(&mut roots, beside, |moves| cache.follow(moves))?)
+        Ok(heap.collect(effort, &mut roots, beside, |moves| cache.follow(moves))?)
     }
 
     /// Makes room for a new frame. If there is none, the run ends at the call that wanted it.
@@ -164,7 +181,11 @@ impl<'p> Machine<'p> {
         self.stack.wanted(&self.compiler.code).map_or(Ok(()), |size| self.grow(size))
     }
 
+    /// Grows the stack, as far as memory allows. This may move values.
     fn grow(&mut self, size: usize) -> Fallible<()> {
+        if size > self.state.heap.spare_words() {
+            self.collect(Effort::Utmost)?;
+        }
         let needed = self.stack.at.base + self.compiler.code.widest;
         match size.min(self.state.heap.spare_words()) {
             size if size < needed + needed / 16 => Err(Limit::Memory.into()),
@@ -174,7 +195,7 @@ impl<'p> Machine<'p> {
 
     /// Makes a call that needs the compiler, or that is an error.
     fn call(&mut self) -> Fallible<()> {
-        let (window, callee, arity) = match self.compiler.code.ops[self.stack.at.next - 1] {
+        let (window, place, arity) = match self.compiler.code.ops[self.stack.at.next - 1] {
             Op::Call { window, callee, arity, .. } => (Some(window), callee, arity.get()),
             Op::TailCall { callee, arity } => (None, callee, arity as usize),
             Op::CallLater { into, window, src, routine } => {
@@ -185,7 +206,7 @@ impl<'p> Machine<'p> {
             }
             _ => unreachable!("only calls trap as calls"),
         };
-        let callee = self.stack.get(callee);
+        let callee = self.stack.get(place);
         if !callee.is_function() && !callee.is_monitored() {
             return Err(Error::not_a_function(&self.state.heap, &callee).into());
         }
@@ -194,6 +215,8 @@ impl<'p> Machine<'p> {
             return Err(Error::arity(self.compiler.arity(routine), arity).into());
         };
         let entry = self.compile(routine)? as usize;
+        // Making room for the routine may have moved its closure.
+        let callee = self.stack.get(place);
         let Stack { words, at } = &mut self.stack;
         if let Some(window) = window {
             (at.base, at.room) = (at.base + window.index(), at.room - 1);

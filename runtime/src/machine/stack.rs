@@ -113,7 +113,10 @@ impl Stack {
             self.words.truncate(size);
             self.words.shrink_to_fit();
         }
-        let top = self.at.base + code.notes[self.at.next].frame as usize;
+        // The frame may have just begun, and not fit yet; or it may be at its last instruction.
+        let around = code.notes[self.at.next.saturating_sub(1)..].iter().take(2);
+        let frame = around.map(|note| note.frame).max().unwrap_or(0);
+        let top = (self.at.base + frame as usize).min(self.words.len());
         self.words[top..].fill(Value::NULL);
         if !code.pending.is_empty() {
             self.wipe_waiting(code);

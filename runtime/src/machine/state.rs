@@ -80,10 +80,11 @@ impl<'p> State<'p> {
     #[inline(never)]
     fn search(&mut self, code: &Code, key: usize, record: Value) -> Option<Value> {
         let record = Some(self.heap.unveil(record)).filter(|value| value.is(Kind::RECORD))?;
-        let at = 1 + self.heap.position(record, code.keys[key].as_bytes())?;
-        if record.aux() != 0 {
-            self.guesses[key] = Guess { tag: record.tag(), at: at as u32 };
+        if record.aux() == 0 {
+            return self.heap.get(record, code.keys[key].as_bytes());
         }
+        let at = self.heap.position(record, code.keys[key].as_bytes())?;
+        self.guesses[key] = Guess { tag: record.tag(), at: at as u32 };
         Some(self.heap.field(record, at))
     }
 

@@ -118,7 +118,7 @@ impl<'p> Solver<'p> {
         let (logic, values) = (self.logic, self.eval_all(frame, args)?);
         let types: Vec<_> = values.iter().map(|value| value.ty.clone()).collect();
         let mut ty = primitive::result(logic, prim, &types);
-        if matches!(prim, Prim::Values | Prim::Lookup | Prim::Put | Prim::Remove) {
+        if matches!(prim, Prim::Values | Prim::Lookup | Prim::Put | Prim::Remove | Prim::Nth) {
             self.inspect(frame, &types[0]);
             let built = self.domain.compound(ty, &values)?;
             return Some(self.domain.value(built.ty, &built.flow.of_parts()));

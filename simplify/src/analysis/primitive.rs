@@ -17,9 +17,20 @@ pub fn result(logic: &Logic, prim: Prim, args: &[Ty]) -> Ty {
         Neg | Floor | Sqrt | Exp | Log | Sin | Cos | Pow => number::unary(logic, prim, &args[0]),
         Eq | Ne | Lt | Le | Gt | Ge | Not => Ty::boolean(true, true),
         Error => Ty::never(),
-        Show | Slice | Join | Upper | Lower | Trim => Ty::text(),
+        Show | Slice | Join | Upper | Lower | Trim | Fixed | Replace => Ty::text(),
         Parse => logic.join(&Ty::number(), &Shape::Null.into()),
-        Length => Ty::numbers(Ints::new(0, i64::MAX.into(), None), None),
+        Length | Count | Width | Hash => natural(),
+        Find => logic.join(&natural(), &Shape::Null.into()),
+        Compare => Ty::numbers(Ints::new(-1, 1, None), None),
+        Nth => {
+            logic.join_all(logic.heads(&args[0]).cases().iter().filter_map(
+                |case| match &case.shape {
+                    Shape::Data(_, fields) => Some(logic.items(fields.last()?)),
+                    Shape::AnyData => Some(Ty::any()),
+                    _ => None,
+                },
+            ))
+        }
         Split | Keys => Shape::List(Ty::text()).into(),
         Values => logic.values(&args[0]),
         Lookup => over_records(logic, &args[0], |fields| {
@@ -57,6 +68,10 @@ pub fn operand(logic: &Logic, prim: Prim, args: &[Ty]) -> Option<Ty> {
 /// The type of `record.key`.
 pub fn field(logic: &Logic, record: &Ty, key: &Name) -> Ty {
     over_records(logic, record, |fields| fields.get(key).ty)
+}
+
+fn natural() -> Ty {
+    Ty::numbers(Ints::new(0, i64::MAX.into(), None), None)
 }
 
 fn has_text(logic: &Logic, ty: &Ty) -> bool {

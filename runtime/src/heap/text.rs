@@ -1,0 +1,299 @@
+//! Strings.
+//!
+//! A *short* string is its bytes, and its `aux` is its length in characters. A *long* string is
+//! a [`Span`] of a buffer, which other strings may share. Length alone decides which one it is.
+//!
+//! | A buffer holds | For |
+//! |---|---|
+//! | the range of its bytes that is filled | a string that ends where the filling does grows in place, and the same at the front |
+//! | its capacity, and whether it has marks | |
+//! | UTF-8 | |
+//! | *marks*, unless all is ASCII: where every 32nd character starts | finding a character in constant time |
+//!
+//! Filled bytes never change. Characters are numbered from the byte at which the filling began,
+//! so their numbers stay within the capacity too.
+
+use super::Heap;
+use crate::stop::Limit;
+use crate::value::{Kind, Tag, Value};
+use calculus::value::Store;
+use std::ops::Range;
+
+/// The most bytes of a short string.
+const SHORT: usize = 256;
+const LONG: Tag = Tag::new(Kind::TEXT, SHORT as u32 + 1);
+
+/// The distance between marks, in characters.
+const STRIDE: usize = 32;
+
+/// The numbers at the start of a buffer, each of 32 bits.
+const LOW: usize = 0;
+const HIGH: usize = 1;
+const CAPACITY: usize = 2;
+const HAS_MARKS: usize = 3;
+const PREFACE: usize = 16;
+
+/// The fields of a long string.
+#[derive(Clone)]
+struct Span {
+    buffer: Value,
+    bytes: Range<usize>,
+    chars: Range<usize>,
+}
+
+/// The characters of a string, where they lie in the heap until the next collection.
+#[derive(Clone)]
+struct Piece {
+    address: Range<usize>,
+    chars: usize,
+}
+
+impl Piece {
+    fn len(&self) -> usize {
+        self.address.len()
+    }
+
+    fn is_ascii(&self) -> bool {
+        self.len() == self.chars
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Front,
+    Back,
+}
+
+fn starts_char(byte: u8) -> bool {
+    byte as i8 >= -0x40
+}
+
+fn count_chars(bytes: &[u8]) -> usize {
+    if bytes.is_ascii() { bytes.len() } else { bytes.iter().filter(|b| starts_char(**b)).count() }
+}
+
+/// Where the character after the first `count` starts, or else the end.
+fn advance(bytes: &[u8], mut count: usize) -> usize {
+    const ONES: u64 = u64::MAX / 0xff;
+    let mut at = 0;
+    for word in bytes.as_chunks().0.iter().map(|chunk| u64::from_le_bytes(*chunk)) {
+        let starts = (((!word >> 7 | word >> 6) & ONES).wrapping_mul(ONES) >> 56) as usize;
+        let Some(left) = count.checked_sub(starts) else { break };
+        (at, count) = (at + 8, left);
+    }
+    (at..bytes.len()).filter(|at| starts_char(bytes[*at])).nth(count).unwrap_or(bytes.len())
+}
+
+impl Heap<'_> {
+    /// The UTF-8 of a string under no monitor.
+    #[inline]
+    pub fn bytes(&self, text: Value) -> &[u8] {
+        &self.memory()[self.piece(text).address]
+    }
+
+    /// How many characters a string has.
+    #[inline]
+    pub(super) fn chars(&self, text: Value) -> usize {
+        self.piece(text).chars
+    }
+
+    /// Compares two strings. Short ones have no stamps, and are padded with zeros.
+    #[inline(always)]
+    pub fn same_text(&self, a: Value, b: Value) -> bool {
+        let words = |text: Value| &self.words[text.index()..][..=self.header(text).words()];
+        a.tag() == b.tag()
+            && if a.tag() == LONG { self.same_bytes(a, b) } else { words(a).iter().eq(words(b)) }
+    }
+
+    #[inline(never)]
+    fn same_bytes(&self, a: Value, b: Value) -> bool {
+        self.bytes(a) == self.bytes(b)
+    }
+
+    pub(super) fn make_text(&mut self, text: &str) -> Value {
+        let (len, chars) = (text.len(), count_chars(text.as_bytes()));
+        self.write_text(len, chars, [0, 0], |memory, to| {
+            memory[to..][..len].copy_from_slice(text.as_bytes());
+        })
+    }
+
+    /// `a + b`. Adding to one end of a string again and again takes time for what is added.
+    pub(super) fn concatenate(&mut self, a: Value, b: Value) -> Result<Value, Limit> {
+        let (left, right) = (self.piece(a), self.piece(b));
+        let (len, chars) = (left.len() + right.len(), left.chars + right.chars);
+        let (longer, added, end) = match left.len() >= right.len() {
+            true => (a, &right, End::Back),
+            false => (b, &left, End::Front),
+        };
+        if added.len() == 0 {
+            return Ok(longer);
+        }
+        let mut spare = [0, 0];
+        if longer.tag() == LONG {
+            let span = self.span(longer);
+            if let Some(grown) = self.grow(&span, added, end) {
+                return Ok(grown);
+            }
+            spare = [End::Front, End::Back].map(|end| self.spare(&span, end).min(len / 4));
+            // A string that grows by more than this pays for its copies anyway.
+            if added.len() < len / 4 {
+                spare[end as usize] = len / 4;
+            }
+        }
+        if len > self.room() {
+            return Err(Limit::Memory);
+        }
+        self.reserve((len + spare[0] + spare[1]) / 7 + 16)?;
+        Ok(self.write_text(len, chars, spare, |memory, to| {
+            memory.copy_within(left.address.clone(), to);
+            memory.copy_within(right.address, to + left.len());
+        }))
+    }
+
+    /// The characters of a string in a range that lies within it.
+    pub(super) fn slice(&mut self, text: Value, range: Range<usize>) -> Value {
+        let (start, end) = (self.offset(text, range.start), self.offset(text, range.end));
+        if end - start > SHORT {
+            let Span { buffer, bytes, chars } = self.span(text);
+            // A small part must not keep a large buffer alive.
+            if end - start >= self.number_at(buffer, CAPACITY) / 2 {
+                let bytes = bytes.start + start..bytes.start + end;
+                let chars = chars.start + range.start..chars.start + range.end;
+                return self.make_span(Span { buffer, bytes, chars });
+            }
+        }
+        let from = self.piece(text).address.start;
+        self.write_text(end - start, range.len(), [0, 0], |memory, to| {
+            memory.copy_within(from + start..from + end, to);
+        })
+    }
+
+    /// The first place of `part` in a string, from the character `from` on.
+    pub(super) fn find_text(&self, text: Value, part: Value, from: usize) -> Option<usize> {
+        let start = (from <= self.chars(text)).then(|| self.offset(text, from))?;
+        let rest = &self.bytes(text)[start..];
+        Some(from + count_chars(&rest[..memchr::memmem::find(rest, self.bytes(part))?]))
+    }
+
+    /// At which byte of a string a character starts.
+    fn offset(&self, text: Value, char: usize) -> usize {
+        let piece = self.piece(text);
+        if piece.is_ascii() {
+            return char;
+        } else if char == piece.chars {
+            return piece.len();
+        }
+        let (mut start, mut count) = (0, char);
+        if text.tag() == LONG {
+            let Span { buffer, bytes, chars } = self.span(text);
+            let number = chars.start + char;
+            if number % STRIDE < char {
+                let mark = self.number_at(buffer, self.first_mark(buffer) + number / STRIDE);
+                (start, count) = (mark - bytes.start, number % STRIDE);
+            }
+        }
+        start + advance(&self.memory()[piece.address][start..], count)
+    }
+
+    /// Makes a string that `write` fills in, given an address. A long one gets so many `spare`
+    /// bytes at its front and at its back.
+    #[inline]
+    fn write_text(
+        &mut self,
+        len: usize,
+        chars: usize,
+        [front, back]: [usize; 2],
+        write: impl FnOnce(&mut [u8], usize),
+    ) -> Value {
+        if len <= SHORT {
+            let text = self.make_raw(Tag::new(Kind::TEXT, chars as u32), len);
+            write(self.memory_mut(), (text.index() + 1) * 8);
+            return text;
+        }
+        let (capacity, has_marks) = ((front + len + back).next_multiple_of(8), chars != len);
+        let marks = if has_marks { capacity.div_ceil(STRIDE) } else { 0 };
+        let buffer = self.make_raw(Tag::new(Kind::RAW, 0), PREFACE + capacity + 4 * marks);
+        for (at, n) in [front, front + len, capacity, has_marks.into()].into_iter().enumerate() {
+            self.set_number(buffer, at, n);
+        }
+        write(self.memory_mut(), address(buffer, front));
+        let span = Span { buffer, bytes: front..front + len, chars: front..front + chars };
+        self.mark(&span);
+        self.make_span(span)
+    }
+
+    /// How many bytes a string can grow by in place.
+    fn spare(&self, Span { buffer, bytes, .. }: &Span, end: End) -> usize {
+        let number = |at| self.number_at(*buffer, at);
+        match end {
+            End::Front if bytes.start == number(LOW) => bytes.start,
+            End::Back if bytes.end == number(HIGH) => number(CAPACITY) - bytes.end,
+            _ => 0,
+        }
+    }
+
+    /// A long string with a piece added in place, if its buffer can take that.
+    fn grow(&mut self, span: &Span, piece: &Piece, end: End) -> Option<Value> {
+        let Span { buffer, bytes, chars } = span.clone();
+        let suits = piece.is_ascii() || self.number_at(buffer, HAS_MARKS) != 0;
+        if !suits || piece.len() > self.spare(span, end) {
+            return None;
+        }
+        let split = |old: Range<usize>, more: usize| match end {
+            End::Front => (old.start - more..old.start, old.start - more..old.end),
+            End::Back => (old.end..old.end + more, old.start..old.end + more),
+        };
+        let (new_bytes, bytes) = split(bytes, piece.len());
+        let (new_chars, chars) = split(chars, piece.chars);
+        self.memory_mut().copy_within(piece.address.clone(), address(buffer, new_bytes.start));
+        match end {
+            End::Front => self.set_number(buffer, LOW, bytes.start),
+            End::Back => self.set_number(buffer, HIGH, bytes.end),
+        }
+        self.mark(&Span { buffer, bytes: new_bytes, chars: new_chars });
+        Some(self.make_span(Span { buffer, bytes, chars }))
+    }
+
+    /// Sets the marks for a part of a buffer that was just filled.
+    fn mark(&mut self, Span { buffer, bytes, chars }: &Span) {
+        if self.number_at(*buffer, HAS_MARKS) == 0 {
+            return;
+        }
+        let (mut byte, mut char, first) = (bytes.start, chars.start, self.first_mark(*buffer));
+        for next in (char.next_multiple_of(STRIDE)..chars.end).step_by(STRIDE) {
+            let rest = &self.memory()[address(*buffer, byte)..address(*buffer, bytes.end)];
+            (byte, char) = (byte + advance(rest, next - char), next);
+            self.set_number(*buffer, first + char / STRIDE, byte);
+        }
+    }
+
+    fn first_mark(&self, buffer: Value) -> usize {
+        (PREFACE + self.number_at(buffer, CAPACITY)) / 4
+    }
+
+    #[inline]
+    fn piece(&self, text: Value) -> Piece {
+        if text.tag() == LONG {
+            let Span { buffer, bytes, chars } = self.span(text);
+            let address = address(buffer, bytes.start)..address(buffer, bytes.end);
+            return Piece { address, chars: chars.len() };
+        }
+        let start = (text.index() + 1) * 8;
+        Piece { address: start..start + self.len(text), chars: text.aux() as usize }
+    }
+
+    fn span(&self, text: Value) -> Span {
+        let range = |at| self.field(text, at).as_natural()..self.field(text, at + 1).as_natural();
+        Span { buffer: self.field(text, 0), bytes: range(1), chars: range(3) }
+    }
+
+    fn make_span(&mut self, Span { buffer, bytes, chars }: Span) -> Value {
+        let [a, b, c, d] = [bytes.start, bytes.end, chars.start, chars.end].map(Value::natural);
+        self.make_of(LONG, &[buffer, a, b, c, d])
+    }
+}
+
+/// Where a byte of a buffer lies in the heap.
+fn address(buffer: Value, byte: usize) -> usize {
+    (buffer.index() + 1) * 8 + PREFACE + byte
+}
