@@ -8,10 +8,14 @@ use crate::{Diagnostic, FileId};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
-const STD: [(&str, &str); 4] = [
+const STD: [(&str, &str); 8] = [
+    ("std/array", include_str!("../../std/array.lcon")),
     ("std/list", include_str!("../../std/list.lcon")),
+    ("std/map", include_str!("../../std/map.lcon")),
     ("std/math", include_str!("../../std/math.lcon")),
     ("std/record", include_str!("../../std/record.lcon")),
+    ("std/regex", include_str!("../../std/regex.lcon")),
+    ("std/set", include_str!("../../std/set.lcon")),
     ("std/string", include_str!("../../std/string.lcon")),
 ];
 

@@ -9,6 +9,7 @@ mod hash;
 mod json;
 mod json_error;
 mod num;
+pub(crate) mod pattern;
 mod prim;
 mod show;
 mod text;

@@ -2,6 +2,7 @@
 
 use super::compare::order;
 use super::hash::hash;
+use super::pattern::{self, Found};
 use super::{Error, Num, Stop, Store, View, equal, show_whole, text};
 use std::cmp::Ordering;
 
@@ -70,6 +71,9 @@ prims! {
     Fixed "fixed" 2 "a number and a count of decimals",
     Find "find" 3 "two strings and an integer",
     Replace "replace" 3 "three strings",
+    Matches "matches" 2 "a string and a pattern",
+    Search "search" 3 "a string, a pattern and a boolean",
+    Rewrite "rewrite" 3 "a string, a pattern and a string",
 }
 
 /// What a primitive gives, before the store has made a value of it.
@@ -81,6 +85,8 @@ enum Made<V> {
     Text(String),
     Texts(Vec<String>),
     List(Vec<V>),
+    /// Each is a list: its start, its end, its text, and those of its groups or else `null`.
+    Matches(Vec<Found>),
     /// The keys and the fields, and the key of the last field if that is new.
     Record(Vec<V>, Vec<V>, Option<String>),
 }
@@ -124,6 +130,19 @@ impl Prim {
                 store.list(&items)
             }
             Made::List(items) => store.list(&items),
+            Made::Matches(all) => {
+                let list = |Found { place, groups }| {
+                    let ends = [place.start, place.end].map(|at| store.number(Num::Int(at as i64)));
+                    let texts = groups.iter().map(|group| match group {
+                        Some(text) => store.text(text),
+                        None => store.null(),
+                    });
+                    let items: Vec<_> = ends.into_iter().chain(texts).collect();
+                    store.list(&items)
+                };
+                let items: Vec<_> = all.into_iter().map(list).collect();
+                store.list(&items)
+            }
             Made::Record(mut keys, fields, added) => {
                 keys.extend(added.map(|key| store.name(&key)));
                 let shape = store.shape(&keys);
@@ -193,6 +212,18 @@ impl Prim {
             (Prim::Replace, Text(whole), Text(old)) => {
                 let Text(new) = view(2) else { return None };
                 return Some(text::replace(whole, old, new, store.room()).map(Made::Text));
+            }
+            (Prim::Matches, Text(whole), Text(pattern)) => match pattern::compile(pattern) {
+                Ok(regex) => Made::Bool(regex.is_match(whole)),
+                Err(error) => return Some(Err(error.into())),
+            },
+            (Prim::Search, Text(whole), Text(pattern)) => {
+                let all = view(2).is_true();
+                return Some(pattern::search(whole, pattern, all, store.room()).map(Made::Matches));
+            }
+            (Prim::Rewrite, Text(whole), Text(pattern)) => {
+                let Text(new) = view(2) else { return None };
+                return Some(pattern::rewrite(whole, pattern, new, store.room()).map(Made::Text));
             }
             (Prim::Split, Text(whole), Text(by)) => {
                 return Some(text::split(whole, by, store.room()).map(Made::Texts));

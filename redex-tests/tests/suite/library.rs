@@ -2,7 +2,11 @@
 
 use lcon::{Config, Level, Outcome, Party, Run, Script, Settings, Source};
 
-const MODULES: [(&str, &str); 4] = [
+const MODULES: [(&str, &str); 8] = [
+    ("map", include_str!("../../../calculus/std/map.lcon")),
+    ("set", include_str!("../../../calculus/std/set.lcon")),
+    ("array", include_str!("../../../calculus/std/array.lcon")),
+    ("regex", include_str!("../../../calculus/std/regex.lcon")),
     ("list", include_str!("../../../calculus/std/list.lcon")),
     ("string", include_str!("../../../calculus/std/string.lcon")),
     ("record", include_str!("../../../calculus/std/record.lcon")),
@@ -75,6 +79,36 @@ const VALUES: &str = r#"
     list.map([{}, {a: 1}, {a: "1"}, [1]], fun (x) => x is record.Dictionary(Number)) ⇒ [true, true, false, false]
     [{a: 1} is record.Record, null is record.Record, {key: 1} is record.Entry] ⇒ [true, false, false]
 
+    let m = map.put(map.put(map.empty, "b", 1), [0], 2); [map.size(m), map.keys(m), map.values(m)] ⇒ [2, ["b", [0]], [1, 2]]
+    map.entries(map.from_entries([{key: 2, value: 1}, {key: 1, value: 2}, {key: 2.0, value: 3}])) ⇒ [{"key": 1, "value": 2}, {"key": 2, "value": 3}]
+    let m = map.put(map.empty, 1, null); [map.has(m, 1), map.has(m, 2), map.get(m, 1), map.lookup(m, 2, 0)] ⇒ [true, false, null, 0]
+    let m = map.put(map.put(map.empty, 2, "b"), 1, "a"); [map.first(m).value, map.last(m).key, map.fold(m, [], fun (xs, k, v) => [k, v, ..xs])] ⇒ ["a", 2, [2, "b", 1, "a"]]
+    map.values(list.fold([5, 4, 5], map.empty, fun (m, k) => map.update(m, k, 0, fun (n) => n + 1))) ⇒ [1, 2]
+    let m = map.put(map.empty, 1, 1); [map.remove(m, 1) == map.empty, map.remove(m, 2) == m] ⇒ [true, true]
+    let m = map.put(map.empty, 1, 1); map.values(map.merge(map.put(m, 2, 2), map.map(m, fun (v) => -v))) ⇒ [-1, 2]
+    map.keys(map.filter(map.put(map.put(map.empty, 1, 1), 2, 3), fun (k, v) => k < v)) ⇒ [2]
+    let m = map.put(map.empty, 1, "a"); [m is map.Map(Odd, String), m is map.Map(Even, Any), m is map.AnyMap, {} is map.AnyMap, map.empty is map.NonEmpty] ⇒ [true, false, true, false, false]
+    [{a: [null]} is map.Key, [{a: fun () => 1}] is map.Key] ⇒ [true, false]
+
+    let s = set.add(set.from_list([3, 1, 3]), 2); [set.to_list(s), set.size(s), set.has(s, 2), set.first(s), set.last(s)] ⇒ [[1, 2, 3], 3, true, 1, 3]
+    let s = set.from_list([1, 2, 3]); [set.fold(set.remove(s, 2), 0, fun (n, x) => 10 * n + x), set.size(set.filter(s, fun (x) => x > 1))] ⇒ [13, 2]
+    let s = set.from_list([1, 2]); let t = set.from_list([2, 3]); list.map([set.union(s, t), set.intersection(s, t), set.difference(s, t)], set.to_list) ⇒ [[1, 2, 3], [2], [1]]
+    let s = set.from_list([1]); [set.is_subset(set.empty, s), s is set.Set(Odd), s is set.Set(Even), s is set.AnySet, s is set.NonEmpty] ⇒ [true, true, false, true, true]
+
+    let a = array.from_list([4, 5]); [a, array.length(a), array.get(a, 1), array.lookup(a, 2, 0), array.lookup(a, -1, 0)] ⇒ [Array(2, [4, 5]), 2, 5, 0, 0]
+    array.to_list(array.put(array.map(array.make(3, fun (n) => n), fun (x) => -x), 1, "a")) ⇒ [0, "a", -2]
+    array.fold(array.from_list(["a", "b"]), ">", fun (text, x) => text + x) ⇒ ">ab"
+    let a = array.from_list([1]); [a is array.Array(Odd), a is array.Array(Even), 1 is array.Index(a), a is array.Length(1, 2), a is array.Length(2, 3)] ⇒ [true, false, false, true, false]
+
+    [regex.test("Né", "(?i)^n\\w$"), regex.test("a", "b"), regex.find("a", "b")] ⇒ [true, false, null]
+    regex.find("éé 12 é", "(x)?(\\d)\\d") ⇒ {"text": "12", "start": 3, "end": 5, "groups": [null, "1"]}
+    list.map(regex.find_all("é1é22", "\\d*"), fun (it) => [it.start, it.text]) ⇒ [[0, ""], [1, "1"], [3, "22"]]
+    regex.replace("a=1, b=2.", "(?<key>\\w)=(\\d)", "$2$$${key}") ⇒ "1$a, 2$b."
+    [regex.split("é, b ,,c", "\\s*,\\s*"), regex.split("", ",")] ⇒ [["é", "b", "", "c"], [""]]
+    regex.test(string.repeat("a", 5000), "^(a*)*b") ⇒ false
+    ["a+" is regex.Pattern, "a(" is regex.Pattern, regex.find("a", "a") is regex.Match] ⇒ [true, false, true]
+    list.map(["ab1", "1", 1], fun (x) => x is string.Matching("^[a-z]+")) ⇒ [true, false, false]
+
     [math.abs(-2), math.abs(1.5), math.min(1, 0.5), math.max(1, 0.5)] ⇒ [2, 1.5, 0.5, 1]
     [math.floor(-1.5), math.ceil(-1.5), math.ceil(2.0), math.to_float(2)] ⇒ [-2, -1, 2, 2.0]
     list.map([2.5, -2.5, 0.49999999999999994, 9007199254740993], math.round) ⇒ [3, -3, 0, 9007199254740993]
@@ -97,6 +131,7 @@ fn run(expression: &str, input: &str, level: Option<Level>, machine: Config) -> 
 fn exports() -> impl Iterator<Item = (&'static str, &'static str)> {
     MODULES.into_iter().flat_map(|(module, text)| {
         let declarations = text.lines().filter_map(|line| line.strip_prefix("export "));
+        let declarations = declarations.map(|line| line.trim_start_matches("opaque "));
         declarations.map(move |line| (module, line.split([' ', '(']).nth(1).unwrap()))
     })
 }
@@ -140,6 +175,13 @@ fn misuse_blames_the_caller() {
         r#"record.get({a: 1}, "b")"#,
         "record.keys([])",
         "record.group_by([1], fun (x) => x)",
+        "map.get(map.empty, 1)",
+        "map.put(map.empty, [fun () => 1], 1)",
+        "map.first(map.empty)",
+        "map.keys({})",
+        "set.add(set.empty, fun () => 1)",
+        "array.get(array.from_list([1]), 1)",
+        r#"regex.test("a", "a" + "(")"#,
         "math.sqrt(-1)",
         "math.log(0)",
     ] {
@@ -169,4 +211,22 @@ fn a_list_of_naturals_is_checked_only_on_the_way_in() {
     let run = run(trip, "[3, 2, 1]", None, Config::default());
     assert_eq!(run.outcome, Outcome::Value("[2, 2, 4, 4]".into()));
     assert_eq!(run.counts.checks, 1);
+}
+
+#[test]
+fn collections_keep_what_is_known_of_keys_and_items() {
+    for trip in [
+        "let m = list.fold(xs, map.empty, fun (m, x) => map.update(m, x, 0, fun (n) => n + 1));
+         map.entries(map.remove(m @ map.Map(Natural, Positive), 2)) @ List({key: Natural, value: Positive})",
+        "let s = set.union(set.from_list(xs), set.add(set.empty, 7)) @ set.Set(Natural);
+         set.to_list(s) @ List(Natural)",
+        "let a = array.map(array.from_list(xs), fun (x) => x + 1) @ array.Array(Positive);
+         array.lookup(a, 1, 1) @ Positive",
+        "record.values(record.group_by(xs, string.show)) @ List(List(Natural))",
+    ] {
+        let source = format!("let xs @ List(Natural) = input; {trip}");
+        let run = run(&source, "[3, 2, 1]", None, Config::default());
+        assert!(matches!(run.outcome, Outcome::Value(_)), "{trip}");
+        assert_eq!(run.counts.checks, 1, "{trip}");
+    }
 }

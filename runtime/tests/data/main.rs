@@ -1,5 +1,6 @@
 //! The machine's layouts and limits, against the reference semantics.
 
+mod collections;
 mod inlining;
 mod memory;
 mod records;

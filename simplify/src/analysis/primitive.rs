@@ -15,12 +15,17 @@ pub fn result(logic: &Logic, prim: Prim, args: &[Ty]) -> Ty {
         }
         Add | Sub | Mul | Div | Quot | Rem => number::binary(logic, prim, &args[0], &args[1]),
         Neg | Floor | Sqrt | Exp | Log | Sin | Cos | Pow => number::unary(logic, prim, &args[0]),
-        Eq | Ne | Lt | Le | Gt | Ge | Not => Ty::boolean(true, true),
+        Eq | Ne | Lt | Le | Gt | Ge | Not | Matches => Ty::boolean(true, true),
         Error => Ty::never(),
-        Show | Slice | Join | Upper | Lower | Trim | Fixed | Replace => Ty::text(),
+        Show | Slice | Join | Upper | Lower | Trim | Fixed | Replace | Rewrite => Ty::text(),
         Parse => logic.join(&Ty::number(), &Shape::Null.into()),
         Length | Count | Width | Hash => natural(),
         Find => logic.join(&natural(), &Shape::Null.into()),
+        Search => {
+            let groups = Shape::List(logic.join(&Ty::text(), &Shape::Null.into())).into();
+            let first = [natural(), natural(), Ty::text()].into_iter();
+            Shape::List(first.rfold(groups, |tail, head| Shape::Cons(head, tail).into())).into()
+        }
         Compare => Ty::numbers(Ints::new(-1, 1, None), None),
         Nth => {
             logic.join_all(logic.heads(&args[0]).cases().iter().filter_map(
