@@ -19,6 +19,11 @@ enum Todo<V> {
 
 /// A number below 2³¹.
 pub(super) fn hash<S: Store>(store: &S, value: &S::Value) -> i64 {
+    let is_scalar = parts(store, value).is_empty();
+    (if is_scalar { combine(store, value, &[]) } else { walk(store, value) } >> 33) as i64
+}
+
+fn walk<S: Store>(store: &S, value: &S::Value) -> u64 {
     let (mut next, mut todo) = (Some(Todo::Value(value.clone())), Vec::new());
     let (mut hashes, mut known, mut steps) = (Vec::new(), FxHashMap::default(), 0);
     while let Some(task) = next {
@@ -43,7 +48,7 @@ pub(super) fn hash<S: Store>(store: &S, value: &S::Value) -> i64 {
         }
         next = todo.pop();
     }
-    (hashes[0] >> 33) as i64
+    hashes[0]
 }
 
 fn parts<S: Store>(store: &S, node: &S::Value) -> Vec<S::Value> {

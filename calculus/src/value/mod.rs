@@ -120,6 +120,13 @@ pub trait Store {
         None
     }
 
+    /// The bytes of a string; none if the value is no string. This takes constant time even in a
+    /// store that has to validate them to [`view`](Store::view) them.
+    fn utf8<'a>(&'a self, value: &'a Self::Value) -> Option<&'a [u8]> {
+        let View::Text(text) = self.view(value) else { return None };
+        Some(text.as_bytes())
+    }
+
     /// The field of a record under a key.
     fn lookup(&self, record: &Self::Value, key: &str) -> Option<Self::Value> {
         self.find(record, key).map(|at| self.part(record, at))

@@ -64,17 +64,22 @@ fn refusal(pattern: &str, error: &BuildError) -> Error {
     Error(format!("{} is not a regular expression: {why}", abridge(&quote(pattern), 80)))
 }
 
+pub(super) fn matches(text: &[u8], pattern: &str) -> Result<bool, Stop> {
+    Ok(compile(pattern)?.is_match(text))
+}
+
 /// The first match, or `all` that do not overlap.
 pub(super) fn search(
-    text: &str,
+    text: &[u8],
     pattern: &str,
     all: bool,
     room: usize,
 ) -> Result<Vec<Found>, Stop> {
     let (regex, mut found) = (compile(pattern)?, Vec::new());
     let (mut byte, mut char, mut taken) = (0, 0, 0);
+    let read = |range: Range<usize>| String::from_utf8_lossy(&text[range]);
     let mut place = |next: usize| {
-        (byte, char) = (next, char + text[byte..next].chars().count());
+        (byte, char) = (next, char + read(byte..next).chars().count());
         char
     };
     for captures in regex.captures_iter(text).take(if all { usize::MAX } else { 1 }) {
@@ -84,7 +89,7 @@ pub(super) fn search(
         if taken > room {
             return Err(Stop::OutOfMemory);
         }
-        let groups = captures.iter().map(|group| Some(text[group?].into())).collect();
+        let groups = captures.iter().map(|group| Some(read(group?.range()).into())).collect();
         found.push(Found { place: place(whole.start())..place(whole.end()), groups });
     }
     Ok(found)

@@ -168,6 +168,15 @@ impl Prim {
             Number(Num::Int(n)) => Some(usize::try_from(n.max(0)).unwrap_or(usize::MAX)),
             _ => None,
         };
+        // A search may end long before its text does.
+        if let Prim::Matches | Prim::Search = self {
+            let (whole, Text(pattern)) = (store.utf8(&args[0])?, view(1)) else { return None };
+            return Some(match self {
+                Prim::Matches => pattern::matches(whole, pattern).map(Made::Bool),
+                _ => pattern::search(whole, pattern, view(2).is_true(), store.room())
+                    .map(Made::Matches),
+            });
+        }
         Some(Ok(match (self, view(0), view(1)) {
             (Prim::Eq, ..) => Made::Bool(equal(store, &args[0], &args[1])),
             (Prim::Ne, ..) => Made::Bool(!equal(store, &args[0], &args[1])),
@@ -212,14 +221,6 @@ impl Prim {
             (Prim::Replace, Text(whole), Text(old)) => {
                 let Text(new) = view(2) else { return None };
                 return Some(text::replace(whole, old, new, store.room()).map(Made::Text));
-            }
-            (Prim::Matches, Text(whole), Text(pattern)) => match pattern::compile(pattern) {
-                Ok(regex) => Made::Bool(regex.is_match(whole)),
-                Err(error) => return Some(Err(error.into())),
-            },
-            (Prim::Search, Text(whole), Text(pattern)) => {
-                let all = view(2).is_true();
-                return Some(pattern::search(whole, pattern, all, store.room()).map(Made::Matches));
             }
             (Prim::Rewrite, Text(whole), Text(pattern)) => {
                 let Text(new) = view(2) else { return None };

@@ -182,6 +182,10 @@ impl Heap<'_> {
         NURSERY.min(self.max_words() / 64)
     }
 
+    pub(super) fn is_immortal(&self, value: Value) -> bool {
+        !value.lies_from(self.generations.old)
+    }
+
     /// Frees what `roots` do not reach, and lets `weak` see what became of other values.
     ///
     /// `beside` is how many words the run takes outside the heap.

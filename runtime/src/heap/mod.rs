@@ -5,6 +5,7 @@
 //! may hold values while it allocates; the machine asks [`Heap::is_full`] between instructions.
 
 mod collect;
+mod compare;
 mod list;
 mod operate;
 mod record;

@@ -6,11 +6,7 @@ use super::Heap;
 use crate::stop::Fallible;
 use crate::value::{Kind, Value};
 use calculus::term::{Builtin, Prim};
-use calculus::value::{Error, Num, Store, View, equal, show_whole};
-use std::cmp::Ordering;
-
-/// How many objects of a value are compared by their words, before the general walk takes over.
-const PLAIN: usize = 32;
+use calculus::value::{Error, Num, Store, View, show_whole};
 
 impl Heap<'_> {
     #[cold]
@@ -30,49 +26,6 @@ impl Heap<'_> {
             // No built-in reads the characters.
             Kind::TEXT => builtin.holds(&View::<Value>::Text("")),
             _ => builtin.holds(&self.view(&value)),
-        }
-    }
-
-    /// `==`.
-    #[inline(never)]
-    pub fn equal(&self, a: Value, b: Value) -> bool {
-        self.plainly_equal(a, b, &mut { PLAIN }).unwrap_or_else(|| equal(self, &a, &b))
-    }
-
-    /// `==`, if the words tell it within a `budget` of objects.
-    fn plainly_equal(&self, a: Value, b: Value, budget: &mut usize) -> Option<bool> {
-        if a.both_ints(b) || a.is_float() && b.is_float() {
-            return Some(a == b);
-        }
-        let (a, b) = (self.unveil(a), self.unveil(b));
-        let parts = match (a.kind(), b.kind()) {
-            (Kind::TEXT, Kind::TEXT) => return Some(self.same_text(a, b)),
-            (Kind::CONS, Kind::CONS) => 0..2,
-            (Kind::DATA, _) if a.tag() == b.tag() => 0..self.len(a),
-            (Kind::RECORD, _) if a.tag() == b.tag() && a.aux() != 0 => 1..self.len(a),
-            (Kind::RECORD, Kind::RECORD) => 1..self.common_width(a, b)? + 1,
-            (Kind::NULL | Kind::BOOL | Kind::NIL, _) => return Some(a == b),
-            _ => {
-                let numbers = self.as_number(a).zip(self.as_number(b));
-                return Some(numbers.is_some_and(|(a, b)| a.compare(b).is_eq()));
-            }
-        };
-        *budget = budget.checked_sub(1)?;
-        for at in parts {
-            if !self.plainly_equal(self.field(a, at), self.field(b, at), budget)? {
-                return Some(false);
-            }
-        }
-        Some(true)
-    }
-
-    /// The order of two numbers or of two strings.
-    #[inline(never)]
-    pub fn order(&self, a: Value, b: Value) -> Option<Ordering> {
-        let (a, b) = (self.unveil(a), self.unveil(b));
-        match a.is(Kind::TEXT) && b.is(Kind::TEXT) {
-            true => Some(self.bytes(a).cmp(self.bytes(b))),
-            false => Some(self.as_number(a)?.compare(self.as_number(b)?)),
         }
     }
 
@@ -122,7 +75,7 @@ impl Heap<'_> {
                 Some(item) => item,
                 None => prim.run(self, args)?,
             },
-            (Prim::Compare, ..) => match self.order(a, b) {
+            (Prim::Compare, ..) => match self.order_of_keys(a, b) {
                 Some(order) => Value::int(order as i64),
                 None => prim.run(self, args)?,
             },

@@ -98,7 +98,14 @@ impl Heap<'_> {
             Some(_) => self.trie_put(table.changes, Entry { value: REMOVED, ..entry }),
             None => self.trie_remove(table.changes, key, hash),
         };
-        self.make_table(Table { changes, width: table.width - 1, ..table })
+        let less = self.make_table(Table { changes, width: table.width - 1, ..table });
+        if table.width > self.width(table.base) / 4 {
+            return less;
+        }
+        // So little is left of the base that it is not worth keeping, or walking.
+        let (keys, fields): (Vec<_>, Vec<_>) = self.entries(less).into_iter().unzip();
+        let shape = self.make_shape(&keys);
+        self.make_record(shape, fields.into_iter())
     }
 
     /// The keys and the fields, in order.
@@ -136,12 +143,14 @@ impl Heap<'_> {
     }
 
     /// How many fields two records have, if both are flat and have the same keys in one order.
+    #[inline]
     pub(super) fn common_width(&self, a: Value, b: Value) -> Option<usize> {
         let (width, keys) = (self.len(a) - 1, |record| self.fields(self.field(record, 0)));
-        let is_alike = self.is_flat(a)
-            && self.is_flat(b)
-            && self.len(b) == 1 + width
-            && keys(a).zip(keys(b)).take(width).all(|(x, y)| self.same_text(x, y));
+        let is_alike = a.tag() == b.tag() && a.aux() != 0
+            || self.is_flat(a)
+                && self.is_flat(b)
+                && self.len(b) == 1 + width
+                && keys(a).zip(keys(b)).take(width).all(|(x, y)| self.same_text(x, y));
         is_alike.then_some(width)
     }
 

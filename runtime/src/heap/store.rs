@@ -68,6 +68,10 @@ impl Store for Heap<'_> {
         (has_parts && value.index() != 0).then_some(value.index())
     }
 
+    fn utf8<'a>(&'a self, value: &'a Value) -> Option<&'a [u8]> {
+        Some(self.unveil(*value)).filter(|text| text.is(Kind::TEXT)).map(|text| self.bytes(text))
+    }
+
     fn can_take(&self, bytes: usize) -> bool {
         self.size() + bytes / 8 <= self.max_words()
     }

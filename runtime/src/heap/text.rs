@@ -156,7 +156,7 @@ impl Heap<'_> {
         if end - start > SHORT {
             let Span { buffer, bytes, chars } = self.span(text);
             // A small part must not keep a large buffer alive.
-            if end - start >= self.number_at(buffer, CAPACITY) / 2 {
+            if end - start >= self.number_at(buffer, CAPACITY) / 2 || self.is_immortal(buffer) {
                 let bytes = bytes.start + start..bytes.start + end;
                 let chars = chars.start + range.start..chars.start + range.end;
                 return self.make_span(Span { buffer, bytes, chars });

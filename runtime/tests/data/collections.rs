@@ -93,3 +93,14 @@ fn an_array_keeps_its_items_through_collections() {
     let outcome = run(source, "null", &within(MIB));
     assert_eq!(outcome, value("[1999000, 1999000, 1998993, 1999000, true, true]"));
 }
+
+#[test]
+fn the_machine_orders_small_keys_as_the_reference_does() {
+    let source = "type T = P(Any, Any) | Q(Any, Any);
+        let atoms = [0, 1, 0.5, \"a\", null, true, false, []];
+        fun forms(x, y) = [[x, y], {b: x, a: y}, {a: x, b: y}, {c: x, a: 0, b: [y]}, P(x, y), Q(x, y)];
+        set.from_list(list.flat_map(atoms, fun (x) => list.flat_map(atoms, fun (y) => forms(x, y))))";
+    assert!(
+        matches!(agreed(source, "null"), Outcome::Value(text) if text.starts_with("Set(Map(320, "))
+    );
+}

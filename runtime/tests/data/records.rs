@@ -55,3 +55,15 @@ fn versions_of_a_large_record_share_their_fields() {
     let outcome = run(source, &printed(&fields), &within(6 * MIB));
     assert_eq!(outcome, value("[12502500, 25000000, 24995000]"));
 }
+
+#[test]
+fn a_record_that_has_shrunk_lets_its_old_fields_go() {
+    let fields: Model = (0..400).map(|n| (n.to_string(), n)).collect();
+    let source = "fun shrunk(n) =
+          let full = record.map(record.from_entries(list.take(record.entries(input), 32)), fun (_) => list.range(0, 500));
+          record.map(list.fold(list.drop(record.keys(full), 1), full, record.remove), list.length);
+        [list.fold(list.range(2, 400), input, fun (r, n) => record.remove(r, string.show(n))),
+         list.last(list.map(list.range(0, 20), shrunk))]";
+    let outcome = run(source, &printed(&fields), &within(2 * MIB));
+    assert_eq!(outcome, value(r#"[{"0": 0, "1": 1}, {"0": 500}]"#));
+}
