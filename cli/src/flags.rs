@@ -7,10 +7,11 @@ use lcon::{Cache, Checks, Config, Invalid, Level, Monitor, Policy, Rule, Source}
 use std::path::{Path, PathBuf};
 
 /// A parser for a closed set of names.
-fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
-    choices: [(&'static str, T); N],
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl Into<Vec<(&'static str, T)>>,
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.map(|(name, _)| name)).try_map(move |given| {
+    let choices = choices.into();
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| *name)).try_map(move |given| {
         let choice = choices.iter().find(|(name, _)| *name == given);
         choice.map(|(_, value)| *value).ok_or("no such choice")
     })
@@ -133,7 +134,7 @@ pub struct CacheFlags {
 
 const LARGEST_CACHE: u64 = 1 << 24;
 
-fn up_to(most: u64) -> RangedU64ValueParser<usize> {
+pub fn up_to(most: u64) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=most)
 }
 

@@ -8,28 +8,27 @@ use calculus::value::quote;
 use calculus::{Span, print_expr};
 use script::Source;
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// The calls that each function gets, unless the module has very many.
-const CALLS_EACH: usize = 24;
 const MOST_CALLS: usize = 1000;
 
 pub struct Client {
-    /// The module's file name as the client imports it. It has the stem of the real one, so
-    /// that labels are the same, but is no file that the module could import itself.
+    /// The module's file name as the client imports it.
     import: PathBuf,
-    text: String,
+    /// Its declarations.
+    pub preamble: String,
     /// The calls, in print. The client's result is the list of them.
     pub calls: Vec<String>,
 }
 
 impl Client {
-    /// A client of `module`, which loaded as `program`; none if that exports no value.
-    pub fn of(module: &Source, program: &Program, seed: u64) -> Option<Client> {
+    /// A client that imports `program` under the name `import`, and makes up to `each` calls of a
+    /// function; none if the program exports no value.
+    pub fn of(import: &Path, program: &Program, seed: u64, each: usize) -> Option<Client> {
         let mut sampler = Sampler::new(program, seed);
         let exports = sampler.exports.clone();
-        let rounds = (MOST_CALLS / exports.len().max(1)).clamp(1, CALLS_EACH);
+        let rounds = (MOST_CALLS / exports.len().max(1)).clamp(1, each);
         let mut made = Vec::new();
         for (var, contract) in &exports {
             let mut ways: Vec<_> =
@@ -52,18 +51,19 @@ impl Client {
         let calls = made.iter().map(|call| print_expr(&program, call, usize::MAX / 4));
         let calls: Vec<String> = calls.filter(|call| seen.insert(call.clone())).collect();
 
-        let import = PathBuf::from(module.path().file_name()?).with_extension("module");
         let vars: BTreeSet<Var> = exports.iter().map(|(var, _)| *var).collect();
-        let text = preamble(&program, &import.to_string_lossy(), &vars, &made);
-        let text = format!("{text}[{}]", calls.join(",\n"));
-        (!calls.is_empty()).then_some(Client { import, text, calls })
+        let preamble = preamble(&program, &import.to_string_lossy(), &vars, &made);
+        (!calls.is_empty()).then_some(Client { import: import.into(), preamble, calls })
     }
 
     /// This client, with `module` for the module that it imports.
     pub fn importing(&self, module: &Source) -> Project {
         let beside = |name: &PathBuf| module.path().with_file_name(name);
         Project {
-            main: Source::new(beside(&"<client>".into()), &self.text),
+            main: Source::new(
+                beside(&"<client>".into()),
+                format!("{}[{}]", self.preamble, self.calls.join(",\n")),
+            ),
             libraries: vec![Source::new(beside(&self.import), module.text())],
         }
     }

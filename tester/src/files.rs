@@ -1,18 +1,23 @@
 //! A user's program against its own levels, or against another program.
 
+use crate::builder::{Build, Builder};
 use crate::clients::{Client, only_call};
 use crate::inputs::Demands;
 use crate::project::Project;
-use crate::promise::Promise;
+use crate::promise::{Ending, Promise};
 use crate::sample::Sampler;
 use crate::trial::{Row, Trial};
-use crate::variant::{Build, Builder, Variant, run_original};
+use crate::variant::{Variant, by_the_letter};
 use calculus::term::Program;
 use script::{Config, Invalid, Level, Rule, Source};
 use std::collections::BTreeSet;
+use std::path::Path;
 
 /// How many inputs are generated. For one in three, the sampler tries to break a contract.
 const INPUTS: usize = 48;
+/// The calls that each exported function gets, unless the module has very many.
+const CALLS_EACH: usize = 24;
+
 /// The calls that each of many generated runs may make, unless the plan says otherwise.
 const FUEL: u64 = 1_000_000;
 /// The same for a run on a given input, and for the only run of a program.
@@ -39,6 +44,27 @@ pub fn compare_levels(
     inputs: &[Source],
     plan: &Plan,
 ) -> Result<Vec<Trial>, Invalid> {
+    against_levels(source, inputs, plan, Variant::Libraries)
+}
+
+/// As [`compare_levels`], but at `full` the calls go to the module with its shallow checks.
+pub fn compare_levels_trusting_clients(
+    source: &Source,
+    inputs: &[Source],
+    plan: &Plan,
+) -> Result<Vec<Trial>, Invalid> {
+    against_levels(source, inputs, plan, |level| match level {
+        Level::Full => Variant::Trusting,
+        _ => Variant::Libraries(level),
+    })
+}
+
+fn against_levels(
+    source: &Source,
+    inputs: &[Source],
+    plan: &Plan,
+    imported: fn(Level) -> Variant,
+) -> Result<Vec<Trial>, Invalid> {
     let levels = plan.level.map_or(Level::ALL[1..].to_vec(), |level| vec![level]);
     let lineup = |project: &Project, variants: &[fn(Level) -> Variant]| {
         let mut builder = Builder::new(project, project.load()?, &plan.without);
@@ -51,7 +77,7 @@ pub fn compare_levels(
         inputs,
         plan,
         || lineup(&Project::of(source), &[Variant::Level, Variant::Printed]),
-        |client| lineup(&client.importing(source), &[Variant::Libraries]),
+        |client| lineup(&client.importing(source), &[imported]),
     )
 }
 
@@ -98,8 +124,10 @@ fn compare(
             |input: &Source| lineup.run(input.path().display().to_string(), input.text(), &config);
         return inputs.iter().map(run).collect();
     }
-    let inputs = generated_inputs(&program, plan.seed);
-    let client = Client::of(source, &program, plan.seed);
+    let inputs = generated_inputs(&program, plan.seed, INPUTS);
+    // This has the module's stem, so labels are the same, but is no file that it could import.
+    let import = Path::new(source.path().file_name().unwrap_or_default()).with_extension("module");
+    let client = Client::of(&import, &program, plan.seed, CALLS_EACH);
     let mut trials = Vec::new();
     if program.result.is_some() || client.is_none() {
         let lineup = as_program()?;
@@ -119,13 +147,13 @@ fn compare(
 }
 
 /// Different inputs, a good one first; just null if the program reads none.
-fn generated_inputs(program: &Program, seed: u64) -> Vec<String> {
+pub fn generated_inputs(program: &Program, seed: u64, draws: usize) -> Vec<String> {
     let demands = Demands::of(program);
     if demands.is_empty() {
         return vec!["null".into()];
     }
     let (mut sampler, mut seen) = (Sampler::new(program, seed), BTreeSet::new());
-    let inputs = (0..INPUTS).map(|round| sampler.draw(round % 3 == 2, |it| demands.draw(it)));
+    let inputs = (0..draws).map(|round| sampler.draw(round % 3 == 2, |it| demands.draw(it)));
     inputs.filter(|input| seen.insert(input.clone())).collect()
 }
 
@@ -137,8 +165,8 @@ struct Lineup {
 
 impl Lineup {
     fn run(&self, shown: String, input: &str, config: &Config) -> Result<Trial, Invalid> {
-        let original = self.original.clone().and_then(|it| run_original(&it, input, config));
-        let original = original.map_err(Invalid::new)?;
+        let original = self.original.clone().and_then(|it| by_the_letter(&it, input, config));
+        let original = Ending::of(&original.map_err(Invalid::new)?);
         let rows = self.others.iter().map(|(variant, build)| {
             let ending = build.clone().and_then(|it| variant.run(&it, input, config));
             Row::judged(*variant, &original, ending, false)

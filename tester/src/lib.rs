@@ -13,22 +13,33 @@
 //! The standard of comparison is always the unsimplified program on the machine, check for
 //! check and without a cache. Call these functions under [`calculus::with_deep_stack`].
 
+mod builder;
+mod case;
+mod claims;
 mod clients;
+mod code;
 mod files;
 mod generate;
+mod grammar;
 mod inputs;
+mod mutate;
+mod origin;
 mod project;
 mod promise;
-mod random;
 mod sample;
 mod shrink;
+mod sketch;
+mod tally;
 mod trial;
 mod variant;
+mod workers;
 
-pub use files::{Plan, compare_levels, compare_programs};
-pub use generate::generate;
+pub use case::{Case, Examined};
+pub use files::{Plan, compare_levels, compare_levels_trusting_clients, compare_programs};
+pub use origin::{Origin, Series, generate, nth_seed};
 pub use promise::{Breach, Ending, Promise, Verdict};
-pub use random::{Case, Examined, Fault, Tally, nth_seed};
-pub use shrink::Sketch;
+pub use sketch::Sketch;
+pub use tally::{Fault, Tally};
 pub use trial::{Row, Trial};
 pub use variant::Variant;
+pub use workers::{Crew, Finding, serve};

@@ -12,6 +12,12 @@ pub struct Ending {
     pub counts: Counts,
 }
 
+impl Ending {
+    pub(crate) fn of(run: &runtime::Run) -> Ending {
+        Ending { outcome: run.outcome.clone(), counts: run.counts }
+    }
+}
+
 /// How closely a run must follow the original's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Promise {
@@ -54,6 +60,34 @@ pub enum Breach {
     OtherCounts,
     /// There was no run: a printed program did not load, or lcon panicked.
     NoRun,
+    /// An assertion that `lcon check` calls verified is blamed.
+    VerifiedIsBlamed,
+    /// One that it calls violated is checked, and the run goes on.
+    ViolatedPasses,
+    /// The process died, as of a stack overflow.
+    Crash,
+    /// lcon did not finish, though the run has little fuel.
+    Hang,
+}
+
+impl Breach {
+    pub(crate) const ALL: [Breach; 12] = {
+        use Breach::*;
+        [
+            LostBlame,
+            NewBlame,
+            OtherBlame,
+            OtherResult,
+            Termination,
+            MoreChecks,
+            OtherCounts,
+            NoRun,
+            VerifiedIsBlamed,
+            ViolatedPasses,
+            Crash,
+            Hang,
+        ]
+    };
 }
 
 impl fmt::Display for Breach {
@@ -67,6 +101,10 @@ impl fmt::Display for Breach {
             Breach::MoreChecks => "more checks",
             Breach::OtherCounts => "other counts",
             Breach::NoRun => "no run",
+            Breach::VerifiedIsBlamed => "a verified contract is blamed",
+            Breach::ViolatedPasses => "a violated contract passes",
+            Breach::Crash => "lcon crashes",
+            Breach::Hang => "lcon hangs",
         })
     }
 }

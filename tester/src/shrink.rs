@@ -1,55 +1,23 @@
 //! Making a failing program small.
 
-use crate::generate::code::{Part, atom, catom, parts, plain};
-use crate::random::Case;
-use crate::variant::Variant;
+use crate::case::Case;
+use crate::code::{Part, atom, catom, parts};
+use crate::sketch::Sketch;
+use crate::variant::guarded;
 use calculus::print_program;
-use script::{Cache, Level, Monitor, Source};
+use script::{Cache, Monitor, Source};
 use serde_json::{Map, Value};
 
-/// A generated program that remembers its parts, so that it can be shrunk.
-#[derive(Clone, Debug)]
-pub struct Sketch {
-    /// File names and marked texts, the main module first.
-    pub(super) modules: Vec<(String, String)>,
-    /// One at least.
-    pub(super) inputs: Vec<String>,
-    pub(super) monitor: Monitor,
-    pub(super) cache: Cache,
-    /// Decides which of the rarer variants it gets.
-    pub(super) turn: u8,
-}
-
 impl Sketch {
-    /// The program.
-    pub fn case(&self) -> Case {
-        let source = |(name, marked): &(String, String)| Source::new(name, plain(marked));
-        Case {
-            main: source(&self.modules[0]),
-            libraries: self.modules[1..].iter().map(source).collect(),
-            input: self.inputs[0].clone(),
-            variations: self.inputs[1..].to_vec(),
-            monitor: self.monitor,
-            cache: self.cache,
-        }
-    }
-
-    /// The variants to try it in: every level, also printed, and its share of the others.
-    pub fn variants(&self) -> Vec<Variant> {
-        let turn = usize::from(self.turn);
-        let mut variants = self.case().variants();
-        variants.retain(|variant| match variant {
-            Variant::Libraries(level) => *level == Level::Full || *level == Level::ALL[turn % 5],
-            Variant::Twice(_) => turn % 4 == 0,
-            Variant::Restricted(_) => turn % 4 == 1,
-            _ => true,
-        });
-        variants
-    }
-
     /// A program that still `fails`, and in which no part can be left out or replaced by a
     /// constant or by a part of itself. `fails` is given invalid programs too.
-    pub fn shrink(mut self, fails: impl Fn(&Case) -> bool) -> Case {
+    pub fn shrink(self, fails: impl Fn(&Case) -> bool) -> Case {
+        let case = self.reduce(&fails);
+        case.tidied().filter(fails).unwrap_or(case)
+    }
+
+    /// The same, but not laid out anew. Only `fails` lets lcon see a program.
+    pub(crate) fn reduce(mut self, fails: &dyn Fn(&Case) -> bool) -> Case {
         let adopt = |sketch: &mut Sketch, change: &dyn Fn(&mut Sketch)| {
             let mut changed = sketch.clone();
             change(&mut changed);
@@ -79,18 +47,17 @@ impl Sketch {
         }
         adopt(&mut self, &|sketch| sketch.monitor = Monitor::default());
         adopt(&mut self, &|sketch| sketch.cache = Cache::default());
-        let case = self.case();
-        tidied(&case).filter(fails).unwrap_or(case)
+        self.case()
     }
 
     fn size(&self) -> usize {
-        self.modules.iter().map(|(_, marked)| marked.len()).sum()
+        self.modules.iter().map(|module| module.text.len()).sum()
     }
 
     fn shrink_module(&mut self, module: usize, adopt: &Adopt) {
         let mut at = 0;
         loop {
-            let marked = self.modules[module].1.clone();
+            let marked = self.modules[module].text.clone();
             let parts = parts(&marked);
             let Some((part, range)) = parts.get(at) else { return };
             let inner = parts[at + 1..].iter().take_while(|(_, inner)| inner.end < range.end);
@@ -98,7 +65,7 @@ impl Sketch {
             let mut candidates = simplest(*part);
             candidates.extend(inner.map(|(_, inner)| marked[inner.clone()].to_string()));
             let shrunk = candidates.iter().filter(|new| new.len() < range.len()).any(|new| {
-                adopt(self, &|sketch| sketch.modules[module].1.replace_range(range.clone(), new))
+                adopt(self, &|sketch| sketch.modules[module].text.replace_range(range.clone(), new))
             });
             at += usize::from(!shrunk);
         }
@@ -122,12 +89,16 @@ fn without(input: &str, key: &str) -> String {
     Value::from(fields).to_string()
 }
 
-/// The same program, laid out by the printer.
-fn tidied(case: &Case) -> Option<Case> {
-    let project = case.project();
-    let tidy = |module: &Source| {
-        Some(Source::new(module.path(), print_program(&project.load_module(module).ok()?, 100)))
-    };
-    let libraries = case.libraries.iter().map(tidy).collect::<Option<_>>()?;
-    Some(Case { main: tidy(&case.main)?, libraries, ..case.clone() })
+impl Case {
+    /// The same program, laid out by the printer.
+    pub(crate) fn tidied(&self) -> Option<Case> {
+        let project = self.project();
+        let tidy = |module: &Source| {
+            let program = project.load_module(module).ok()?;
+            let text = guarded(|| Ok(print_program(&program, 100))).ok()?;
+            Some(Source::new(module.path(), text))
+        };
+        let libraries = self.libraries.iter().map(tidy).collect::<Option<_>>()?;
+        Some(Case { main: tidy(&self.main)?, libraries, ..self.clone() })
+    }
 }

@@ -40,6 +40,13 @@ impl Row {
         };
         Row { variant, ending, verdict }
     }
+
+    /// The row of `lcon check`, given how the original contradicts it, or why it gave no verdicts.
+    pub(super) fn claimed(original: &Ending, breach: Result<Option<Breach>, String>) -> Row {
+        let verdict = breach.clone().unwrap_or(Some(Breach::NoRun));
+        let verdict = verdict.map_or(Verdict::Kept, Verdict::Broken);
+        Row { variant: Variant::Checked, ending: breach.map(|_| original.clone()), verdict }
+    }
 }
 
 impl Trial {

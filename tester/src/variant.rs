@@ -1,15 +1,11 @@
-//! The ways to build and run one program, and what each promises.
+//! The ways to run one program, and what each promises.
 
-use crate::project::Project;
 use crate::promise::{Ending, Promise};
-use calculus::term::{Decl, DefBody, Program};
-use calculus::{Audience, Effect, Effects, Monitor, prepare, print_program, step};
-use script::{Cache, Checks, Config, Level, Policy, Rule, Source};
-use simplify::{Options, simplify};
-use std::collections::BTreeSet;
+use calculus::step;
+use calculus::term::Program;
+use script::{Cache, Checks, Config, Level, Policy};
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::rc::Rc;
 
 /// A way to run a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +31,10 @@ pub enum Variant {
     Restricted(Checks),
     /// Another program altogether.
     Other(Promise),
+    /// Unchanged, and held against the verdicts of `lcon check` on each of its modules.
+    Checked,
+    /// As `Libraries` at `full`, but with `--trust-clients`.
+    Trusting,
 }
 
 impl fmt::Display for Variant {
@@ -51,6 +51,8 @@ impl fmt::Display for Variant {
             Variant::Restricted(Checks::Off) => f.write_str("checks off"),
             Variant::Restricted(_) => f.write_str("checks exports"),
             Variant::Other(_) => f.write_str("other"),
+            Variant::Checked => f.write_str("check"),
+            Variant::Trusting => f.write_str("full, trusting"),
         }
     }
 }
@@ -68,7 +70,24 @@ impl Variant {
             | Libraries(level) => Promise::Of(level),
             Restricted(_) => Promise::Value,
             Other(promise) => promise,
+            Checked => Promise::Of(script::Level::None),
+            Trusting => Promise::Of(script::Level::Full),
         }
+    }
+
+    /// Whether it is tried on further inputs too, and not only on the first.
+    pub(crate) fn takes_all_inputs(self) -> bool {
+        use Variant::*;
+        matches!(self, Level(_) | Libraries(_) | Checked | Trusting)
+    }
+
+    /// All that concern one program.
+    pub(crate) fn all() -> Vec<Variant> {
+        use Variant::*;
+        let leveled = [Level, Uncounted, SmallStep, Printed, Twice, Libraries];
+        let leveled = leveled.into_iter().flat_map(|make| script::Level::ALL.map(make));
+        let restricted = [Checks::Exports, Checks::Off].map(Restricted);
+        leveled.chain(restricted).chain([Lean, Traced, Checked, Trusting]).collect()
     }
 
     /// Runs a program that was built for this variant. An `Err` says why there was no run.
@@ -89,21 +108,29 @@ impl Variant {
             }
             Lean | Restricted(_) => Config { lean: true, ..base.clone() },
             Traced => Config { trace: true, lean: true, ..base.clone() },
-            Printed(_) | Libraries(_) | Other(_) => return run_original(program, input, base),
+            Printed(_) | Libraries(_) | Other(_) | Checked | Trusting => {
+                return by_the_letter(program, input, base).map(|run| Ending::of(&run));
+            }
         };
-        guarded(|| execute(program, input, &config))
+        execute(program, input, &config).map(|run| Ending::of(&run))
     }
 }
 
 /// Runs a program by the letter of the semantics.
-pub fn run_original(program: &Program, input: &str, base: &Config) -> Result<Ending, String> {
-    let cache = Cache { policy: Policy::Off, ..base.cache };
-    guarded(|| execute(program, input, &Config { cache, ..base.clone() }))
+pub fn by_the_letter(
+    program: &Program,
+    input: &str,
+    base: &Config,
+) -> Result<runtime::Run, String> {
+    execute(
+        program,
+        input,
+        &Config { cache: Cache { policy: Policy::Off, ..base.cache }, ..base.clone() },
+    )
 }
 
-fn execute(program: &Program, input: &str, config: &Config) -> Result<Ending, String> {
-    let run = runtime::run(program, Some(input), config).map_err(|error| error.to_string())?;
-    Ok(Ending { outcome: run.outcome, counts: run.counts })
+fn execute(program: &Program, input: &str, config: &Config) -> Result<runtime::Run, String> {
+    guarded(|| runtime::run(program, Some(input), config).map_err(|error| error.to_string()))
 }
 
 fn reduce(program: &Program, input: &str, config: &Config) -> Result<Ending, String> {
@@ -113,115 +140,9 @@ fn reduce(program: &Program, input: &str, config: &Config) -> Result<Ending, Str
 }
 
 /// A panic is a finding like any other.
-fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+pub fn guarded<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str);
         Err(format!("panic: {}", message.or(panic.downcast_ref().copied()).unwrap_or("?")))
     })
-}
-
-/// A program that is ready to run, or why there is none.
-pub type Build = Result<Rc<Program>, String>;
-
-/// Makes the programs that variants run, each once.
-pub struct Builder<'a> {
-    project: &'a Project,
-    without: &'a [Rule],
-    /// The main module as it was loaded, with all its imports.
-    loaded: Program,
-    built: Vec<(Variant, Build)>,
-    pub fired: BTreeSet<Rule>,
-}
-
-impl<'a> Builder<'a> {
-    pub fn new(project: &'a Project, loaded: Program, without: &'a [Rule]) -> Builder<'a> {
-        Builder { project, without, loaded, built: Vec::new(), fired: BTreeSet::new() }
-    }
-
-    pub fn original(&mut self) -> Build {
-        self.build(Variant::Level(Level::None))
-    }
-
-    pub fn build(&mut self, variant: Variant) -> Build {
-        if let Some((_, build)) = self.built.iter().find(|(known, _)| *known == variant) {
-            return build.clone();
-        }
-        let build = guarded(|| self.make(variant));
-        self.built.push((variant, build.clone()));
-        build
-    }
-
-    fn make(&mut self, variant: Variant) -> Build {
-        let program = match variant {
-            Variant::Level(level) => self.simplify(self.loaded.clone(), level, Audience::Program),
-            Variant::Uncounted(level) | Variant::SmallStep(level) => {
-                return self.build(Variant::Level(level));
-            }
-            Variant::Lean | Variant::Traced | Variant::Other(_) => return self.original(),
-            Variant::Printed(level) => {
-                let simplified = match self.stands_alone() {
-                    true => self.build(Variant::Level(level))?,
-                    false => self.simplify(self.loaded.clone(), level, Audience::Module).into(),
-                };
-                let main = printed(&self.project.main, &simplified);
-                read_back(&Project { main, ..self.project.clone() })?
-            }
-            Variant::Twice(level) => {
-                let once = Rc::unwrap_or_clone(self.build(Variant::Printed(level))?);
-                self.simplify(once, level, Audience::Program)
-            }
-            Variant::Libraries(level) => {
-                let mut project = self.project.clone();
-                for library in &mut project.libraries {
-                    let alone = self.project.load_module(library).map_err(|why| why.to_string())?;
-                    *library = printed(library, &self.simplify(alone, level, Audience::Module));
-                }
-                read_back(&project)?
-            }
-            Variant::Restricted(checks) => {
-                let mut program = self.loaded.clone();
-                prepare(&mut program, checks, Audience::Program);
-                self.simplify(program, Level::Full, Audience::Program)
-            }
-        };
-        Ok(Rc::new(program))
-    }
-
-    /// Whether a library of `variant` has shallow checks that a predicate could get around. Under
-    /// `lax` that can call an export without its monitor, and so build an invalid value.
-    pub fn can_be_forged(&mut self, variant: Variant, monitor: Monitor) -> bool {
-        let opaque_types = |program: &Program| {
-            let bodies = program.tables.defs().map(|id| &program.tables[id].body);
-            bodies.filter(|body| matches!(body, DefBody::Variants { opaque: true, .. })).count()
-        };
-        variant == Variant::Libraries(Level::Full)
-            && monitor == Monitor::Lax
-            && self.build(variant).is_ok_and(|it| opaque_types(&it) > opaque_types(&self.loaded))
-            && Effects::of(&self.loaded).of_predicates() == Effect::Wild
-    }
-
-    /// Whether the audience makes no difference.
-    fn stands_alone(&self) -> bool {
-        let Program { items, exports, .. } = &self.loaded;
-        exports.is_empty() && !items.iter().any(|item| matches!(item.decl, Decl::Import { .. }))
-    }
-
-    fn simplify(&mut self, mut program: Program, level: Level, audience: Audience) -> Program {
-        prepare(&mut program, Checks::All, audience);
-        let options = Options { level, audience, without: self.without.into(), explain: false };
-        let simplified = simplify(program, &options);
-        self.fired.extend(simplified.firings.iter().map(|firing| firing.rule));
-        simplified.program
-    }
-}
-
-fn printed(module: &Source, program: &Program) -> Source {
-    Source::new(module.path(), print_program(program, 100))
-}
-
-fn read_back(project: &Project) -> Result<Program, String> {
-    let mut program =
-        project.load().map_err(|why| format!("the printed text is invalid: {why}"))?;
-    prepare(&mut program, Checks::All, Audience::Program);
-    Ok(program)
 }

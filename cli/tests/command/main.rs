@@ -13,3 +13,4 @@ mod sandbox;
 mod simplify;
 mod system;
 mod teaching;
+mod tester;

@@ -1,9 +1,9 @@
 //! Contracts that the values of a type meet, save for slips.
 
 use super::Generator;
-use super::code::{catom, contract, expr};
 use super::scalar::Scalars;
 use super::ty::{Signature, Ty};
+use crate::code::{catom, contract, expr};
 
 const MAP: &str = "contract Map(A, B) = A -> B;\n";
 

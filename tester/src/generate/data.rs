@@ -4,9 +4,9 @@
 //! value twice at each turn, and its result would take for ever to print.
 
 use super::Generator;
-use super::code::{atom, catom, contract, expr, optional};
 use super::scalar::Scalars;
 use super::ty::{Shape, Ty};
+use crate::code::{atom, catom, contract, expr, optional};
 
 const TREE: &str = "type Tree(A) = Leaf | Node(Tree(A), A, Tree(A));\n";
 const CHAIN: &str = "contract Chain(A) = Null | {head: A, tail: Chain(A)};\n";

@@ -1,9 +1,9 @@
 //! Declarations and the bodies of functions: overloaded, recursive and polymorphic ones.
 
 use super::Generator;
-use super::code::{atom, expr, optional};
 use super::scope::Entry;
 use super::ty::{Shape, Signature, Ty};
+use crate::code::{atom, expr, optional};
 
 const STREAM: &str = "contract Stream(A) = A -> Stream(A);\n";
 

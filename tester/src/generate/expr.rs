@@ -1,11 +1,11 @@
 //! Expressions of a given type, save for slips.
 
 use super::Generator;
-use super::code::{atom, expr, optional};
 use super::flat::{SPIN, kinds};
 use super::scalar::{ORDERINGS, Scalars, Test};
 use super::scope::Entry;
 use super::ty::Ty;
+use crate::code::{atom, expr, optional};
 use calculus::term::Prim;
 use calculus::value::Num;
 

@@ -1,10 +1,10 @@
 //! Flat contracts on scalars, and the predicates behind them.
 
 use super::Generator;
-use super::code::{atom, catom, contract, optional};
 use super::scalar::{ORDERINGS, Scalars, Test};
 use super::scope::Entry;
 use super::ty::Ty;
+use crate::code::{atom, catom, contract, optional};
 use calculus::term::{Builtin, Prim};
 use calculus::value::Num;
 

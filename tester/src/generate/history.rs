@@ -5,9 +5,9 @@
 //! end of a history of calls, and nothing after it can cover up its loss.
 
 use super::Generator;
-use super::code::{atom, expr, optional};
 use super::scope::Entry;
 use super::ty::Ty;
+use crate::code::{atom, expr, optional};
 
 /// How many uses are written in search of one that fails.
 const ATTEMPTS: usize = 12;

@@ -1,10 +1,10 @@
 //! The input. Simplifying a program costs far more than running it, so each gets several inputs.
 
 use super::Generator;
-use super::code::{atom, optional};
 use super::scalar::Scalars;
 use super::scope::Entry;
 use super::ty::{Shape, Ty};
+use crate::code::{atom, optional};
 use calculus::value::Num;
 
 /// How many inputs a program gets at most, besides the one that it was written for.

@@ -6,7 +6,6 @@
 //! [`Style`], since features that are all present at once hide one another's faults (Groce et
 //! al., "Swarm Testing").
 
-pub(super) mod code;
 mod contract;
 mod data;
 mod decl;
@@ -19,30 +18,15 @@ mod scalar;
 mod scope;
 mod ty;
 
-use super::Sketch;
-use calculus::Monitor;
+use crate::sketch::{Sketch, Witness};
 use fastrand::Rng;
-use runtime::{Cache, Policy};
 use scalar::Scalars;
 pub(super) use scalar::pick;
 use ty::Shape;
 
-/// The program that a seed stands for, with its input and its settings.
-pub fn generate(seed: u64) -> Sketch {
-    let mut rng = Rng::with_seed(seed);
-    let monitor = pick(&mut rng, &[Monitor::Lax, Monitor::Picky, Monitor::Indy]);
-    let cache = Cache {
-        policy: pick(&mut rng, &[Policy::Auto, Policy::Auto, Policy::Direct, Policy::Lru]),
-        size: pick(&mut rng, &[1, 1, 2, 3, 8, 256]),
-        depth: pick(&mut rng, &[1, 2, usize::MAX]),
-    };
-    let blank =
-        Sketch { modules: Vec::new(), inputs: Vec::new(), monitor, cache, turn: rng.u8(..) };
-    loop {
-        if let Some(sketch) = Generator::new(rng.fork()).program(&blank) {
-            return sketch;
-        }
-    }
+/// Fills `blank` with a program, unless that turns out too long or fails too soon.
+pub fn attempt(rng: Rng, blank: &Sketch, witness: Witness) -> Option<Sketch> {
+    Generator::new(rng).program(blank, witness)
 }
 
 /// What one program has much or little of. The numbers are chances in a hundred.

@@ -1,11 +1,11 @@
 //! Whole modules, the imports between them, and the input.
 
 use super::Generator;
-use super::code::optional;
 use super::flat::{Leaf, builtin_leaves};
 use super::scope::Entry;
+use crate::code::optional;
 
-use crate::Sketch;
+use crate::sketch::{MAIN, Module, Sketch, Witness};
 use script::Outcome;
 use std::mem::take;
 
@@ -20,35 +20,35 @@ struct Interface {
 }
 
 impl Generator {
-    /// Fills `blank` with a program, unless that turns out too long or fails too soon.
-    pub fn program(mut self, blank: &Sketch) -> Option<Sketch> {
+    pub fn program(mut self, blank: &Sketch, witness: Witness) -> Option<Sketch> {
         let names: &[&str] = match self.below(16) {
             0 => &["base", "lib"],
             1..=3 => &["lib"],
             _ => &[],
         };
-        let (mut modules, mut interfaces) = (vec![("main.lcon".into(), String::new())], Vec::new());
+        let (mut modules, mut interfaces) =
+            (vec![Module { name: MAIN.into(), text: String::new() }], Vec::new());
         for name in names {
             let (text, interface) = self.library(name, &interfaces);
-            modules.push((format!("{name}.lcon"), text));
+            modules.push(Module { name: format!("{name}.lcon"), text });
             interfaces.push(interface);
         }
         let text = self.main(&interfaces);
-        if modules.iter().map(|(_, text)| text).chain([&text]).any(|text| text.len() > LONGEST) {
+        if modules.iter().map(|it| &it.text).chain([&text]).any(|text| text.len() > LONGEST) {
             return None;
         }
         let sketch = |generator: &Self, history: &str| {
             let mut modules = modules.clone();
-            modules[0].1 = generator.closing(&format!("{text}{history}"));
+            modules[0].text = generator.closing(&format!("{text}{history}"));
             Sketch { modules, inputs: vec![generator.first_input()], ..blank.clone() }
         };
         // What cannot be run at all is a finding, and is kept for the tester to report.
         let history = self.history(|generator, history| {
-            let examined = sketch(generator, history).case().examine(&[], &[]);
+            let examined = witness.case(&sketch(generator, history)).examine(&[], &[]);
             examined.map_or(true, |it| matches!(it.outcome(), Some(Outcome::Value(_))))
         })?;
         let sketch = sketch(&self, &history);
-        let inputs = self.inputs(|name| sketch.modules.iter().any(|(_, text)| text.contains(name)));
+        let inputs = self.inputs(|name| sketch.modules.iter().any(|it| it.text.contains(name)));
         Some(Sketch { inputs, ..sketch })
     }
 

@@ -1,9 +1,9 @@
 //! What is in scope, and the ways to get a value of some type out of it.
 
 use super::Generator;
-use super::code::atom;
 use super::scalar::Scalars;
 use super::ty::Ty;
+use crate::code::atom;
 
 /// Few, so that they shadow one another, and like those that the simplifier makes up.
 const NAMES: [&str; 14] =

@@ -4,17 +4,23 @@ mod random;
 mod table;
 
 use crate::flags::{
-    CacheFlags, FuelFlag, JsonFlag, LevelFlag, LimitFlags, MonitorFlag, WithoutFlag,
+    CacheFlags, FuelFlag, JsonFlag, LevelFlag, LimitFlags, MonitorFlag, WithoutFlag, one_of, up_to,
 };
 use crate::output::{out, out_json};
 use crate::status::Status;
-use clap::ValueHint;
-use lcon::diff::{Plan, Trial, compare_levels, compare_programs};
+use clap::{ArgGroup, ValueHint};
+use lcon::diff::{
+    Origin, Plan, Series, Trial, compare_levels, compare_levels_trusting_clients, compare_programs,
+};
 use lcon::{Config, Invalid, Source};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
+#[command(group = ArgGroup::new("series").conflicts_with_all([
+    "file", "input", "fuel", "cache", "cache_size", "cache_depth", "max_depth", "max_memory",
+    "monitor", "level",
+]))]
 #[command(after_help = "Examples:
   lcon diff orders.lcon --input monday.json --input tuesday.json
   lcon diff set.lcon                  inputs and calls are made from the contracts
@@ -22,7 +28,7 @@ use std::path::{Path, PathBuf};
   lcon diff --random 1000 --seed 7")]
 pub struct Args {
     /// The original program, or `-` for standard input
-    #[arg(value_hint = ValueHint::FilePath, required_unless_present = "random")]
+    #[arg(value_hint = ValueHint::FilePath, required_unless_present_any = ["series", "serve"])]
     file: Option<PathBuf>,
     /// A program to compare it with, in place of its own levels
     #[arg(value_hint = ValueHint::FilePath, conflicts_with = "without")]
@@ -31,15 +37,25 @@ pub struct Args {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     input: Vec<PathBuf>,
     /// Test lcon itself on N generated programs
-    #[arg(long, value_name = "N", conflicts_with_all = [
-        "file", "input", "fuel", "cache", "cache_size", "cache_depth", "max_depth", "max_memory",
-        "monitor", "level",
-    ])]
+    #[arg(long, value_name = "N", group = "series")]
     random: Option<u64>,
+    /// Draw those from one source only
+    #[arg(long, value_name = "SOURCE", requires = "random", value_parser = one_of(origins()))]
+    from: Option<Origin>,
+    /// Test lcon itself on every program of up to SIZE parts
+    #[arg(long, value_name = "SIZE", group = "series", conflicts_with_all = ["seed", "from"])]
+    #[arg(value_parser = up_to(Series::LARGEST as u64))]
+    every: Option<usize>,
+    /// Be a worker process of `--random` or `--every`
+    #[arg(long, hide = true, exclusive = true)]
+    serve: bool,
+    /// Try modules with the shallow checks of `lcon simplify --trust-clients`
+    #[arg(long, conflicts_with = "other")]
+    trust_clients: bool,
     /// The seed of all that is generated
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
-    /// Where shrunk failures of `--random` are written
+    /// Where shrunk failures of `--random` and `--every` are written
     #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     #[arg(default_value = "lcon-failures", conflicts_with = "file")]
     output: PathBuf,
@@ -59,7 +75,14 @@ pub struct Args {
     json: JsonFlag,
 }
 
+fn origins() -> Vec<(&'static str, Origin)> {
+    Origin::ALL.iter().map(|origin| (origin.name(), *origin)).collect()
+}
+
 pub fn main(args: Args) -> Result<Status, Invalid> {
+    if args.serve {
+        return lcon::diff::serve().map(|()| Status::Success).map_err(random::refusal);
+    }
     let Some(file) = &args.file else { return random::main(&args) };
     let trials = trials(file, &args)?;
     let kept = trials.iter().all(|trial| trial.breach().is_none());
@@ -93,6 +116,7 @@ fn trials(file: &PathBuf, args: &Args) -> Result<Vec<Trial>, Invalid> {
     let source = Source::read(file)?;
     let inputs = args.input.iter().map(Source::read).collect::<Result<Vec<_>, _>>()?;
     match &args.other {
+        None if args.trust_clients => compare_levels_trusting_clients(&source, &inputs, &plan),
         None => compare_levels(&source, &inputs, &plan),
         Some(other) => compare_programs(&source, &Source::read(other)?, &inputs, &plan),
     }

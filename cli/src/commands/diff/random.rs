@@ -1,87 +1,84 @@
-//! `lcon diff --random`.
+//! `lcon diff --random` and `--every`.
 
 use super::Args;
 use super::table::{columns, count, trial_json, trial_table};
 use crate::output::{out, out_json, write_file};
 use crate::status::Status;
-use calculus::with_deep_stack;
 use indicatif::{ProgressBar, ProgressStyle};
-use lcon::diff::{Case, Fault, Tally, Trial, generate, nth_seed};
+use lcon::diff::{Case, Crew, Fault, Finding, Origin, Series, Tally};
 use lcon::{Invalid, Rule};
-use rayon::prelude::*;
 use serde_json::{Value, json};
-use std::path::{Path, PathBuf};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::process::Command;
+use std::{env, io, thread};
 
 /// How many kinds of failure are shrunk.
 const MOST_FAULTS: usize = 12;
-/// How many programs a thread takes at a time.
-const BATCH: u64 = 16;
 
 /// A kind of failure, with a small program that shows it.
-struct Finding {
-    title: String,
+struct Failure {
+    finding: Finding,
     programs: u64,
-    seed: u64,
-    case: Case,
-    trial: Option<Trial>,
+    /// What makes the first of them again.
+    seed: Option<(u64, Origin)>,
     folder: PathBuf,
 }
 
 pub fn main(args: &Args) -> Result<Status, Invalid> {
-    let without = args.without.rules();
-    // A panic is caught, and reported with the program that caused it.
-    let hook = std::panic::take_hook();
-    std::panic::set_hook(Box::new(|_| {}));
-    let tally = survey(args.random.unwrap_or(0), args.seed, &without);
-    let shrunk = |fault| with_deep_stack(|| finding(fault, args.seed, &without, &args.output));
-    let findings: Vec<Finding> = tally.faults.par_iter().take(MOST_FAULTS).map(shrunk).collect();
-    std::panic::set_hook(hook);
+    let (programs, seed, origin) = (args.random.unwrap_or(0), args.seed, args.from);
+    let series = args.every.map_or(Series::Random { programs, seed, origin }, Series::Every);
+    let (lcon, without) = (env::current_exe().map_err(refusal)?, args.without.rules());
+    let worker = || {
+        let mut command = Command::new(&lcon);
+        command.args(["diff", "--serve"]);
+        command
+    };
+    let crew = Crew::new(&worker, workers(), &without).trusting_clients(args.trust_clients);
+    let tally = survey(&crew, series).map_err(refusal)?;
 
+    // A panic is caught, and reported with the program that caused it.
+    std::panic::set_hook(Box::new(|_| {}));
+    let shrunk = |fault: &Fault| {
+        let seed = series.seed(fault.index);
+        let folder = args.output.join(seed.map_or(fault.index, |(seed, _)| seed).to_string());
+        let finding = crew.shrink(series, fault).map_err(refusal)?;
+        Ok(Failure { finding, programs: fault.programs, seed, folder })
+    };
+    let failures: Result<Vec<_>, Invalid> =
+        tally.faults.iter().take(MOST_FAULTS).map(shrunk).collect();
+    drop(std::panic::take_hook());
+
+    let failures = failures?;
     match args.json.json {
-        true => out_json(&tally_json(&tally, args.seed, &findings))?,
-        false => out(&report(&tally, args.seed, &findings))?,
+        true => out_json(&tally_json(&tally, seed, &failures))?,
+        false => out(&report(&tally, args, &failures))?,
     }
-    findings.iter().try_for_each(save)?;
-    Ok(if findings.is_empty() { Status::Success } else { Status::Failed })
+    failures.iter().try_for_each(save)?;
+    Ok(if failures.is_empty() { Status::Success } else { Status::Failed })
 }
 
-fn survey(programs: u64, seed: u64, without: &[Rule]) -> Tally {
+pub fn refusal(error: io::Error) -> Invalid {
+    Invalid::new(format!("cannot run a worker process: {error}"))
+}
+
+fn workers() -> usize {
+    let asked = env::var("RAYON_NUM_THREADS").ok().and_then(|count| count.parse().ok());
+    let cores = || thread::available_parallelism().map_or(1, usize::from);
+    asked.filter(|count| *count > 0).unwrap_or_else(cores)
+}
+
+fn survey(crew: &Crew, series: Series) -> io::Result<Tally> {
     // The bar is drawn only if standard error is a terminal.
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} programs, {eta} left");
-    let bar = ProgressBar::new(programs).with_style(style.unwrap_or(ProgressStyle::default_bar()));
-    let one = |index| {
-        let sketch = generate(nth_seed(seed, index));
+    let bar =
+        ProgressBar::new(series.count()).with_style(style.unwrap_or(ProgressStyle::default_bar()));
+    let tally = crew.survey(series, |_| {
         bar.inc(1);
-        Tally::of(index, sketch.case().examine(&sketch.variants(), without))
-    };
-    let batches = (0..programs.div_ceil(BATCH)).into_par_iter().map(|batch| {
-        let indices = (batch * BATCH..programs).take(BATCH as usize);
-        with_deep_stack(|| indices.map(one).fold(Tally::default(), Tally::merge))
+        ControlFlow::Continue(())
     });
-    let tally = batches.reduce(Tally::default, Tally::merge);
     bar.finish_and_clear();
     tally
-}
-
-fn finding(fault: &Fault, seed: u64, without: &[Rule], output: &Path) -> Finding {
-    let seed = nth_seed(seed, fault.index);
-    let sketch = generate(seed);
-    let (title, case, trial) = match fault.breach {
-        Some((variant, breach)) => {
-            let trial = |case: &Case| case.examine(&[variant], without).ok()?.trials.pop();
-            let case =
-                sketch.shrink(|case| trial(case).is_some_and(|it| it.breach() == fault.breach));
-            (format!("{variant}: {breach}"), case.clone(), trial(&case))
-        }
-        None => {
-            let why = |case: &Case| case.examine(&[], without).err().map(|why| why.to_string());
-            let first = why(&sketch.case());
-            let case = sketch.shrink(|case| why(case) == first);
-            (format!("the original cannot be run: {}", first.unwrap_or_default()), case, None)
-        }
-    };
-    let folder = output.join(seed.to_string());
-    Finding { title, programs: fault.programs, seed, case, trial, folder }
 }
 
 /// The flags that run a case as it was tested.
@@ -97,7 +94,8 @@ fn flags(case: &Case) -> String {
     flags
 }
 
-fn save(Finding { title, case, folder, .. }: &Finding) -> Result<(), Invalid> {
+fn save(Failure { finding, folder, .. }: &Failure) -> Result<(), Invalid> {
+    let Finding { title, case, .. } = finding;
     let refuse = |error| Invalid::new(format!("cannot make {}: {error}", folder.display()));
     std::fs::create_dir_all(folder).map_err(refuse)?;
     let header = format!("# {title}\n# lcon diff main.lcon --input input.json {}\n", flags(case));
@@ -114,11 +112,15 @@ fn fired(tally: &Tally) -> impl Iterator<Item = (Rule, u64)> {
     Rule::ALL.iter().map(|rule| (*rule, tally.fired.get(rule).copied().unwrap_or(0)))
 }
 
-fn report(tally: &Tally, seed: u64, findings: &[Finding]) -> String {
+fn report(tally: &Tally, args: &Args, failures: &[Failure]) -> String {
+    let series = match args.every {
+        Some(size) => format!("of up to {}", count(size as u64, "part")),
+        None => format!("from seed {}", args.seed),
+    };
     let [values, blames, errors, endless] =
         [tally.values, tally.blames, tally.errors, tally.endless].map(|part| share(part, tally));
     let mut text = format!(
-        "{} from seed {seed}, on {}.\nOn their first inputs {values} give a value, {blames} blame, {errors} raise an error, \
+        "{} {series}, on {}.\nOn their first inputs {values} give a value, {blames} blame, {errors} raise an error, \
          {endless} never end.\n\n",
         count(tally.programs, "program"),
         count(tally.inputs, "input"),
@@ -126,7 +128,7 @@ fn report(tally: &Tally, seed: u64, findings: &[Finding]) -> String {
     let mut rows = vec![vec!["rule".to_string(), "programs".into()]];
     rows.extend(fired(tally).map(|(rule, programs)| vec![rule.to_string(), programs.to_string()]));
     text += &(columns(&rows) + "\n");
-    text.extend(findings.iter().map(describe));
+    text.extend(failures.iter().map(describe));
     if tally.excused > 0 {
         text += &format!(
             "Set aside: {} whose predicates, under lax, can get around a library's shallow checks.\n",
@@ -139,9 +141,13 @@ fn report(tally: &Tally, seed: u64, findings: &[Finding]) -> String {
     }
 }
 
-fn describe(Finding { title, programs, seed, case, trial, folder }: &Finding) -> String {
-    let mut text =
-        format!("{title} ({}; the first has seed {seed})\n", count(*programs, "program"));
+fn describe(Failure { finding, programs, seed, folder }: &Failure) -> String {
+    let Finding { title, case, trial, .. } = finding;
+    let again = |(seed, origin): (u64, Origin)| {
+        format!("; the first has --seed {seed} --from {}", origin.name())
+    };
+    let (programs, again) = (count(*programs, "program"), seed.map(again).unwrap_or_default());
+    let mut text = format!("{title} ({programs}{again})\n");
     for module in case.libraries.iter().chain([&case.main]) {
         text += &format!("  # {}\n", folder.join(module.path()).display());
         text.extend(
@@ -152,18 +158,20 @@ fn describe(Finding { title, programs, seed, case, trial, folder }: &Finding) ->
     text + &trial.as_ref().map(trial_table).unwrap_or_default() + "\n"
 }
 
-fn tally_json(tally: &Tally, seed: u64, findings: &[Finding]) -> Value {
-    let failures = findings.iter().map(|Finding { title, programs, seed, case, trial, folder }| {
+fn tally_json(tally: &Tally, seed: u64, failures: &[Failure]) -> Value {
+    let listed = failures.iter().map(|Failure { finding, programs, seed, folder }| {
+        let Finding { title, case, trial, .. } = finding;
         json!({
             "failure": title,
             "programs": programs,
-            "seed": seed,
+            "seed": seed.map(|(seed, _)| seed),
+            "from": seed.map(|(_, origin)| origin.name()),
             "file": folder.join(case.main.path()).display().to_string(),
             "trial": trial.as_ref().map(trial_json),
         })
     });
     json!({
-        "kept": findings.is_empty(),
+        "kept": failures.is_empty(),
         "programs": tally.programs,
     "inputs": tally.inputs,
         "excused": tally.excused, "seed": seed,
@@ -174,6 +182,6 @@ fn tally_json(tally: &Tally, seed: u64, findings: &[Finding]) -> Value {
             "limit": tally.endless,
         },
         "rules": fired(tally).map(|(rule, programs)| (rule.name(), programs)).collect::<Value>(),
-        "failures": failures.collect::<Value>(),
+        "failures": listed.collect::<Value>(),
     })
 }

@@ -1,4 +1,4 @@
-//! Program text with marks around its parts, so that it can be shrunk without being parsed.
+//! Program text with marks around its parts, so that it can be shrunk and mutated unparsed.
 
 use std::ops::Range;
 
@@ -52,6 +52,38 @@ macro_rules! optional {
 
 pub(crate) use {atom, catom, contract, expr, optional};
 
+/// Marks a part where it stands, with no parentheses.
+pub fn mark(part: Part, text: &str) -> String {
+    match part {
+        Part::Expr => atom!("{text}"),
+        Part::Contract => catom!("{text}"),
+        Part::Optional => optional!("{text}"),
+    }
+}
+
+/// Marks a part so that it can stand wherever one of its kind can.
+pub fn enclosed(part: Part, text: &str) -> String {
+    match part {
+        _ if text.chars().all(is_in_word) => mark(part, text),
+        Part::Expr => expr!("{text}"),
+        Part::Contract => contract!("{text}"),
+        Part::Optional => mark(part, text),
+    }
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
+/// Whether `name` occurs as a whole word, other than as a field or an export of a module.
+pub fn mentions(text: &str, name: &str) -> bool {
+    text.match_indices(name).any(|(at, _)| {
+        let (before, after) = (&text[..at], &text[at + name.len()..]);
+        let is_selected = before.ends_with('.') && !before.ends_with("..");
+        !is_selected && !before.ends_with(is_in_word) && !after.starts_with(is_in_word)
+    })
+}
+
 /// The source text that marked text stands for.
 pub fn plain(marked: &str) -> String {
     let (mut text, mut open) = (String::with_capacity(marked.len()), Vec::new());
@@ -79,5 +111,12 @@ pub fn parts(marked: &str) -> Vec<(Part, Range<usize>)> {
             found[index].1.end = at + 1;
         }
     }
+    found
+}
+
+/// The parts that lie in no other.
+pub fn outermost(marked: &str) -> Vec<(Part, Range<usize>)> {
+    let mut found = parts(marked);
+    found.dedup_by(|(_, inner), (_, outer)| inner.end <= outer.end);
     found
 }
