@@ -27,7 +27,7 @@ pub use rule::{Firing, Rule};
 
 use analysis::{Shallow, analyse};
 use calculus::term::Program;
-use calculus::{Audience, Clients, with_deep_stack};
+use calculus::{Audience, Clients, is_printable, with_deep_stack};
 use logic::Logic;
 use world::World;
 
@@ -61,12 +61,19 @@ pub fn simplify_trusting_clients(program: Program, options: &Options) -> Simplif
 }
 
 fn simplify_for(program: Program, options: &Options, clients: Clients) -> Simplified {
-    // A printed module reaches a shadowed built-in as `builtin.Name`, and cannot rename exports.
-    let is_builtin = |var: &_| program.is_public(*var) && &*program.tables[*var].name == "builtin";
-    if options.audience == Audience::Module && program.exports.iter().any(is_builtin) {
-        let notes = vec!["a module that exports the name `builtin` is left as it is".into()];
-        return Simplified { program, firings: Vec::new(), notes };
+    let written = (options.audience == Audience::Module).then(|| program.clone());
+    let simplified = transform(program, options, clients);
+    match written {
+        Some(program) if !is_printable(&simplified.program) => {
+            let note =
+                "the module is left as it is: its simplified form needs a name that it hides";
+            Simplified { program, firings: Vec::new(), notes: vec![note.into()] }
+        }
+        _ => simplified,
     }
+}
+
+fn transform(program: Program, options: &Options, clients: Clients) -> Simplified {
     with_deep_stack(|| {
         let written = program.tables.vars().len();
         let mut simplified = match options.level {

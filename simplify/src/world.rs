@@ -5,8 +5,8 @@ use crate::logic::{Logic, Memo, Ty};
 use crate::region::Measures;
 use crate::{Level, Options, Rule};
 use calculus::term::*;
-use calculus::{Audience, Effect, FileId, step};
-use rustc_hash::{FxHashMap, FxHashSet};
+use calculus::{Audience, Effect, Vocabulary, step};
+use rustc_hash::FxHashMap;
 use std::hash::{Hash, Hasher};
 
 /// Contracts larger than this are not taken apart all at once.
@@ -50,13 +50,6 @@ enum Definition<'p> {
     Fun(&'p Function),
 }
 
-/// What a contract can mention by name.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Mention {
-    Def(DefId),
-    Var(Var),
-}
-
 pub struct World<'p> {
     pub program: &'p Program,
     pub options: &'p Options,
@@ -66,8 +59,8 @@ pub struct World<'p> {
     pub facts: Option<&'p Facts<'p>>,
     pub measures: Measures,
     definitions: FxHashMap<Var, Definition<'p>>,
-    /// What the main module's contracts mention, if that module must be printed.
-    visible: Option<FxHashSet<Mention>>,
+    /// What the main module can name, if it must be printed.
+    vocabulary: Option<Vocabulary<'p>>,
     sorts: Memo<Contract, Sort>,
     verdicts: Memo<(Constant<'p>, Contract), Option<bool>>,
 }
@@ -85,11 +78,9 @@ impl<'p> World<'p> {
             Decl::Let(var, value) => _ = definitions.insert(*var, Definition::Let(value)),
             _ => definitions.extend(decl.functions().map(|f| (f.var, Definition::Fun(f)))),
         });
-        let has_imports = program.items.iter().any(|item| item.module != FileId::MAIN);
-        let visible =
-            (options.audience == Audience::Module && has_imports).then(|| visible(program));
+        let vocabulary = (options.audience == Audience::Module).then(|| Vocabulary::of(program));
         let (measures, sorts, verdicts) = Default::default();
-        World { program, options, logic, facts, measures, definitions, visible, sorts, verdicts }
+        World { program, options, logic, facts, measures, definitions, vocabulary, sorts, verdicts }
     }
 
     pub fn tables(&self) -> &'p Tables {
@@ -160,19 +151,7 @@ impl<'p> World<'p> {
 
     /// Whether the module being rewritten has a name for all that a contract mentions.
     pub fn can_spell(&self, contract: &Contract) -> bool {
-        let Some(visible) = &self.visible else { return true };
-        let (tables, mut can) = (self.tables(), true);
-        for_each_mention(contract, &mut |contract, mention| {
-            can &= match (mention, contract.kind()) {
-                (Some(Mention::Def(id)), _) if tables[id].span.file == FileId::MAIN => true,
-                (Some(Mention::Var(var)), _) if !tables.is_global(var) || var == Var::INPUT => true,
-                (Some(Mention::Var(var)), _) if tables[var].module == Some(FileId::MAIN) => true,
-                (Some(mention), _) => visible.contains(&mention),
-                (None, ContractKind::Flat(id, _)) => tables[*id].expr.span.file == FileId::MAIN,
-                (None, _) => true,
-            }
-        });
-        can
+        self.vocabulary.as_ref().is_none_or(|vocabulary| vocabulary.has(contract))
     }
 
     /// The value of an expression, if it is written out here or in the declaration of its name.
@@ -251,33 +230,4 @@ fn is_data(expr: &Expr, budget: &mut usize) -> bool {
             ExprKind::Record(fields) => fields.iter().all(|(_, field)| is_data(field, budget)),
             _ => false,
         }
-}
-
-/// Visits each part of a contract, and each name that it mentions.
-fn for_each_mention(contract: &Contract, visit: &mut impl FnMut(&Contract, Option<Mention>)) {
-    match contract.kind() {
-        ContractKind::Named(id, _) => visit(contract, Some(Mention::Def(*id))),
-        _ => visit(contract, None),
-    }
-    if let ContractKind::Named(_, args) | ContractKind::Flat(_, args) = contract.kind() {
-        for arg in args {
-            if let Arg::Value(Atom::Var(var)) = arg {
-                visit(contract, Some(Mention::Var(*var)));
-            }
-        }
-    }
-    contract.parts().into_iter().for_each(|part| for_each_mention(part, visit));
-}
-
-/// The names from other modules that the main module's contracts use. A name that it could use,
-/// but does not, may be imported only further down.
-fn visible(program: &Program) -> FxHashSet<Mention> {
-    let tables = &program.tables;
-    let sites = tables.sites().map(|id| &tables[id]).filter(|site| site.span.file == FileId::MAIN);
-    let defs = tables.defs().map(|id| &tables[id]).filter(|def| def.span.file == FileId::MAIN);
-    let written =
-        sites.flat_map(|site| &site.contract).chain(defs.flat_map(|d| d.body.contracts()));
-    let mut visible = FxHashSet::default();
-    written.for_each(|contract| for_each_mention(contract, &mut |_, name| visible.extend(name)));
-    visible
 }

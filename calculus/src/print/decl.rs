@@ -42,7 +42,11 @@ impl Printer<'_> {
                     printed.push((Topic::Contract, hang(head, implied)));
                 }
                 Decl::Import { path, alias, module } => {
+                    let is_first = !self.scope.has(Entity::Module(*module));
                     printed.push((Topic::Import, self.import(path, alias, *module)));
+                    for it in self.detours.iter().filter(|it| is_first && it.after == *module) {
+                        printed.push((Topic::Import, self.import(&it.path, &it.alias, it.module)));
+                    }
                 }
             }
         }

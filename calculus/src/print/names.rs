@@ -2,6 +2,7 @@
 
 use super::layout::{Doc, text};
 use super::scope::{Entity, Mark};
+use super::vocabulary::home;
 use super::{Printer, Purpose};
 use crate::FileId;
 use crate::term::{CtorId, DefId, Name, Param, ParamId, Var};
@@ -42,57 +43,75 @@ impl Printer<'_> {
         if let Some(name) = self.scope.mention(Entity::Var(var)) {
             return word(&name);
         }
-        let tables = &self.program.tables;
-        let module = tables.is_global(var).then(|| tables[var].module).flatten();
-        self.member(module.unwrap_or(FileId::MAIN), &self.written(var))
+        let is_exported = self.vocabulary.is_some_and(|it| it.has_var(var));
+        self.member(home(self.program, var), &self.written(var), is_exported)
     }
 
     pub(super) fn def(&mut self, id: DefId) -> Doc {
         let def = &self.program.tables[id];
         match self.scope.mention(Entity::Def(id)) {
             Some(name) => word(&name),
-            None => self.member(def.span.file, &def.name),
+            None => {
+                let is_exported = self.vocabulary.is_some_and(|it| it.has_def(id));
+                self.member(def.span.file, &def.name, is_exported)
+            }
         }
     }
 
     pub(super) fn param(&mut self, id: ParamId) -> Doc {
-        word(self.scope.mention(Entity::Param(id)).as_ref().unwrap_or(&self.program.tables[id]))
+        match self.scope.mention(Entity::Param(id)) {
+            Some(name) => word(&name),
+            None => self.out_of_reach(&self.program.tables[id]),
+        }
     }
 
     pub(super) fn ctor(&mut self, id: CtorId) -> Doc {
         let name = &self.program.tables[id].name;
         match self.imported_ctors.get(&id) {
-            Some(module) if !self.own_ctors.contains(&id) => self.member(*module, name),
-            _ => word(name),
+            _ if self.own_ctors.contains(&id) => word(name),
+            Some(module) => self.member(*module, name, true),
+            None => self.out_of_reach(name),
         }
     }
 
     /// `name`, or `builtin.name` where the program has taken that name for itself.
     pub(super) fn builtin(&mut self, name: &str) -> Doc {
-        match self.purpose == Purpose::Source && self.scope.binds(name) {
-            true => self.primitive(name),
-            false => word(name),
-        }
-    }
-
-    pub(super) fn primitive(&mut self, name: &str) -> Doc {
-        if !self.scope.uncover("builtin", None) && self.scope.binds(name) {
-            // An export has taken `builtin` too, so whatever hides the name has to give way.
-            self.scope.uncover(name, None);
+        if self.purpose == Purpose::Message || !self.scope.binds(name) {
             return word(name);
+        }
+        if name.starts_with(char::is_uppercase) {
+            self.scope.uncover_modules("builtin");
+        } else if !self.scope.uncover("builtin", None) {
+            // An export has taken `builtin` too, so whatever hides the name has to give way.
+            let gives_way = self.scope.uncover(name, None);
+            return if gives_way { word(name) } else { self.out_of_reach(name) };
         }
         text(format!("builtin.{name}"))
     }
 
-    /// A top-level name of `module`.
-    fn member(&mut self, module: FileId, name: &str) -> Doc {
-        if module == FileId::MAIN || self.purpose == Purpose::Message {
-            return word(name);
+    /// A primitive that only the standard library can name.
+    pub(super) fn primitive(&mut self, name: &str) -> Doc {
+        self.out_of_reach(&format!("builtin.{name}"))
+    }
+
+    /// A name of `module` that no binder in scope has.
+    fn member(&mut self, module: FileId, name: &str, is_exported: bool) -> Doc {
+        if module == FileId::MAIN || !is_exported {
+            return self.out_of_reach(name);
         }
-        let alias = self.scope.mention(Entity::Module(module)).unwrap_or_else(|| {
-            let stem = self.program.sources[module].path.file_stem().unwrap_or_default();
-            stem.to_string_lossy().into()
-        });
-        text(format!("{alias}.{name}"))
+        match self.scope.mention(Entity::Module(module)) {
+            Some(alias) => text(format!("{alias}.{name}")),
+            None => {
+                self.unimported.insert(module);
+                self.out_of_reach(name)
+            }
+        }
+    }
+
+    /// A name that cannot be written here: bare in a message, and in source such that no parser
+    /// takes it for another.
+    fn out_of_reach(&mut self, name: &str) -> Doc {
+        self.is_complete = false;
+        if self.purpose == Purpose::Message { word(name) } else { text(format!("?{name}")) }
     }
 }

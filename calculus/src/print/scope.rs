@@ -136,6 +136,17 @@ impl Scope {
         true
     }
 
+    pub fn has(&self, entity: Entity) -> bool {
+        self.by_entity.get(&entity).is_some_and(|bindings| !bindings.is_empty())
+    }
+
+    /// Notes the modules that are imported as `name`. Only they hide it before a capitalised name.
+    pub fn uncover_modules(&mut self, name: &str) {
+        let namesakes = self.by_name.get(name).into_iter().flatten().map(|at| &self.bindings[*at]);
+        let modules = namesakes.filter(|binding| matches!(binding.entity, Entity::Module(_)));
+        self.capturing.extend(modules.map(|binding| binding.serial));
+    }
+
     pub fn binds(&self, name: &str) -> bool {
         self.by_name.get(name).is_some_and(|namesakes| !namesakes.is_empty())
     }

@@ -12,4 +12,5 @@ mod printer;
 mod promises;
 mod properties;
 mod rules;
+mod spelling;
 mod teaching;
