@@ -84,11 +84,7 @@ impl Reach<'_> {
             _ => {}
         }
         if let ContractKind::Named(_, args) | ContractKind::Flat(_, args) = contract.kind() {
-            for arg in args {
-                if let Arg::Value(Atom::Var(var)) = arg {
-                    self.var(*var);
-                }
-            }
+            args.iter().filter_map(|arg| arg.expr(contract.span())).for_each(|arg| self.expr(&arg));
         }
         contract.parts().into_iter().for_each(|part| self.contract(part));
     }

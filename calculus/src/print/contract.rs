@@ -3,7 +3,9 @@
 use super::Printer;
 use super::layout::{Doc, applied, commas, field, hang, indent, key, parens, text};
 use super::names::word;
-use crate::term::{Arg, Arrow, Assertion, Atom, Contract, ContractKind, Junction, Origin, Target};
+use crate::term::{
+    Arg, Arrow, Assertion, Atom, Contract, ContractKind, Field, Junction, Literal, Origin, Target,
+};
 
 impl Printer<'_> {
     pub(super) fn contract(&mut self, contract: &Contract) -> Doc {
@@ -19,6 +21,22 @@ impl Printer<'_> {
                 let fields = fields.iter().map(|(name, shape)| field(name, self.contract(shape)));
                 commas("{", fields.collect(), "}")
             }
+            ContractKind::Fields(fields, rest) => {
+                let spell = |it: &Field| {
+                    key(&it.key)
+                        .append(if it.optional { "?: " } else { ": " })
+                        .append(self.contract(&it.contract))
+                };
+                let fields = fields.iter().map(spell).collect();
+                commas("{", self.with_rest(fields, rest), "}")
+            }
+            ContractKind::Items(items, rest) => {
+                let items = items.iter().map(|item| self.contract(item)).collect();
+                commas("[", self.with_rest(items, rest), "]")
+            }
+            ContractKind::Outline(whole) => {
+                applied(self.builtin("Outline"), vec![self.contract(whole)])
+            }
             ContractKind::Named(id, args) => {
                 applied(self.def(*id), args.iter().map(|arg| self.argument(arg)).collect())
             }
@@ -26,6 +44,11 @@ impl Printer<'_> {
             ContractKind::Arrow(arrow) => self.scoped(|printer| printer.arrow(arrow)),
             ContractKind::Junction(junction, ..) => self.junction(*junction, contract),
         }
+    }
+
+    fn with_rest(&mut self, mut parts: Vec<Doc>, rest: &Option<Contract>) -> Vec<Doc> {
+        parts.extend(rest.iter().map(|rest| text("..").append(self.contract_atom(rest))));
+        parts
     }
 
     /// A contract as an operand. `&` and `|` get parentheses even where precedence would do.
@@ -41,6 +64,7 @@ impl Printer<'_> {
         match arg {
             Arg::Contract(contract) => self.contract(contract),
             Arg::Value(Atom::Var(var)) => self.var(*var),
+            Arg::Computed(computed) => self.expr(computed.expr()),
             Arg::Value(Atom::Literal(literal)) => text(literal.to_string()),
         }
     }
@@ -90,7 +114,8 @@ impl Printer<'_> {
     pub(super) fn targets(&mut self, assertion: &Assertion, declared: Option<&str>) -> Doc {
         match assertion.targets[..] {
             [Target { origin: Origin::Root(site), inverted: false }]
-                if declared == Some(&self.program.tables.label(site, &self.program.sources)) =>
+                if declared == Some(&self.program.tables.label(site, &self.program.sources))
+                    && !starts_like_label(&assertion.contract) =>
             {
                 Doc::nil()
             }
@@ -111,5 +136,21 @@ impl Printer<'_> {
                 text("[").append(sign).append(key(&label)).append("]")
             }
         }
+    }
+}
+
+/// Whether a contract may start with one key in brackets, which after a bare `@` is a label.
+fn starts_like_label(contract: &Contract) -> bool {
+    match contract.kind() {
+        ContractKind::Items(items, None) => match items.as_slice() {
+            [only] => {
+                matches!(only.kind(), ContractKind::Literal(it) if !matches!(it, Literal::Number(_)))
+            }
+            _ => false,
+        },
+        ContractKind::Junction(..) | ContractKind::Arrow(_) => {
+            starts_like_label(contract.parts()[0])
+        }
+        _ => false,
     }
 }

@@ -15,10 +15,10 @@ impl Printer<'_> {
         let program = self.program;
         let items = program.items.iter().filter(|item| item.module == FileId::MAIN);
         let mut paragraphs = self.decls(&items.map(|item| &item.decl).collect::<Vec<_>>());
-        paragraphs.extend(program.result.iter().map(|result| match result.kind {
+        paragraphs.extend(program.result.iter().map(|result| match self.is_block(result) {
             // Left bare, its declarations would be the module's, and run on import.
-            ExprKind::Block(..) => (Topic::Result, self.parenthesised(result)),
-            _ => (Topic::Result, self.expr(result)),
+            true => (Topic::Result, self.parenthesised(result)),
+            false => (Topic::Result, self.expr(result)),
         }));
         paragraphs
     }
@@ -92,7 +92,9 @@ impl Printer<'_> {
         let head = text(format!("{}let {name}", self.export(var, &name)));
         let head = chain(head, assertions).append(" =");
         match value.kind {
-            ExprKind::List(..) | ExprKind::Record(_) => head.append(" ").append(body),
+            ExprKind::List(..) | ExprKind::Record(_) | ExprKind::Update(..) => {
+                head.append(" ").append(body)
+            }
             _ => hang(head, body),
         }
     }

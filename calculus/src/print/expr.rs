@@ -6,7 +6,7 @@ use super::layout::{
 use super::names::word;
 use super::scope::Mark;
 use super::{Printer, Purpose};
-use crate::term::{Arm, Expr, ExprKind, Literal, Pattern, Prim};
+use crate::term::{Arm, Expr, ExprKind, Literal, Name, Pattern, Prim};
 use crate::value::Num;
 
 /// How tightly a form holds together, loosest first.
@@ -69,14 +69,12 @@ impl Printer<'_> {
             ExprKind::Prim(..) | ExprKind::And(..) | ExprKind::Or(..) => self.operators(expr),
             ExprKind::If(..) => self.conditional(expr),
             ExprKind::List(items, rest) => self.list(items, rest.as_deref()),
-            ExprKind::Record(fields) => {
-                let fields = fields.iter().map(|(name, value)| field(name, self.expr(value)));
-                commas("{", fields.collect(), "}")
-            }
+            ExprKind::Record(fields) => self.record(None, fields),
+            ExprKind::Update(base, fields) => self.record(Some(base), fields),
             ExprKind::Field(record, name) => self.receiver(record).append(".").append(key(name)),
             ExprKind::Construct(ctor, args) => applied(self.ctor(*ctor), self.each(args)),
-            ExprKind::Match(subject, arms) => self.selection(subject, arms),
-            ExprKind::Block(..) => self.scoped(|printer| printer.block(expr)),
+            ExprKind::Match(subject, arms) if !self.is_block(expr) => self.selection(subject, arms),
+            ExprKind::Match(..) | ExprKind::Block(..) => self.scoped(|printer| printer.block(expr)),
             ExprKind::Assert(..) => {
                 let (value, assertions) = expr.peel();
                 let value = self.operand(value, Power::Assert);
@@ -100,14 +98,19 @@ impl Printer<'_> {
 
     pub(super) fn parenthesised(&mut self, expr: &Expr) -> Doc {
         match expr.kind {
-            ExprKind::Block(..) | ExprKind::If(..) => enclose("(", self.expr(expr), ")"),
+            ExprKind::If(..) => enclose("(", self.expr(expr), ")"),
+            _ if self.is_block(expr) => enclose("(", self.expr(expr), ")"),
             _ => parens(self.expr(expr)),
         }
     }
 
     /// An expression in a place that takes only forms tighter than `around`.
     fn operand(&mut self, expr: &Expr, around: Power) -> Doc {
-        if power(expr) > around { self.expr(expr) } else { self.parenthesised(expr) }
+        if power(expr) > around && !self.is_block(expr) {
+            self.expr(expr)
+        } else {
+            self.parenthesised(expr)
+        }
     }
 
     /// What stands before `(` or `.`.
@@ -180,6 +183,12 @@ impl Printer<'_> {
         }
     }
 
+    fn record(&mut self, base: Option<&Expr>, fields: &[(Name, Expr)]) -> Doc {
+        let base = base.map(|base| text("..").append(self.operand(base, Power::Open)));
+        let fields = fields.iter().map(|(name, value)| field(name, self.expr(value)));
+        commas("{", base.into_iter().chain(fields).collect(), "}")
+    }
+
     fn selection(&mut self, subject: &Expr, arms: &[Arm]) -> Doc {
         let head = text("match ").append(self.operand(subject, Power::Assert));
         let arms = arms.iter().map(|arm| {
@@ -201,6 +210,20 @@ impl Printer<'_> {
         match pattern {
             Pattern::Bind(var) => word(&self.bind_var(*var, siblings)),
             Pattern::Literal(literal) => text(literal.to_string()),
+            Pattern::Record(fields) => {
+                let spell = |(name, part): &(Name, Pattern)| match part {
+                    Pattern::Bind(var) => match self.bind_var(*var, siblings) {
+                        bound if bound == *name => word(name),
+                        bound => field(name, word(&bound)),
+                    },
+                    _ => field(name, self.pattern(part, siblings)),
+                };
+                commas("{", fields.iter().map(spell).collect(), "}")
+            }
+            Pattern::Guarded(pattern, guard) => {
+                let pattern = self.pattern(pattern, siblings);
+                hang(pattern, text("if ").append(self.operand(guard, Power::Open)))
+            }
             Pattern::Construct(ctor, parts) => {
                 applied(self.ctor(*ctor), parts.iter().map(|p| self.pattern(p, siblings)).collect())
             }
@@ -212,14 +235,39 @@ impl Printer<'_> {
         }
     }
 
+    /// The value and the arm of a `match` that was written as a `let` with a pattern.
+    fn unpacking<'e>(&self, expr: &'e Expr) -> Option<(&'e Expr, &'e Arm)> {
+        let ExprKind::Match(value, arms) = &expr.kind else { return None };
+        let [arm] = arms.as_slice() else { return None };
+        let has_parts =
+            matches!(arm.pattern, Pattern::List(..) | Pattern::Record(_) | Pattern::Construct(..));
+        // At the top level the arm is made up, and has the place of the whole.
+        let is_let =
+            self.program.sources.text(expr.span).starts_with("let") && arm.body.span != expr.span;
+        (has_parts && is_let).then_some((value, arm))
+    }
+
+    /// Whether an expression is printed with declarations first.
+    pub(super) fn is_block(&self, expr: &Expr) -> bool {
+        matches!(expr.kind, ExprKind::Block(..)) || self.unpacking(expr).is_some()
+    }
+
     /// Declarations and their scope. A block that ends in another reads back as one.
     fn block(&mut self, mut expr: &Expr) -> Doc {
-        let mut all = Vec::new();
-        while let ExprKind::Block(decls, tail) = &expr.kind {
-            all.extend(decls);
-            expr = tail;
+        let mut lines = Vec::new();
+        loop {
+            let mut all = Vec::new();
+            while let ExprKind::Block(decls, tail) = &expr.kind {
+                all.extend(decls);
+                expr = tail;
+            }
+            lines.extend(self.decls(&all).into_iter().map(|(_, doc)| doc));
+            let Some((value, arm)) = self.unpacking(expr) else { break };
+            let value = self.expr(value);
+            let head = text("let ").append(self.pattern(&arm.pattern, self.scope.mark()));
+            lines.push(hang(head.append(" ="), value).append(";"));
+            expr = &arm.body;
         }
-        let mut lines: Vec<Doc> = self.decls(&all).into_iter().map(|(_, doc)| doc).collect();
         lines.push(self.expr(expr));
         match self.purpose {
             Purpose::Source => Doc::intersperse(lines, Doc::hardline()),

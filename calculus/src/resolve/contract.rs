@@ -1,6 +1,6 @@
 //! Contracts, and the closing of predicates over what they capture.
 
-use super::expr::{Value, literal};
+use super::expr::literal;
 use super::import::Qualifier;
 use super::restrictions::Flatness;
 use super::scope::{Upper, distinct, unknown};
@@ -49,12 +49,19 @@ impl Resolver<'_> {
             A::Named(path, args) => self.named(path, args)?,
             A::Literal(constant) => ContractKind::Literal(literal(constant, span)?),
             A::Flat(expr) => self.predicate(expr)?,
-            A::Record(fields) => {
-                distinct("key", fields.iter().map(|(key, _)| key))?;
-                let fields = fields
-                    .iter()
-                    .map(|(key, field)| Ok((key.name.clone(), self.flat(field, Flatness::Shape)?)));
-                ContractKind::Record(fields.collect::<Resolved<_>>()?)
+            A::Record(fields, rest) => {
+                distinct("key", fields.iter().map(|field| &field.key))?;
+                let fields = fields.iter().map(|ast::Field { key, optional, contract }| {
+                    let contract = self.contract(contract)?;
+                    Ok(Field { key: key.name.clone(), contract, optional: *optional })
+                });
+                let fields = fields.collect::<Resolved<_>>()?;
+                return Ok(Contract::record(fields, self.rest(rest)?, span));
+            }
+            A::List(items, rest) => {
+                let items =
+                    items.iter().map(|item| self.contract(item)).collect::<Resolved<_>>()?;
+                return Ok(Contract::list(items, self.rest(rest)?, span));
             }
             A::Arrow(domain, range) => {
                 ContractKind::Arrow(self.scoped(|r| r.arrow(domain, range))?)
@@ -83,6 +90,10 @@ impl Resolver<'_> {
             }
         };
         Ok(kind.at(span))
+    }
+
+    fn rest(&mut self, rest: &Option<ast::Contract>) -> Resolved<Option<Contract>> {
+        rest.as_ref().map(|rest| self.contract(rest)).transpose()
     }
 
     fn arrow(&mut self, domain: &ast::Contract, range: &ast::Contract) -> Resolved<Arrow> {
@@ -139,7 +150,13 @@ impl Resolver<'_> {
             }
             None if name == "List" => {
                 takes(1)?;
-                self.flat(&args[0], Flatness::Item).map(ContractKind::List)
+                self.contract(&args[0]).map(ContractKind::List)
+            }
+            None if name == "Outline" => {
+                takes(1)?;
+                let whole = self.contract(&args[0])?;
+                self.restrictions.outlined(&whole);
+                Ok(ContractKind::Outline(whole))
             }
             None => {
                 let builtin = Builtin::ALL.into_iter().find(|builtin| builtin.name() == name);
@@ -166,28 +183,29 @@ impl Resolver<'_> {
     }
 
     fn argument(&mut self, param: Param, arg: &ast::Contract) -> Resolved<Arg> {
-        let value = match (param, &*arg.kind) {
-            (Param::Contract(param), _) => {
-                let contract = self.contract(arg)?;
-                self.restrictions.argument(param, &contract);
-                return Ok(Arg::Contract(contract));
-            }
+        let given = match (param, &*arg.kind) {
+            (Param::Contract(_), _) => Some(Arg::Contract(self.contract(arg)?)),
             (_, ast::ContractKind::Literal(constant)) => {
-                return Ok(Arg::Value(Atom::Literal(literal(constant, arg.span)?)));
+                Some(Arg::Value(Atom::Literal(literal(constant, arg.span)?)))
             }
-            (_, ast::ContractKind::Value(names)) => match names.as_slice() {
-                [module, name] => self.qualifier(&module.name).map(|m| self.value(Some(m), name)),
-                names => Some(self.value(None, &names[0])),
+            (_, ast::ContractKind::Group(items)) => match items.as_slice() {
+                [(None, inner)] => return self.argument(param, inner),
+                _ => None,
             },
+            (_, ast::ContractKind::Value(value)) => {
+                let value = self.expr(value)?;
+                value.atom().map(Arg::Value).or_else(|| Computed::new(value).map(Arg::Computed))
+            }
             _ => None,
         };
-        match value.transpose()? {
-            Some(Value::Var(var)) => Ok(Arg::Value(Atom::Var(var))),
-            _ => Err(Diagnostic::error(
-                "a lower-case parameter takes a literal or the name of a variable",
+        let given = given.ok_or_else(|| {
+            Diagnostic::error(
+                "a lower-case parameter takes arithmetic over literals, names, fields and calls",
             )
-            .at(arg.span, "bind this with `let` if it is a value")),
-        }
+            .at(arg.span, "bind this with `let` if it is a value")
+        })?;
+        self.restrictions.argument(param, &given, arg.span);
+        Ok(given)
     }
 
     fn predicate(&mut self, source: &ast::Expr) -> Resolved<ContractKind> {

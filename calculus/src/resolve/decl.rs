@@ -3,9 +3,10 @@
 use super::restrictions::Flatness;
 use super::scope::{Lower, Upper, distinct};
 use super::{Resolved, Resolver};
-use crate::FileId;
 use crate::syntax::ast::{self, Ident};
 use crate::term::*;
+use crate::{FileId, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Where a declaration stands.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +48,12 @@ impl Resolver<'_> {
                     self.flat(stronger, Flatness::Assume)?,
                     self.flat(weaker, Flatness::Assume)?,
                 ),
+                ast::Item::Decl { export, decl: ast::Decl::Unpack { pattern, value, span } } => {
+                    let place = if *export { Place::Exported } else { Place::Top };
+                    let (decls, module) = (self.unpack(pattern, value, *span, place)?, self.file());
+                    self.items.extend(decls.into_iter().map(|decl| Item { module, decl }));
+                    continue;
+                }
                 ast::Item::Decl { .. } => {
                     self.run(&run.iter().filter_map(placed).collect::<Vec<_>>())?
                 }
@@ -56,10 +63,58 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    pub(super) fn block(&mut self, decls: &[ast::Decl]) -> Resolved<Vec<Decl>> {
-        let runs = decls.chunk_by(|a, b| is_recursive(a) && is_recursive(b));
-        runs.map(|run| self.run(&run.iter().map(|d| (Place::Block, d)).collect::<Vec<_>>()))
-            .collect()
+    /// Declarations and their scope. `let pattern = e; rest` is `match e { pattern => rest }`.
+    pub(super) fn block(
+        &mut self,
+        decls: &[ast::Decl],
+        tail: &ast::Expr,
+        span: Span,
+    ) -> Resolved<Expr> {
+        let (mut resolved, mut rest) = (Vec::new(), decls);
+        let mut runs = decls.chunk_by(|a, b| is_recursive(a) && is_recursive(b));
+        let tail = loop {
+            let Some(run) = runs.next() else { break self.expr(tail)? };
+            rest = &rest[run.len()..];
+            if let ast::Decl::Unpack { pattern, value, span: own } = &run[0] {
+                let (value, pattern) = (self.expr(value)?, self.pattern(pattern)?);
+                let body = self.block(rest, tail, Span { start: own.end, ..span })?;
+                break ExprKind::Match(value.into(), vec![Arm { pattern, body }]).at(*own);
+            }
+            resolved.push(self.run(&run.iter().map(|d| (Place::Block, d)).collect::<Vec<_>>())?);
+        };
+        Ok(if resolved.is_empty() { tail } else { ExprKind::Block(resolved, tail.into()).at(span) })
+    }
+
+    /// At the top level, `let [x, y] = e;` is `let parts = match e { [x, y] => {x, y} };` and then
+    /// `let x = parts.x; let y = parts.y;`.
+    fn unpack(
+        &mut self,
+        pattern: &ast::Pattern,
+        value: &ast::Expr,
+        span: Span,
+        place: Place,
+    ) -> Resolved<Vec<Decl>> {
+        let (value, pattern) = (self.expr(value)?, self.scoped(|r| r.pattern(pattern))?);
+        let (mut inner, mut names) = (Vec::new(), FxHashSet::from_iter([Name::from("_")]));
+        pattern.for_each_binder(&mut |var| inner.push(var));
+        // Of two namesakes, the later one hides the other.
+        inner.reverse();
+        inner.retain(|var| names.insert(self.tables[*var].name.clone()));
+        inner.reverse();
+
+        let field = |var: &Var| (self.tables[*var].name.clone(), ExprKind::Var(*var).at(span));
+        let body = ExprKind::Record(inner.iter().map(field).collect()).at(span);
+        let parts = self.declare(&Ident { name: "parts".into(), span }, place);
+        let whole = ExprKind::Match(value.into(), vec![Arm { pattern, body }]).at(span);
+        let mut decls = vec![Decl::Let(parts, whole)];
+        for var in inner {
+            let VarInfo { name, span, .. } = self.tables[var].clone();
+            let var = self.declare(&Ident { name: name.clone(), span }, place);
+            let value = ExprKind::Field(ExprKind::Var(parts).at(span).into(), name).at(span);
+            self.bind(var, place);
+            decls.push(Decl::Let(var, value));
+        }
+        Ok(decls)
     }
 
     /// One declaration, or a mutually recursive run of them.
@@ -132,7 +187,7 @@ impl Resolver<'_> {
                     names.push(&def.name);
                     members.push(Declared::Def(self.declare_def(def, *place)?, def));
                 }
-                ast::Decl::Let { .. } | ast::Decl::Blame { .. } => {}
+                ast::Decl::Let { .. } | ast::Decl::Unpack { .. } | ast::Decl::Blame { .. } => {}
             }
         }
         distinct("name", names).map_err(|error| {
@@ -202,9 +257,17 @@ impl Resolver<'_> {
         self.tables[id].body = match &def.body {
             ast::DefBody::Alias(body) => DefBody::Alias(self.contract(body)?),
             ast::DefBody::Variants { opaque, variants } => {
+                let mut listings = FxHashMap::default();
+                for (ident, fields) in variants {
+                    *listings.entry((&ident.name, fields.len())).or_insert(0) += 1;
+                }
                 let variants = variants.iter().map(|(ident, fields)| {
                     let ctor = self.ctor(&ident.name, fields.len());
-                    let fields = fields.iter().map(|field| self.flat(field, Flatness::Field));
+                    let has_twin = listings[&(&ident.name, fields.len())] > 1;
+                    let fields = fields.iter().map(|field| match has_twin {
+                        true => self.flat(field, Flatness::Twin),
+                        false => self.contract(field),
+                    });
                     Ok((ctor, fields.collect::<Resolved<_>>()?))
                 });
                 DefBody::Variants { opaque: *opaque, variants: variants.collect::<Resolved<_>>()? }

@@ -60,24 +60,29 @@ impl Resolver<'_> {
                 self.exprs(items)?,
                 rest.as_ref().map(|e| self.boxed(e)).transpose()?,
             ),
-            A::Record(fields) => {
-                distinct("key", fields.iter().map(|(key, _)| key))?;
-                let fields = fields.iter().map(|(key, e)| Ok((key.name.clone(), self.expr(e)?)));
-                ExprKind::Record(fields.collect::<Resolved<_>>()?)
+            A::Record(base, fields) => {
+                let base = base.as_ref().map(|base| self.boxed(base)).transpose()?;
+                let fields = self.fields(fields, Self::expr)?;
+                match base {
+                    Some(base) => ExprKind::Update(base, fields),
+                    None => ExprKind::Record(fields),
+                }
             }
             A::Construct(path, args) => {
                 ExprKind::Construct(self.constructor(path, args.len())?, self.exprs(args)?)
             }
             A::Match(subject, arms) => {
                 let subject = self.boxed(subject)?;
-                let arms = arms.iter().map(|(pattern, body)| {
-                    self.scoped(|r| Ok(Arm { pattern: r.pattern(pattern)?, body: r.expr(body)? }))
+                let arms = arms.iter().map(|ast::Arm { pattern, guard, body }| {
+                    self.scoped(|r| {
+                        let pattern = r.pattern(pattern)?;
+                        let guard = guard.as_ref().map(|guard| r.expr(guard)).transpose()?;
+                        Ok(Arm::new(pattern, guard, r.expr(body)?))
+                    })
                 });
                 ExprKind::Match(subject, arms.collect::<Resolved<_>>()?)
             }
-            A::Block(decls, tail) => {
-                self.scoped(|r| Resolved::Ok(ExprKind::Block(r.block(decls)?, r.boxed(tail)?)))?
-            }
+            A::Block(decls, tail) => return self.scoped(|r| r.block(decls, tail, span)),
             A::Assert(value, assert) => {
                 ExprKind::Assert(self.boxed(value)?, Box::new(self.assertion(assert, None)?))
             }
@@ -99,6 +104,15 @@ impl Resolver<'_> {
 
     fn exprs(&mut self, exprs: &[ast::Expr]) -> Resolved<Vec<Expr>> {
         exprs.iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    fn fields<A, T>(
+        &mut self,
+        fields: &[(Ident, A)],
+        resolve: fn(&mut Self, &A) -> Resolved<T>,
+    ) -> Resolved<Vec<(Name, T)>> {
+        distinct("key", fields.iter().map(|(key, _)| key))?;
+        fields.iter().map(|(key, field)| Ok((key.name.clone(), resolve(self, field)?))).collect()
     }
 
     pub(super) fn lambda(&mut self, params: &[Ident], body: &ast::Expr) -> Resolved<Rc<Lambda>> {
@@ -209,13 +223,14 @@ impl Resolver<'_> {
         }
     }
 
-    fn pattern(&mut self, pattern: &ast::Pattern) -> Resolved<Pattern> {
+    pub(super) fn pattern(&mut self, pattern: &ast::Pattern) -> Resolved<Pattern> {
         Ok(match pattern {
             ast::Pattern::Bind(ident) => Pattern::Bind(self.binder(ident)),
             ast::Pattern::Literal(constant, span) => Pattern::Literal(literal(constant, *span)?),
             ast::Pattern::Construct(path, parts) => {
                 Pattern::Construct(self.constructor(path, parts.len())?, self.patterns(parts)?)
             }
+            ast::Pattern::Record(fields) => Pattern::Record(self.fields(fields, Self::pattern)?),
             ast::Pattern::List(items, rest) => Pattern::List(
                 self.patterns(items)?,
                 rest.as_ref().map(|rest| self.pattern(rest).map(Box::new)).transpose()?,

@@ -3,6 +3,7 @@
 mod contract;
 mod decl;
 mod expr;
+mod growth;
 mod import;
 mod restrictions;
 mod scope;

@@ -2,19 +2,17 @@
 //! once every declaration is known.
 
 use super::Resolved;
+use super::growth::{self, Passed};
 use crate::term::*;
 use crate::{Diagnostic, Span};
-use petgraph::algo::tarjan_scc;
-use petgraph::graphmap::DiGraphMap;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A place that takes flat contracts only.
 #[derive(Clone, Copy)]
 pub enum Flatness {
     Test,
-    Item,
-    Shape,
-    Field,
+    Twin,
     Assume,
     OrElse,
     Shared,
@@ -24,9 +22,7 @@ impl Flatness {
     fn place(self) -> &'static str {
         match self {
             Flatness::Test => "a test with `is` or `meets`",
-            Flatness::Item => "`List`",
-            Flatness::Shape => "a record shape",
-            Flatness::Field => "a field of a `type`",
+            Flatness::Twin => "a constructor that its `type` lists twice",
             Flatness::Assume => "`assume`",
             Flatness::OrElse => "`||`",
             Flatness::Shared => "an assertion with several targets",
@@ -38,7 +34,8 @@ impl Flatness {
 pub struct Restrictions {
     flat: Vec<(Contract, Flatness)>,
     guards: Vec<Contract>,
-    arguments: Vec<(ParamId, Contract)>,
+    outlined: Vec<Contract>,
+    arguments: Vec<Passed>,
 }
 
 impl Restrictions {
@@ -52,16 +49,29 @@ impl Restrictions {
         self.guards.push(contract.clone());
     }
 
-    /// Notes that `contract` is given for `param`.
-    pub fn argument(&mut self, param: ParamId, contract: &Contract) {
-        self.arguments.push((param, contract.clone()));
+    /// Notes that `contract` must be a `type`.
+    pub fn outlined(&mut self, contract: &Contract) {
+        self.outlined.push(contract.clone());
+    }
+
+    /// Notes that `arg`, which is at `span`, is given for `param`.
+    pub fn argument(&mut self, param: Param, arg: &Arg, span: Span) {
+        self.arguments.push(Passed { param, arg: arg.clone(), span });
     }
 
     pub fn enforce(&self, tables: &mut Tables) -> Resolved<()> {
         for id in tables.defs() {
             expose(tables, id, &mut FxHashSet::default())?;
         }
-        self.refuse_growth()?;
+        growth::refuse(&self.arguments)?;
+        let is_type = |contract: &Contract| match contract.kind() {
+            ContractKind::Named(id, _) => matches!(tables[*id].body, DefBody::Variants { .. }),
+            _ => false,
+        };
+        if let Some(other) = self.outlined.iter().find(|contract| !is_type(contract)) {
+            return Err(Diagnostic::error("`Outline` takes the name of a `type`")
+                .at(other.span(), "this is none"));
+        }
         self.refuse_delayed(tables)?;
         match self.guards.iter().find(|c| matches!(tables.sort(c), Sort::Flat | Sort::Mixed)) {
             None => Ok(()),
@@ -71,46 +81,24 @@ impl Restrictions {
         }
     }
 
-    /// Arguments grow without end if a parameter comes back to itself inside something larger.
-    fn refuse_growth(&self) -> Resolved<()> {
-        let mut flows = Vec::new();
-        for (to, arg) in &self.arguments {
-            let mut todo = vec![arg];
-            while let Some(part) = todo.pop() {
-                match part.kind() {
-                    ContractKind::Param(from) => flows.push((*from, *to, arg)),
-                    _ => todo.extend(part.parts()),
-                }
-            }
-        }
-        let graph: DiGraphMap<_, ()> = flows.iter().map(|(from, to, _)| (*from, *to)).collect();
-        let cycles = tarjan_scc(&graph).into_iter().enumerate();
-        let cycle: FxHashMap<_, _> =
-            cycles.flat_map(|(at, params)| params.into_iter().map(move |id| (id, at))).collect();
-        let grows = |(from, to, arg): &&(_, _, &Contract)| {
-            cycle[from] == cycle[to] && !matches!(arg.kind(), ContractKind::Param(_))
-        };
-        flows.iter().find(grows).map_or(Ok(()), |(.., arg)| {
-            Err(Diagnostic::error("this recursion grows its argument without end")
-                .at(arg.span(), "larger at each step")
-                .note("A recursive use may pass a parameter on, but not inside another contract."))
-        })
-    }
-
     /// A parameter in a flat place makes a flat place of each argument that is given for it.
     fn refuse_delayed(&self, tables: &Tables) -> Resolved<()> {
         let mut given: FxHashMap<ParamId, Vec<&Contract>> = FxHashMap::default();
-        self.arguments.iter().for_each(|(param, arg)| given.entry(*param).or_default().push(arg));
+        for Passed { param, arg, .. } in &self.arguments {
+            if let (Param::Contract(param), Arg::Contract(arg)) = (param, arg) {
+                given.entry(*param).or_default().push(arg);
+            }
+        }
         let mut todo: Vec<_> =
             self.flat.iter().rev().map(|(contract, why)| (contract, *why)).collect();
         let mut seen = FxHashSet::default();
         while let Some((contract, why)) = todo.pop() {
             let inner = match contract.kind() {
                 ContractKind::Param(id) => given.remove(id).unwrap_or_default(),
-                ContractKind::Junction(..) if seen.insert(contract.span()) => contract.parts(),
-                ContractKind::Junction(..) => continue,
-                _ if !tables.is_flat(contract) => return Err(not_flat(contract.span(), why)),
-                _ => exposed_parts(tables, contract),
+                _ if !seen.insert(contract.span()) => continue,
+                ContractKind::Junction(..) => contract.parts(),
+                _ => (tables.bearing_parts(contract).filter(|_| tables.is_flat(contract)))
+                    .ok_or_else(|| not_flat(contract.span(), why))?,
             };
             todo.extend(inner.into_iter().rev().map(|part| (part, why)));
         }
@@ -156,7 +144,7 @@ fn expose(tables: &mut Tables, id: DefId, open: &mut FxHashSet<DefId>) -> Resolv
                 ))
                 .at(contract.span(), "checking this would never end")
                 .note(
-                    "A contract may mention itself under `->`, `List`, a record shape or a `type`.",
+                    "A contract may mention itself under `->`, `List`, a record or list shape, or a `type`.",
                 ));
             }
             ContractKind::Named(inner, _) => {

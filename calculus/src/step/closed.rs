@@ -5,7 +5,7 @@ use super::env::{Binding, Env};
 use super::machine::{Machine, Stuck};
 use crate::Span;
 use crate::term::{
-    Arg, Atom, Builtin, Contract, ContractKind, DefBody, Junction, Param, SiteId, Sort,
+    Arg, Atom, Builtin, Class, Contract, ContractKind, DefBody, Junction, Param, SiteId,
 };
 use crate::value::Store;
 use std::rc::Rc;
@@ -62,15 +62,11 @@ impl<'p> Closed<'p> {
 }
 
 impl<'p> Machine<'p> {
-    pub(super) fn sort(&self, contract: &Closed<'p>) -> Sort {
+    pub(super) fn class(&self, contract: &Closed<'p>) -> Class {
         match contract {
-            Closed::Written(contract, env) => self.tables.sort_given(contract, &env.sorts()),
+            Closed::Written(contract, env) => self.tables.class(contract, &env.classes()),
             Closed::Joined(junction, sides, _) => {
-                match (junction, self.sort(&sides[0]), self.sort(&sides[1])) {
-                    (_, Sort::Flat, Sort::Flat) => Sort::Flat,
-                    (Junction::And, Sort::Delayed, Sort::Delayed) => Sort::Delayed,
-                    _ => Sort::Mixed,
-                }
+                Class::joined(*junction, self.class(&sides[0]), self.class(&sides[1]))
             }
         }
     }
@@ -111,6 +107,7 @@ impl<'p> Machine<'p> {
         Ok(match arg {
             Arg::Value(Atom::Literal(literal)) => Binding::Value(self.heap.literal(literal)),
             Arg::Value(Atom::Var(var)) => self.binding(*var, env)?,
+            Arg::Computed(computed) => Binding::Computed(computed.expr(), env.clone()),
             Arg::Contract(contract) => {
                 // A parameter is passed on as it is, or recursive types would pile up scopes.
                 if let ContractKind::Param(id) = contract.kind()
@@ -119,8 +116,8 @@ impl<'p> Machine<'p> {
                     return Ok(given.clone());
                 }
                 let closed = Closed::Written(contract, env.clone());
-                let sort = self.sort(&closed);
-                Binding::Contract(closed, sort)
+                let class = self.class(&closed);
+                Binding::Contract(closed, class)
             }
         })
     }

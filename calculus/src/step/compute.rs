@@ -7,7 +7,7 @@ use super::machine::{Frame, Machine, Next, Stuck, Term};
 use super::value::Shape;
 use super::{Rule, Value};
 use crate::Span;
-use crate::term::{Decl, Expr, ExprKind, Item, Param, Pattern, Prim, Var};
+use crate::term::{Arm, Decl, Expr, ExprKind, Item, Param, Pattern, Prim, Var};
 use crate::value::{Error, Store, View};
 
 /// The declarations that are still to run, and the expression after them.
@@ -29,6 +29,15 @@ impl<'p> Rest<'p> {
     }
 }
 
+/// A `match` on a value, with the arms that are still to be tried.
+#[derive(Clone)]
+pub(super) struct Choice<'p> {
+    pub subject: Value<'p>,
+    arms: &'p [Arm],
+    env: Env<'p>,
+    pub span: Span,
+}
+
 /// The operands that are evaluated, from left to right, before an expression reduces.
 fn operand(expr: &Expr, index: usize) -> Option<&Expr> {
     use ExprKind as K;
@@ -39,6 +48,9 @@ fn operand(expr: &Expr, index: usize) -> Option<&Expr> {
         K::List(items, rest) if index == items.len() => rest.as_deref(),
         K::List(items, _) => items.get(index),
         K::Record(fields) => fields.get(index).map(|(_, field)| field),
+        K::Update(base, fields) => {
+            index.checked_sub(1).map_or(Some(base), |at| fields.get(at).map(|(_, field)| field))
+        }
         K::And(first, _)
         | K::Or(first, _)
         | K::If(first, ..)
@@ -58,6 +70,7 @@ impl<'p> Machine<'p> {
             ExprKind::Var(var) => Term::Value(match self.binding(*var, &env)? {
                 Binding::Value(value) | Binding::Argument(value) => value,
                 Binding::Function(address) => self.functions[address].clone(),
+                Binding::Computed(expr, env) => return Ok((Rule::Focus, Term::Eval(expr, env))),
                 _ => return Err(Stuck::Malformed("a blame variable is used as a value")),
             }),
             ExprKind::Block(decls, tail) => Term::Declare(Rest::Block(decls, tail), env),
@@ -119,6 +132,17 @@ impl<'p> Machine<'p> {
                 let keys = fields.iter().map(|(key, _)| key.clone()).collect();
                 (Rule::Build, self.heap.compound(Shape::Record(keys), values))
             }
+            ExprKind::Update(_, fields) => {
+                let mut record = values[0].bare().clone();
+                if !matches!(record.view(), View::Record(_)) {
+                    return Err(Error::not_a_record(&self.heap, &record).into());
+                }
+                for ((key, _), value) in fields.iter().zip(&values[1..]) {
+                    let operands = [record, Value::Text(key.clone()), value.clone()];
+                    record = Prim::Put.run(&mut self.heap, &operands)?;
+                }
+                (Rule::Build, record)
+            }
             ExprKind::Construct(ctor, _) => {
                 (Rule::Build, self.heap.compound(Shape::Data(*ctor), values))
             }
@@ -127,11 +151,12 @@ impl<'p> Machine<'p> {
                 None => return Err(Error::no_field(&self.heap, &values[0], key).into()),
             },
             ExprKind::Match(_, arms) => {
-                let taken = arms.iter().find_map(|arm| {
-                    Some(Term::Eval(&arm.body, fit(&arm.pattern, &values[0], env.clone())?))
+                return self.select(Choice {
+                    subject: values[0].clone(),
+                    arms,
+                    env,
+                    span: expr.span,
                 });
-                let no_match = || Error::no_match(&self.heap, &values[0]);
-                return Ok((Rule::Match, taken.ok_or_else(no_match)?));
             }
             ExprKind::Meets(_, contract, site) => {
                 let (contract, purpose) = (Closed::Written(contract, env), Purpose::Leaves(*site));
@@ -140,6 +165,20 @@ impl<'p> Machine<'p> {
             _ => return Err(Stuck::Malformed("no rule reduces this expression")),
         };
         Ok((rule, Term::Value(value)))
+    }
+
+    /// `match`: goes to the first arm whose pattern fits, by way of its guard if it has one.
+    pub(super) fn select(&mut self, mut choice: Choice<'p>) -> Next<'p> {
+        while let [arm, later @ ..] = choice.arms {
+            choice.arms = later;
+            let (pattern, guard) = arm.test();
+            let Some(env) = fit(pattern, &choice.subject, choice.env.clone()) else { continue };
+            if guard.is_some() {
+                self.stack.push_back(Frame::Arm(&arm.body, env.clone(), Box::new(choice)));
+            }
+            return Ok((Rule::Match, Term::Eval(guard.unwrap_or(&arm.body), env)));
+        }
+        Err(Error::no_match(&self.heap, &choice.subject).into())
     }
 
     /// `beta`: `(fun (x) => M)(V)` is `M` with `V` for `x`.
@@ -229,6 +268,9 @@ fn fit<'p>(pattern: &Pattern, value: &Value<'p>, mut env: Env<'p>) -> Option<Env
         }
         (Pattern::Construct(ctor, parts), View::Data(found, _)) if *ctor == found => {
             parts.iter().zip(value.parts()).try_fold(env, |env, (p, part)| fit(p, part, env))
+        }
+        (Pattern::Record(fields), View::Record(_)) => {
+            fields.iter().try_fold(env, |env, (key, p)| fit(p, value.field(key)?, env))
         }
         (Pattern::List(items, rest), View::Nil | View::Cons(..)) => {
             let mut list = value.bare();

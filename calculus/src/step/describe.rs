@@ -1,6 +1,7 @@
 //! Terms of the machine in the paper's notation, short enough for one line.
 
 use super::closed::{Closed, Obligation};
+use super::deep::Parts;
 use super::env::Binding;
 use super::flat::Goal;
 use super::machine::{End, Frame, Term};
@@ -81,7 +82,12 @@ impl<'p> Describer<'p> {
 
     /// A value without its monitors, and the contract that it is checked against.
     pub fn check(&mut self, value: &Value<'p>, contract: &Closed<'p>) -> (String, String) {
-        (self.value(value.bare()).text, self.contract(contract).text)
+        let tables = &self.program.tables;
+        let contract = match contract {
+            Closed::Written(deep, _) if tables.is_deep(deep) => self.written(&tables.outline(deep)),
+            _ => self.contract(contract),
+        };
+        (self.value(value.bare()).text, contract.text)
     }
 
     fn term(&mut self, term: &Term<'p>) -> Phrase {
@@ -100,6 +106,10 @@ impl<'p> Describer<'p> {
                 loose(format!("{} {}", self.value(value).operand(), self.obligation(at)))
             }
             Term::Call(call) => loose(self.call(call)),
+            Term::Select(choice) => {
+                loose(format!("match {} {{ … }}", self.value(&choice.subject).operand()))
+            }
+            Term::Parts(parts) => self.parts(parts),
             Term::Test(goal, _) => self.goal(goal),
             Term::Raise(error) | Term::Done(End::Error(error)) => {
                 tight(format!("error({})", quote(&squeeze(&error.0))))
@@ -169,11 +179,27 @@ impl<'p> Describer<'p> {
         format!("{}({args}) @{} {range}", self.layers(&call.callee, 0).operand(), call.range)
     }
 
+    /// Data, and the contracts that its parts get.
+    fn parts(&mut self, Parts { whole, todo, .. }: &Parts<'p>) -> Phrase {
+        let data = self.value(whole);
+        if todo.is_empty() {
+            return data;
+        }
+        let parts = todo.iter().map(|(at, part)| match whole.keys().get(*at) {
+            Some(key) => format!(".{} {}", squeeze(key), self.obligation(part)),
+            None => format!("[{at}] {}", self.obligation(part)),
+        });
+        loose(format!("{} with {}", data.text, few(parts, ", ")))
+    }
+
     fn goal(&mut self, goal: &Goal<'p>) -> Phrase {
         let (goals, between) = match goal {
             Goal::Meets(value, contract) => {
                 let value = self.layers(value, 0).operand();
                 return loose(format!("{value} is {}", self.contract(contract).operand()));
+            }
+            Goal::Items(list, _) => {
+                return loose(format!("{} is […]", self.layers(list, 0).operand()));
             }
             Goal::All(goals) => (goals, " && "),
             Goal::Any(goals) => (goals, " || "),

@@ -2,7 +2,7 @@
 
 use super::closed::Closed;
 use super::{Value, Variable};
-use crate::term::{Param, ParamId, Sort, Var};
+use crate::term::{Class, Expr, Param, ParamId, Var};
 use std::rc::Rc;
 
 /// What a name stands for.
@@ -11,10 +11,12 @@ pub(super) enum Binding<'p> {
     Value(Value<'p>),
     /// The name of an argument in a dependent contract. Indy lends these to predicates.
     Argument(Value<'p>),
+    /// A computed argument of a contract, which is evaluated at each use.
+    Computed(&'p Expr, Env<'p>),
     /// A `fun` declaration, by its address in the machine: so recursion needs no cycle.
     Function(usize),
     Blame(Variable),
-    Contract(Closed<'p>, Sort),
+    Contract(Closed<'p>, Class),
 }
 
 /// The local names in scope, innermost first. Top-level names are in the machine.
@@ -40,13 +42,13 @@ impl<'p> Env<'p> {
         self.scopes().find(|scope| scope.name == name).map(|scope| &scope.binding)
     }
 
-    /// The sorts of the contract parameters in scope.
-    pub fn sorts(&self) -> Vec<(ParamId, Sort)> {
-        let sort = |scope: &Scope| match (scope.name, &scope.binding) {
-            (Param::Contract(id), Binding::Contract(_, sort)) => Some((id, *sort)),
+    /// The classes of the contract parameters in scope.
+    pub fn classes(&self) -> Vec<(ParamId, Class)> {
+        let class = |scope: &Scope| match (scope.name, &scope.binding) {
+            (Param::Contract(id), Binding::Contract(_, class)) => Some((id, *class)),
             _ => None,
         };
-        self.scopes().filter_map(sort).collect()
+        self.scopes().filter_map(class).collect()
     }
 
     fn scopes(&self) -> impl Iterator<Item = &Scope<'p>> {

@@ -3,8 +3,10 @@
 use super::closed::Closed;
 use super::env::{Binding, Env};
 use super::machine::{Frame, Machine, Next, Stuck, Term};
-use super::{Rule, Value};
-use crate::term::{Arg, Contract, ContractKind, DefBody, Junction, PredId, SiteId};
+use super::{Rule, Value, deep};
+use crate::term::{
+    Arg, Class, Contract, ContractKind, DefBody, Junction, Param, PredId, SiteId, free_vars,
+};
 use crate::value::View;
 use crate::{Monitor, Span};
 use std::collections::VecDeque;
@@ -13,8 +15,18 @@ use std::collections::VecDeque;
 #[derive(Clone)]
 pub(super) enum Goal<'p> {
     Meets(Value<'p>, Closed<'p>),
+    /// Whether a list meets what is left of a list shape.
+    Items(Value<'p>, Shape<'p>),
     All(VecDeque<Goal<'p>>),
     Any(VecDeque<Goal<'p>>),
+}
+
+/// `[items, ..rest]`.
+#[derive(Clone)]
+pub(super) struct Shape<'p> {
+    items: &'p [Contract],
+    rest: Option<&'p Contract>,
+    env: Env<'p>,
 }
 
 /// Why a question is asked, which decides what it counts.
@@ -28,7 +40,14 @@ pub(super) enum Purpose {
     Check(SiteId),
 }
 
-impl Goal<'_> {
+impl<'p> Goal<'p> {
+    fn items(list: &Value<'p>, shape: Shape<'p>) -> Self {
+        match list.view() {
+            View::Nil => Goal::known(shape.items.is_empty()),
+            _ => Goal::Items(list.clone(), shape),
+        }
+    }
+
     fn known(truth: bool) -> Self {
         if truth { Goal::All(VecDeque::new()) } else { Goal::Any(VecDeque::new()) }
     }
@@ -43,6 +62,10 @@ impl<'p> Machine<'p> {
     pub(super) fn test(&mut self, mut goal: Goal<'p>, purpose: Purpose) -> Next<'p> {
         let (first, is_last) = match &mut goal {
             Goal::Meets(value, contract) => return self.meets(value, contract, purpose),
+            Goal::Items(list, shape) => {
+                let goal = self.cell(list, shape.clone(), purpose);
+                return Ok((Rule::Focus, Term::Test(goal, purpose)));
+            }
             Goal::All(goals) | Goal::Any(goals) => (goals.pop_front(), goals.is_empty()),
         };
         let Some(first) = first else {
@@ -89,6 +112,28 @@ impl<'p> Machine<'p> {
         Ok((Rule::Test, focus))
     }
 
+    /// Whether a part of some data meets its contract. One that is not flat is left out, so the test
+    /// of a deep data contract is that of its outline.
+    fn part(&self, value: &Value<'p>, contract: &'p Contract, env: &Env<'p>) -> Goal<'p> {
+        let part = Closed::Written(contract, env.clone());
+        if self.class(&part) == Class::Flat {
+            Goal::Meets(value.clone(), part)
+        } else {
+            Goal::known(true)
+        }
+    }
+
+    /// What is left to ask after a look at the first cell of a list.
+    fn cell(&mut self, list: &Value<'p>, mut shape: Shape<'p>, purpose: Purpose) -> Goal<'p> {
+        let (head, tail, item) = match (list.view(), shape.items.split_off_first().or(shape.rest)) {
+            (View::Cons(head, tail), Some(item)) => (head, tail, item),
+            _ => return Goal::known(false),
+        };
+        self.nodes += u64::from(!matches!(purpose, Purpose::Is));
+        let head = self.part(&head, item, &shape.env);
+        Goal::All([head, Goal::items(&tail, shape)].into())
+    }
+
     /// What is left to ask after a look at the outermost layer of a value.
     fn look(
         &mut self,
@@ -97,9 +142,6 @@ impl<'p> Machine<'p> {
         env: &Env<'p>,
         purpose: Purpose,
     ) -> Result<Goal<'p>, Stuck> {
-        let meets = |value: &Value<'p>, contract, env: &Env<'p>| {
-            Goal::Meets(value.clone(), Closed::Written(contract, env.clone()))
-        };
         let parts = match (contract.kind(), value.view()) {
             (ContractKind::Builtin(builtin), view) => return Ok(Goal::known(builtin.holds(&view))),
             (ContractKind::Literal(literal), view) => {
@@ -107,11 +149,20 @@ impl<'p> Machine<'p> {
             }
             (ContractKind::List(_), View::Nil) => return Ok(Goal::known(true)),
             (ContractKind::List(item), View::Cons(head, tail)) => {
-                Goal::All([meets(&head, item, env), meets(&tail, contract, env)].into())
+                let tail = Goal::Meets(tail, Closed::Written(contract, env.clone()));
+                Goal::All([self.part(&head, item, env), tail].into())
             }
-            (ContractKind::Record(fields), View::Record(_)) => {
-                let goals = fields.iter().map(|(key, contract)| {
-                    value.field(key).map_or(Goal::known(false), |field| meets(field, contract, env))
+            (ContractKind::Items(items, rest), View::Nil | View::Cons(..)) => {
+                return Ok(Goal::items(
+                    value,
+                    Shape { items, rest: rest.as_ref(), env: env.clone() },
+                ));
+            }
+            (ContractKind::Outline(whole), _) => return self.look(value, whole, env, purpose),
+            (ContractKind::Record(_) | ContractKind::Fields(..), View::Record(_)) => {
+                let goals = deep::fields(contract, value).into_iter().map(|field| match field {
+                    Some((at, part)) => self.part(&value.parts()[at], part, env),
+                    None => Goal::known(false),
                 });
                 Goal::All(goals.collect())
             }
@@ -123,7 +174,7 @@ impl<'p> Machine<'p> {
                 let env = self.pass(&def.params, args, env)?;
                 let goals = variants.iter().filter(|(own, _)| *own == ctor).map(|(_, fields)| {
                     let fields = value.parts().iter().zip(fields);
-                    Goal::All(fields.map(|(part, field)| meets(part, field, &env)).collect())
+                    Goal::All(fields.map(|(part, field)| self.part(part, field, &env)).collect())
                 });
                 Goal::Any(goals.collect())
             }
@@ -154,16 +205,33 @@ impl<'p> Machine<'p> {
         };
         let (predicate, mut inner) = (&self.tables[id], Env::default());
         for (param, arg) in predicate.params.iter().zip(args) {
-            let binding = match (self.argument(arg, env)?, borrower) {
-                (Binding::Argument(named), Some(site)) => Binding::Value(self.lend(&named, site)),
-                (Binding::Argument(named), None) => Binding::Value(named),
-                (binding, _) => binding,
-            };
-            inner = inner.with(*param, binding);
+            let given = self.argument(arg, env)?;
+            inner = inner.with(*param, self.captured(given, borrower)?);
         }
         self.stack.push_back(Frame::Catch(span));
         self.stack.push_back(Frame::Predicate(seen, span));
         let lent = self.constraints.list().len() > constraints;
         Ok((if lent { Rule::Lend } else { Rule::Test }, Term::Eval(&predicate.expr, inner)))
+    }
+
+    /// What a predicate gets for something that it captures. Indy lends it the named arguments.
+    fn captured(
+        &mut self,
+        given: Binding<'p>,
+        borrower: Option<SiteId>,
+    ) -> Result<Binding<'p>, Stuck> {
+        Ok(match (given, borrower) {
+            (Binding::Argument(named), Some(site)) => Binding::Value(self.lend(&named, site)),
+            (Binding::Argument(named), None) => Binding::Value(named),
+            (Binding::Computed(expr, env), _) => {
+                let mut inner = Env::default();
+                for var in free_vars(&[], expr) {
+                    let given = self.binding(var, &env)?;
+                    inner = inner.with(Param::Value(var), self.captured(given, borrower)?);
+                }
+                Binding::Computed(expr, inner)
+            }
+            (given, _) => given,
+        })
     }
 }

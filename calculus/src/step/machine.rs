@@ -2,7 +2,8 @@
 
 use super::budget::{Budget, DEEPEST, Exhausted, OBJECT};
 use super::closed::{Closed, Obligation};
-use super::compute::Rest;
+use super::compute::{Choice, Rest};
+use super::deep::{Parts, Sequel};
 use super::env::{Binding, Env};
 use super::flat::{Goal, Purpose};
 use super::monitor::MonitoredCall;
@@ -33,6 +34,10 @@ pub(super) enum Term<'p> {
     Assert(Value<'p>, Obligation<'p>),
     /// `V(W @d A, …) @r R`.
     Call(Box<MonitoredCall<'p>>),
+    /// `match V { … }`, after a guard that was false.
+    Select(Box<Choice<'p>>),
+    /// Data with some of its parts under `@ι C`.
+    Parts(Box<Parts<'p>>),
     /// A question about flat contracts.
     Test(Goal<'p>, Purpose),
     /// An error on its way out.
@@ -59,6 +64,12 @@ pub(super) enum Frame<'p> {
     Argument(Box<MonitoredCall<'p>>),
     /// `V @ι eval(□)`; the outcome goes to each variable in turn.
     Unit(Value<'p>, Vec<Variable>, Closed<'p>),
+    /// `□`, which has passed a check of a deep contract, and what that contract does next.
+    Passed(Box<Sequel<'p>>),
+    /// Data with `□` for one of its parts.
+    Part(Box<Parts<'p>>),
+    /// `p if □ => M`, and the arms after it.
+    Arm(&'p Expr, Env<'p>, Box<Choice<'p>>),
     /// `□ is C`.
     Is(Closed<'p>),
     /// `□`, and unless that settles it, the rest of a conjunction or disjunction.
@@ -176,6 +187,8 @@ impl<'p> Machine<'p> {
             Term::Assert(value, obligation) => self.assert(value, obligation),
             Term::Call(call) => Ok((Rule::Focus, self.next_argument(call))),
             Term::Test(goal, purpose) => self.test(goal, purpose),
+            Term::Select(choice) => self.select(*choice),
+            Term::Parts(parts) => Ok((Rule::Focus, self.next_part(parts))),
             Term::Raise(error) => Ok(self.unwind(error)),
             done @ Term::Done(_) => Ok((Rule::Focus, done)),
         }
@@ -214,6 +227,13 @@ impl<'p> Machine<'p> {
             Frame::Unit(checked, variables, contract) => {
                 return Ok((Rule::Unit, self.unit(checked, variables, contract, value.is_true())));
             }
+            Frame::Passed(sequel) => return self.go_on(value, *sequel),
+            Frame::Part(mut parts) => {
+                parts.accept(value);
+                self.next_part(parts)
+            }
+            Frame::Arm(body, env, _) if value.is_true() => Term::Eval(body, env),
+            Frame::Arm(.., later) => Term::Select(later),
             Frame::Is(contract) => Term::Test(Goal::Meets(value, contract), Purpose::Is),
             Frame::Goals(rest, _) if rest.is_settled_by(value.is_true()) => Term::Value(value),
             Frame::Goals(rest, purpose) => Term::Test(rest, purpose),
@@ -261,6 +281,12 @@ impl<'p> Machine<'p> {
         }
         self.steps += size / 64;
         Ok(())
+    }
+
+    /// Pays for one object that the store does not make.
+    pub fn allocate(&mut self) -> Result<(), Stuck> {
+        self.heap.bytes += OBJECT;
+        self.spend_step()
     }
 
     fn spend_step(&mut self) -> Result<(), Stuck> {

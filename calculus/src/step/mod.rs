@@ -16,14 +16,15 @@
 //! Now `ι2.subject` is false, so `ι1.context` is, and rule `blame` stops the run.
 //!
 //! Read `machine` for the configuration, `compute` for the plain calculus, `monitor` for the
-//! contract rules, `flat` for first-order checks and `constraint` for blame. Every other engine
-//! is tested against these, so they put plainness before speed: no constraint is ever dropped,
-//! and a run that outgrows its budget ends as [`Outcome::Limit`].
+//! contract rules, `deep` for those inside data, `flat` for first-order checks and `constraint`
+//! for blame. Every other engine is tested against these, so they put plainness before speed: no
+//! constraint is ever dropped, and a run that outgrows its budget ends as [`Outcome::Limit`].
 
 mod budget;
 mod closed;
 mod compute;
 mod constraint;
+mod deep;
 mod describe;
 mod env;
 mod flat;

@@ -7,7 +7,7 @@ use super::machine::{Frame, Machine, Next, Stuck, Term};
 use super::value::Monitored;
 use super::{Form, Rule, Value, Variable};
 use crate::term::{
-    Arrow, Assertion, ContractKind, Junction, Link, Origin, Param, SiteId, Sort, Target,
+    Arrow, Assertion, Class, ContractKind, Junction, Link, Origin, Param, SiteId, Target,
 };
 use crate::{Monitor, Span};
 use std::rc::Rc;
@@ -75,12 +75,15 @@ impl<'p> Machine<'p> {
             Some((Junction::Or, sides)) => {
                 Ok((Rule::Union, self.split(value, at, Link::Or, sides)))
             }
+            _ if self.class(&contract) == Class::Deep => {
+                self.assert_deep(value, Obligation { contract, ..at })
+            }
             // `V @ι (F & B)` is `(V @a F) @b B`, and `ι ◂ a & b`.
             Some((Junction::And, sides)) if self.has_flat(&sides) => {
                 Ok((Rule::Intersection, self.split(value, at, Link::And, sides)))
             }
             // `V @ι Q` is a value.
-            _ if self.sort(&contract) == Sort::Delayed => {
+            _ if self.class(&contract) == Class::Delayed => {
                 Ok((Rule::Wrap, Term::Value(self.heap.wrap(value, Obligation { contract, ..at }))))
             }
             Some((Junction::And, sides)) => {
@@ -105,7 +108,7 @@ impl<'p> Machine<'p> {
     }
 
     fn has_flat(&self, sides: &[Closed<'p>; 2]) -> bool {
-        sides.iter().rev().any(|side| self.sort(side) == Sort::Flat)
+        sides.iter().rev().any(|side| self.class(side) == Class::Flat)
     }
 
     /// `distribute`: rewrites the mixed side of an intersection, the left one first.
@@ -113,7 +116,7 @@ impl<'p> Machine<'p> {
     /// `(P | Q) & B` is `(P & B) | (Q & B)`; `(F & P) & B` and `(P & F) & B` are `F & (P & B)`.
     fn distribute(&mut self, sides: [Closed<'p>; 2], span: Span) -> Result<Closed<'p>, Stuck> {
         let join = |junction, sides| Closed::Joined(junction, Rc::new(sides), span);
-        let mixed = usize::from(self.sort(&sides[0]) == Sort::Delayed);
+        let mixed = usize::from(self.class(&sides[0]) == Class::Delayed);
         let beside = |part| {
             let mut sides = sides.clone();
             sides[mixed] = part;
@@ -123,8 +126,8 @@ impl<'p> Machine<'p> {
             Some((Junction::And, inner)) if !self.has_flat(&inner) => {
                 beside(self.distribute(inner, sides[mixed].span())?)
             }
-            Some((Junction::And, [p, q])) => match self.sort(&p) {
-                Sort::Flat => join(Junction::And, [p, beside(q)]),
+            Some((Junction::And, [p, q])) => match self.class(&p) {
+                Class::Flat => join(Junction::And, [p, beside(q)]),
                 _ => join(Junction::And, [q, beside(p)]),
             },
             Some((_, [p, q])) => join(Junction::Or, [beside(p), beside(q)]),
@@ -146,6 +149,8 @@ impl<'p> Machine<'p> {
     }
 
     /// `unit`: `V @ι eval(b)` is `V`, and `ι ◂ b`. Of several variables, the last is served first.
+    ///
+    /// A deep contract stops at a check of its own that fails.
     pub(super) fn unit(
         &mut self,
         value: Value<'p>,
@@ -157,6 +162,9 @@ impl<'p> Machine<'p> {
             self.constraints.attach(variable, Form::Outcome(holds));
         }
         if variables.is_empty() {
+            if !holds && matches!(self.stack.back(), Some(Frame::Passed(_))) {
+                self.stack.pop_back();
+            }
             return Term::Value(value);
         }
         self.stack.push_back(Frame::Unit(value, variables, contract));

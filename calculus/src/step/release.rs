@@ -54,6 +54,7 @@ impl<'p> Orphans<'p> {
         match &mut scope.binding {
             Binding::Value(value) | Binding::Argument(value) => self.value(value),
             Binding::Contract(contract, _) => self.contract(contract),
+            Binding::Computed(_, env) => self.env(env),
             Binding::Function(_) | Binding::Blame(_) => {}
         }
     }

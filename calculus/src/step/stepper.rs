@@ -1,5 +1,6 @@
 //! A run that can be watched, one rule at a time.
 
+use super::deep::Sequel;
 use super::describe::Describer;
 use super::machine::{End, Frame, Machine, Term};
 use super::{Constraints, Rule, Run, Value, Variable};
@@ -99,6 +100,11 @@ impl<'p> Stepper<'p> {
             (_, Some(Frame::Let(Some(var), ..))) => tables[*var].span,
             (Term::Eval(expr, _) | Term::Reduce(expr, ..), _) => expr.span,
             (Term::Apply(.., span), _) => *span,
+            (Term::Select(choice), _) => choice.span,
+            (_, Some(Frame::Passed(sequel))) => match &**sequel {
+                Sequel::Parts(at) => at.contract.span(),
+                Sequel::Operands(flat, _) => flat.front()?.contract.span(),
+            },
             (Term::Label(_, assertion, _), _) => tables[assertion.site].span,
             (Term::Assert(_, obligation), _) => obligation.contract.span(),
             (Term::Test(super::flat::Goal::Meets(_, contract), _), _) => contract.span(),
@@ -121,9 +127,9 @@ impl Iterator for Stepper<'_> {
         loop {
             let Machine { focus, stack, .. } = &self.machine;
             let frame = match focus {
-                Term::Value(_) => {
-                    stack.back().filter(|f| matches!(f, Frame::Unit(..) | Frame::Let(..)))
-                }
+                Term::Value(_) => stack
+                    .back()
+                    .filter(|f| matches!(f, Frame::Unit(..) | Frame::Let(..) | Frame::Passed(_))),
                 Term::Raise(_) => stack.iter().rev().find(|f| matches!(f, Frame::Catch(_))),
                 _ => None,
             };

@@ -75,7 +75,8 @@ impl<'p> Value<'p> {
         }
     }
 
-    fn keys(&self) -> &[Name] {
+    /// Its keys, if this is a record.
+    pub(super) fn keys(&self) -> &[Name] {
         if let Value::Compound(compound) = self.bare()
             && let Shape::Record(keys) = &compound.shape
         {
@@ -138,6 +139,16 @@ impl<'p> Heap<'p> {
         self.bytes += OBJECT + (parts.len() * size_of::<Value>()) as u64;
         let size = parts.iter().map(Value::size).fold(1, u64::saturating_add);
         Value::Compound(Rc::new(Compound { shape, parts, size }))
+    }
+
+    /// Data like `whole`, with other items or fields.
+    pub fn like(&mut self, whole: &Value<'p>, parts: Vec<Value<'p>>) -> Value<'p> {
+        match whole {
+            Value::Compound(it) if !matches!(it.shape, Shape::Cons) => {
+                self.compound(it.shape.clone(), parts)
+            }
+            _ => self.prepend(&parts, Value::Nil),
+        }
     }
 
     /// `[items, ..rest]`.

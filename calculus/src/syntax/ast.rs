@@ -40,10 +40,25 @@ pub enum Item {
 
 #[derive(Debug)]
 pub enum Decl {
-    Let { name: Ident, asserts: Vec<Assert>, value: Expr },
+    Let {
+        name: Ident,
+        asserts: Vec<Assert>,
+        value: Expr,
+    },
+    /// `let pattern = value`, at this place.
+    Unpack {
+        pattern: Pattern,
+        value: Expr,
+        span: Span,
+    },
     Fun(Function),
     Def(Def),
-    Blame { left: Ident, link: Link, right: Ident, parent: Target },
+    Blame {
+        left: Ident,
+        link: Link,
+        right: Ident,
+        parent: Target,
+    },
 }
 
 #[derive(Debug)]
@@ -106,10 +121,11 @@ pub enum ExprKind {
     Or(Expr, Expr),
     If(Expr, Expr, Expr),
     List(Vec<Expr>, Option<Expr>),
-    Record(Vec<(Ident, Expr)>),
+    /// The record to update, if there is one, and the fields.
+    Record(Option<Expr>, Vec<(Ident, Expr)>),
     Field(Expr, Ident),
     Construct(Path, Vec<Expr>),
-    Match(Expr, Vec<(Pattern, Expr)>),
+    Match(Expr, Vec<Arm>),
     Block(Vec<Decl>, Expr),
     Assert(Expr, Assert),
     Is(Expr, Contract),
@@ -118,13 +134,29 @@ pub enum ExprKind {
 }
 
 #[derive(Debug)]
+pub struct Arm {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+/// A field of a record shape.
+#[derive(Debug)]
+pub struct Field {
+    pub key: Ident,
+    pub optional: bool,
+    pub contract: Contract,
+}
+
+#[derive(Debug)]
 pub enum ContractKind {
     Named(Path, Vec<Contract>),
-    /// A lower-case name, which only an argument may be.
-    Value(Vec<Ident>),
+    /// Arithmetic, which only an argument may be.
+    Value(Expr),
     Literal(Literal),
     Flat(Expr),
-    Record(Vec<(Ident, Contract)>),
+    Record(Vec<Field>, Option<Contract>),
+    List(Vec<Contract>, Option<Contract>),
     /// A parenthesised list: one contract, or the domain of the arrow that follows.
     Group(Vec<(Option<Ident>, Contract)>),
     Arrow(Contract, Contract),
@@ -138,6 +170,7 @@ pub enum Pattern {
     Literal(Literal, Span),
     Construct(Path, Vec<Pattern>),
     List(Vec<Pattern>, Option<Box<Pattern>>),
+    Record(Vec<(Ident, Pattern)>),
 }
 
 fn tallest<'a, K: 'a>(nodes: impl IntoIterator<Item = &'a Node<K>>) -> usize {
@@ -163,9 +196,16 @@ impl ExprKind {
             And(a, b) | Or(a, b) => tallest([a, b]),
             If(a, b, c) => tallest([a, b, c]),
             List(items, rest) => tallest(items.iter().chain(rest)),
-            Record(fields) => tallest(fields.iter().map(|(_, e)| e)),
-            Match(e, arms) => tallest(arms.iter().map(|(_, e)| e)).max(e.height),
-            Block(decls, e) => decls.iter().map(Decl::height).fold(e.height, usize::max),
+            Record(base, fields) => tallest(fields.iter().map(|(_, e)| e).chain(base)),
+            Match(e, arms) => {
+                tallest(arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body])))
+                    .max(e.height)
+            }
+            Block(decls, e) => decls.iter().rfold(e.height, |below, decl| match decl {
+                // All that follows becomes the arm of a `match`.
+                Decl::Unpack { .. } => decl.height().max(below) + 2,
+                _ => decl.height().max(below),
+            }),
             Assert(e, self::Assert { contract, .. }) | Is(e, contract) | Meets(e, contract) => {
                 e.height.max(contract.height)
             }
@@ -180,6 +220,7 @@ impl Decl {
             Decl::Let { asserts, value: e, .. } | Decl::Fun(Function { asserts, body: e, .. }) => {
                 tallest(asserts.iter().map(|a| &a.contract)).max(e.height) + asserts.len()
             }
+            Decl::Unpack { value, .. } => value.height,
             Decl::Def(_) | Decl::Blame { .. } => 0,
         }
     }
@@ -189,10 +230,11 @@ impl ContractKind {
     pub fn at(self, span: Span) -> Contract {
         use ContractKind::*;
         let below = match &self {
-            Value(_) | Literal(_) | TooDeep => 0,
+            Literal(_) | TooDeep => 0,
             Named(_, args) => tallest(args),
-            Flat(e) => e.height,
-            Record(fields) => tallest(fields.iter().map(|(_, c)| c)),
+            Flat(e) | Value(e) => e.height,
+            Record(fields, rest) => tallest(fields.iter().map(|it| &it.contract).chain(rest)),
+            List(items, rest) => tallest(items.iter().chain(rest)),
             Group(items) => tallest(items.iter().map(|(_, c)| c)),
             Arrow(a, b) | Junction(_, a, b) => tallest([a, b]),
         };

@@ -166,11 +166,18 @@ pub fn arguments<'s, T: 's>(item: Rule<'s, T>) -> Rule<'s, Vec<T>> {
     none.or(tuple(item)).boxed()
 }
 
-pub fn fields<'s, T: 's>(item: Rule<'s, T>) -> Rule<'s, Vec<(Ident, T)>> {
-    in_braces(commas(key(Phrase::FieldName).then_ignore(fixed(Token::Colon)).then(item).boxed()))
+/// `key: item`, or a name that stands for itself on both sides; any number of them.
+pub fn fields<'s, T: 's>(item: Rule<'s, T>, named: fn(Ident) -> T) -> Rule<'s, Vec<(Ident, T)>> {
+    let whole = key(Phrase::FieldName).then_ignore(fixed(Token::Colon)).then(item);
+    let short = lower().labelled(Phrase::FieldName).map(move |name| (name.clone(), named(name)));
+    commas(whole.or(short).boxed())
+}
+
+/// `..item`, or nothing.
+pub fn rest<'s, T: 's>(item: Rule<'s, T>) -> Rule<'s, Option<T>> {
+    fixed(Token::DotDot).ignore_then(item).or_not().boxed()
 }
 
 pub fn list<'s, T: 's>(item: Rule<'s, T>) -> Rule<'s, (Vec<T>, Option<T>)> {
-    let rest = fixed(Token::DotDot).ignore_then(item.clone()).or_not();
-    in_brackets(commas(item).then(rest).boxed())
+    in_brackets(commas(item.clone()).then(rest(item)).boxed())
 }

@@ -14,6 +14,8 @@ const IMPORT: &str = "A module is imported as `import \"std/list\" as list;`.";
 const LOGIC: &str = "The logical operators are `&&`, `||` and `!`.";
 const POWER: &str = "For powers, use `pow` from `std/math`.";
 const LIST: &str = "The contract of a list is written `List(Number)`.";
+const QUESTION: &str = "A `?` follows the key of an optional field, as in `{port?: Number}`. To allow \
+    `null`, write `Number | Null`. A conditional is `if a then b else c`.";
 const NUMBER: &str = "Numbers are spelled as in JSON: `7`, `0.5`, `1.0`, `1e6`.";
 
 /// The likeliest cause of a mistake, if one is known.
@@ -44,11 +46,7 @@ fn for_character(character: char) -> Option<String> {
     let ligature = |plain| retype("a ligature, as pasted from a PDF", plain);
     let hint = match character {
         '\\' => LAMBDA,
-        '?' => {
-            "A contract takes no `?`: write `Number`, or `Number | Null` to allow `null`. \
-             A field that a contract lists still has to be present. \
-             A conditional is `if a then b else c`."
-        }
+
         '^' => POWER,
         '\'' | '`' => "Strings take double quotes: \"text\".",
         '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
@@ -97,6 +95,9 @@ fn for_foreign_word(mistake: &Mistake) -> Option<&'static str> {
             "return" => "There is no `return`: the body of a function is its result.",
             "elif" | "elsif" | "elseif" => "Write `else if`.",
             "case" | "switch" | "with" => MATCH,
+            "when" | "where" if mistake.expected.has(FatArrow) => {
+                "A guard is written `[x] if x > 0 => x`."
+            }
             "for" | "while" => "There are no loops: use recursion, or `std/list`.",
             "use" | "require" => IMPORT,
             _ => return None,
@@ -112,6 +113,7 @@ fn for_tokens(mistake: &Mistake) -> Option<&'static str> {
     let touching = mistake.before.last().zip(mistake.after.first());
     let touching = touching.is_some_and(|((_, last), (_, found))| last.end == found.start);
     Some(match (last, found) {
+        (_, Some(Question)) => QUESTION,
         _ if mistake.lacks_semicolon() => "Every declaration ends with `;`.",
         (Some(Import), _) => IMPORT,
         (Some(Upper), Some(Less | OpenBracket))
@@ -119,11 +121,7 @@ fn for_tokens(mistake: &Mistake) -> Option<&'static str> {
         {
             LIST
         }
-        (_, Some(Upper | OpenBrace | OpenBracket))
-            if matches!(mistake.before, [.., (At, _), (OpenBracket, _)]) =>
-        {
-            LIST
-        }
+
         _ if expects(As) => IMPORT,
         (Some(Number), Some(Number | Lower | Upper)) if touching => NUMBER,
         (_, Some(Dot)) if matches!(mistake.after, [_, (Number, _), ..]) => NUMBER,
@@ -132,7 +130,19 @@ fn for_tokens(mistake: &Mistake) -> Option<&'static str> {
         (_, Some(Upper)) if expects_any(Phrase::FieldName) => {
             "A capitalised field name goes in quotes: `{\"Name\": 1}`."
         }
-        (Some(DotDot), Some(Dot)) => "The rest of a list takes two dots: `[x, ..rest]`.",
+        (Some(DotDot), Some(Dot)) => "The rest takes two dots: `[x, ..rest]`, `{..old, x: 1}`.",
+        (Some(Comma), Some(DotDot)) if expects_any(Phrase::FieldName) => {
+            "An update starts with its record: `{..old, x: 1}`. A record pattern takes no `..`, since it fits any record that has its fields."
+        }
+        (Some(CloseBracket), _)
+            if expects_any(Phrase::Contract)
+                && matches!(mistake.before, [.., (At, _), (OpenBracket, _), _, _]) =>
+        {
+            "After `@`, one key in brackets is a label. The contract of a list of one item goes in parentheses: `@ ([\"a\"])`."
+        }
+        (_, Some(At)) if expects(Equal) && matches!(last, Some(CloseBracket | CloseBrace)) => {
+            "A `let` with a pattern takes its contract after the value: `let [a, b] = e @ C;`."
+        }
         (Some(Star), Some(Star)) => POWER,
         (Some(Plus), Some(Plus)) => "Strings join with `+`, and lists with `append` in `std/list`.",
         (Some(EqualEqual | BangEqual), Some(Equal)) => "Compare with `==` and `!=`.",
@@ -177,7 +187,7 @@ fn for_tokens(mistake: &Mistake) -> Option<&'static str> {
         (_, Some(Lower)) if expects_any(Phrase::Contract) => {
             "The names of contracts are capitalised. A predicate `p` is used as `flat(p)`."
         }
-        (_, Some(OpenBracket)) if expects_any(Phrase::Contract) => LIST,
+
         _ => return None,
     })
 }

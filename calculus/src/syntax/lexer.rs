@@ -41,7 +41,7 @@ tokens! {
     Plus "+", Minus "-", Star "*", Slash "/", SlashSlash "//", Percent "%", Bang "!",
     EqualEqual "==", BangEqual "!=", Less "<", LessEqual "<=", Greater ">", GreaterEqual ">=",
     Amp "&" "∩", AmpAmp "&&", Bar "|" "∪", BarBar "||", Arrow "->" "→", FatArrow "=>",
-    Equal "=", At "@", Dot ".", DotDot "..", Comma ",", Colon ":", Semicolon ";",
+    Equal "=", At "@", Dot ".", DotDot "..", Comma ",", Colon ":", Question "?", Semicolon ";",
     OpenParen "(", CloseParen ")", OpenBracket "[", CloseBracket "]", OpenBrace "{", CloseBrace "}",
 }
 

@@ -12,17 +12,27 @@ use chumsky::prelude::*;
 /// Contracts, and the atoms among them.
 fn contracts<'s>(expr: Rule<'s, Expr>) -> (Rule<'s, Contract>, Rule<'s, Contract>) {
     let atom_of = |contract: Rule<'s, Contract>| {
-        let value = lower().separated_by(fixed(Token::Dot)).at_least(1).at_most(2).collect();
-        let value = value.map_with(|names, e| ContractKind::Value(names).at(span(e)));
+        // `1` is a contract and `1 + n` is not, so a contract has to reach the end of its argument.
+        let end = fixed(Token::Comma).or(fixed(Token::CloseParen)).rewind();
+        let value = arithmetic().map_with(|value, e| ContractKind::Value(value).at(span(e)));
+        let argument = contract.clone().then_ignore(end).or(value.labelled(Phrase::Contract));
+        let field = group((
+            key(Phrase::FieldName),
+            fixed(Token::Question).or_not().then_ignore(fixed(Token::Colon)),
+            contract.clone(),
+        ))
+        .map(|(key, mark, contract)| Field { key, optional: mark.is_some(), contract });
         let binder = lower().then_ignore(fixed(Token::Colon)).boxed();
         let param = ahead(binder.clone()).ignore_then(binder).or_not().then(contract.clone());
         choice((
             path()
-                .then(arguments(contract.clone().or(value).boxed()))
+                .then(arguments(argument.boxed()))
                 .map(|(path, args)| ContractKind::Named(path, args)),
             literal().map(ContractKind::Literal),
             fixed(Token::Flat).ignore_then(in_parens(expr.clone())).map(ContractKind::Flat),
-            fields(contract).map(ContractKind::Record),
+            in_braces(commas(field.boxed()).then(rest(contract.clone())).boxed())
+                .map(|(fields, rest)| ContractKind::Record(fields, rest)),
+            list(contract).map(|(items, rest)| ContractKind::List(items, rest)),
             // The list is read once; whether it is a domain is decided later.
             tuple(param.labelled(Phrase::Contract).boxed()).map(ContractKind::Group),
         ))
@@ -52,12 +62,25 @@ fn contracts<'s>(expr: Rule<'s, Expr>) -> (Rule<'s, Contract>, Rule<'s, Contract
     (contract.clone(), atom_of(contract))
 }
 
+/// A computed argument: arithmetic over literals, names, fields and calls.
+fn arithmetic<'s>() -> Rule<'s, Expr> {
+    nested(|arithmetic| {
+        let name = lower().map(|ident| ExprKind::Var(ident.name));
+        let atom =
+            unsigned_literal().map(ExprKind::Literal).or(name).map_with(|kind, e| kind.at(span(e)));
+        sum(atom.or(in_parens(arithmetic.clone())).boxed(), arithmetic)
+    })
+}
+
 fn pattern<'s>() -> Rule<'s, Pattern> {
     nested(|pattern| {
         choice((
             path().then(arguments(pattern.clone())).map(|(p, args)| Pattern::Construct(p, args)),
             lower().map(Pattern::Bind),
             literal().map_with(|literal, e| Pattern::Literal(literal, span(e))),
+            fields(pattern.clone(), Pattern::Bind)
+                .delimited_by(fixed(Token::OpenBrace), fixed(Token::CloseBrace))
+                .map(Pattern::Record),
             list(pattern).map(|(items, rest)| Pattern::List(items, rest.map(Box::new))),
         ))
         .labelled(Phrase::Pattern)
@@ -102,7 +125,8 @@ fn assert<'s>(contract: Rule<'s, Contract>) -> Rule<'s, Assert> {
 
 fn decl<'s>(expr: Rule<'s, Expr>, contract: Rule<'s, Contract>) -> Rule<'s, Decl> {
     let asserts = assert(contract).repeated().collect::<Vec<_>>();
-    let definition = asserts.then_ignore(fixed(Token::Equal)).then(expr).boxed();
+    let definition = asserts.then_ignore(fixed(Token::Equal)).then(expr.clone()).boxed();
+    let has_parts = choice((path().ignored(), fixed(Token::OpenBracket), fixed(Token::OpenBrace)));
     let link = choice((
         fixed(Token::Arrow).to(Link::Call),
         fixed(Token::Amp).to(Link::And),
@@ -110,6 +134,12 @@ fn decl<'s>(expr: Rule<'s, Expr>, contract: Rule<'s, Contract>) -> Rule<'s, Decl
     ));
     let split = fixed(Token::Blame).ignore_then(lower()).then(link).boxed();
     choice((
+        fixed(Token::Let)
+            .ignore_then(ahead(has_parts.boxed()))
+            .ignore_then(pattern())
+            .then_ignore(fixed(Token::Equal))
+            .then(expr)
+            .map_with(|(pattern, value), e| Decl::Unpack { pattern, value, span: span(e) }),
         fixed(Token::Let)
             .ignore_then(lower())
             .then(definition.clone())
@@ -129,13 +159,18 @@ fn decl<'s>(expr: Rule<'s, Expr>, contract: Rule<'s, Contract>) -> Rule<'s, Decl
 }
 
 fn primary<'s>(expr: Rule<'s, Expr>) -> Rule<'s, Expr> {
-    let arm = pattern().then_ignore(fixed(Token::FatArrow)).then(expr.clone());
+    let guard = fixed(Token::If).ignore_then(expr.clone()).or_not();
+    let arm = group((pattern(), guard.then_ignore(fixed(Token::FatArrow)), expr.clone()))
+        .map(|(pattern, guard, body)| Arm { pattern, guard, body });
+    let end = fixed(Token::Comma).or(fixed(Token::CloseBrace).rewind());
+    let base = fixed(Token::DotDot).ignore_then(expr.clone()).then_ignore(end).or_not();
+    let record = base.then(fields(expr.clone(), |it| ExprKind::Var(it.name).at(it.span)));
     choice((
         unsigned_literal().map(ExprKind::Literal),
         path().then(arguments(expr.clone())).map(|(path, args)| ExprKind::Construct(path, args)),
         lower().map(|ident| ExprKind::Var(ident.name)),
         list(expr.clone()).map(|(items, rest)| ExprKind::List(items, rest)),
-        fields(expr.clone()).map(ExprKind::Record),
+        in_braces(record.boxed()).map(|(base, fields)| ExprKind::Record(base, fields)),
         fixed(Token::Match)
             .ignore_then(expr.clone())
             .then(in_braces(commas(arm.boxed())))
@@ -181,11 +216,10 @@ fn negated(prim: Prim, operand: Expr, span: Span) -> Expr {
     }
 }
 
-fn sum<'s>(expr: Rule<'s, Expr>) -> Rule<'s, Expr> {
-    let call =
-        commas(expr.clone()).delimited_by(operator(Token::OpenParen), fixed(Token::CloseParen));
+fn sum<'s>(primary: Rule<'s, Expr>, argument: Rule<'s, Expr>) -> Rule<'s, Expr> {
+    let call = commas(argument).delimited_by(operator(Token::OpenParen), fixed(Token::CloseParen));
     let field = operator(Token::Dot).ignore_then(key(Phrase::FieldName));
-    let applied = primary(expr).pratt((
+    let applied = primary.pratt((
         postfix(1, call, |f, args, e| ExprKind::Call(f, args).at(span(e))),
         postfix(1, field, |record, name, e| ExprKind::Field(record, name).at(span(e))),
     ));
@@ -240,7 +274,7 @@ fn expression<'s>() -> Rule<'s, Expr> {
         let conditional = group((branch(Token::If), branch(Token::Then), branch(Token::Else)))
             .map(|(test, yes, no)| ExprKind::If(test, yes, no));
         let asserts = assert(contract.clone()).labelled(Phrase::Operator).repeated();
-        let asserted = binary(sum(expr.clone()), atom)
+        let asserted = binary(sum(primary(expr.clone()), expr.clone()), atom)
             .foldl_with(asserts, |value, assert, e| ExprKind::Assert(value, assert).at(span(e)));
         let tail = lambda.or(conditional).map_with(|kind, e| kind.at(span(e))).or(asserted);
         decl(expr, contract)

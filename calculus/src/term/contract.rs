@@ -1,6 +1,6 @@
 //! Contracts.
 
-use super::{DefId, Expr, ExprKind, Literal, Name, ParamId, PredId, Var};
+use super::{Computed, DefId, Expr, ExprKind, Literal, Name, ParamId, PredId, Var};
 use crate::Span;
 use crate::value::{Num, View};
 use rustc_hash::FxBuildHasher;
@@ -39,6 +39,23 @@ pub enum ContractKind {
     Arrow(Arrow),
     /// `A & B`, `A | B` or `A || B`.
     Junction(Junction, Contract, Contract),
+    /// `{key?: C, ..R}`: a record shape with an optional field, or a contract for the others.
+    Fields(Vec<Field>, Option<Contract>),
+    /// `[A, B]` or `[A, ..R]`. A list shape with nothing but a rest is a `List`.
+    Items(Vec<Contract>, Option<Contract>),
+    /// `Outline(T)`: the `type` with `Any` for each field that is not flat.
+    Outline(Contract),
+}
+
+/// A field of a record shape.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    /// Its name.
+    pub key: Name,
+    /// What its value must meet.
+    pub contract: Contract,
+    /// Whether a record may lack it.
+    pub optional: bool,
 }
 
 /// `(x: A, B) -> R`.
@@ -68,6 +85,8 @@ pub enum Arg {
     Contract(Contract),
     /// For a lower-case parameter.
     Value(Atom),
+    /// For a lower-case parameter: an expression that is evaluated at each use.
+    Computed(Computed),
 }
 
 /// An expression that needs no evaluation.
@@ -187,11 +206,47 @@ impl Contract {
             ContractKind::Flat(_, args) | ContractKind::Named(_, args) => {
                 args.iter().filter_map(Arg::contract).collect()
             }
-            ContractKind::List(item) => vec![item],
+            ContractKind::List(item) | ContractKind::Outline(item) => vec![item],
+            ContractKind::Fields(fields, rest) => {
+                fields.iter().map(|field| &field.contract).chain(rest).collect()
+            }
+            ContractKind::Items(items, rest) => items.iter().chain(rest).collect(),
             ContractKind::Record(fields) => fields.iter().map(|(_, field)| field).collect(),
             ContractKind::Arrow(arrow) => arrow.domains().chain([&arrow.range]).collect(),
             ContractKind::Junction(_, a, b) => vec![a, b],
         }
+    }
+
+    /// This contract with each of its [`parts`](Contract::parts) replaced, in their order.
+    pub fn map_parts(&self, mut map: impl FnMut(&Contract) -> Contract) -> Contract {
+        use ContractKind as K;
+        let mut args = |args: &[Arg]| {
+            let mut mapped = |arg: &Arg| arg.contract().map(&mut map).map(Arg::Contract);
+            args.iter().map(|arg| mapped(arg).unwrap_or_else(|| arg.clone())).collect()
+        };
+        let kind = match self.kind() {
+            K::Builtin(_) | K::Literal(_) | K::Param(_) => return self.clone(),
+            K::Flat(id, given) => K::Flat(*id, args(given)),
+            K::Named(id, given) => K::Named(*id, args(given)),
+            K::List(item) => K::List(map(item)),
+            K::Outline(whole) => K::Outline(map(whole)),
+            K::Record(fields) => {
+                K::Record(fields.iter().map(|(key, c)| (key.clone(), map(c))).collect())
+            }
+            K::Fields(fields, rest) => K::Fields(
+                fields.iter().map(|field| field.with(map(&field.contract))).collect(),
+                rest.as_ref().map(map),
+            ),
+            K::Items(items, rest) => {
+                K::Items(items.iter().map(&mut map).collect(), rest.as_ref().map(map))
+            }
+            K::Arrow(Arrow { domain, range }) => K::Arrow(Arrow {
+                domain: domain.iter().map(|(name, part)| (*name, map(part))).collect(),
+                range: map(range),
+            }),
+            K::Junction(junction, a, b) => K::Junction(*junction, map(a), map(b)),
+        };
+        kind.at(self.span())
     }
 
     /// Visits the variables that are free in this contract, from left to right.
@@ -203,6 +258,7 @@ impl Contract {
                         Arg::Contract(contract) => contract.for_each_var(visit),
                         Arg::Value(Atom::Var(var)) => visit(*var),
                         Arg::Value(Atom::Literal(_)) => {}
+                        Arg::Computed(it) => it.expr().for_each_use(&mut |var, _| visit(var)),
                     }
                 }
             }
@@ -270,12 +326,28 @@ impl Junction {
     }
 }
 
+impl Field {
+    /// This field under another contract.
+    pub fn with(&self, contract: Contract) -> Field {
+        Field { key: self.key.clone(), contract, optional: self.optional }
+    }
+}
+
 impl Arg {
+    /// What a lower-case parameter stands for, as an expression; none for a contract.
+    pub fn expr(&self, span: Span) -> Option<Expr> {
+        match self {
+            Arg::Contract(_) => None,
+            Arg::Value(atom) => Some(atom.at(span)),
+            Arg::Computed(computed) => Some(computed.expr().clone()),
+        }
+    }
+
     /// The contract, unless this is a value.
     pub fn contract(&self) -> Option<&Contract> {
         match self {
             Arg::Contract(contract) => Some(contract),
-            Arg::Value(_) => None,
+            Arg::Value(_) | Arg::Computed(_) => None,
         }
     }
 }

@@ -50,6 +50,8 @@ pub enum ExprKind {
     Is(Box<Expr>, Contract),
     /// `e meets C`: as `is`, but its checks are counted, for the given site.
     Meets(Box<Expr>, Contract, SiteId),
+    /// `{..record, key: e}`.
+    Update(Box<Expr>, Vec<(Name, Expr)>),
 }
 
 /// A function's parameters and body.
@@ -81,6 +83,10 @@ pub enum Pattern {
     Construct(CtorId, Vec<Pattern>),
     /// `[p, q, ..rest]`.
     List(Vec<Pattern>, Option<Box<Pattern>>),
+    /// `{key: p}`: any record that has these fields.
+    Record(Vec<(Name, Pattern)>),
+    /// `p if guard`. It stands only outermost in an [`Arm`].
+    Guarded(Box<Pattern>, Box<Expr>),
 }
 
 /// A contract, and where its violations are reported.
@@ -265,12 +271,40 @@ impl Link {
     }
 }
 
+impl Arm {
+    /// `pattern if guard => body`.
+    pub fn new(pattern: Pattern, guard: Option<Expr>, body: Expr) -> Arm {
+        match guard {
+            Some(guard) => Arm { pattern: Pattern::Guarded(pattern.into(), guard.into()), body },
+            None => Arm { pattern, body },
+        }
+    }
+
+    /// What the value must fit, and what must then be true for the arm to be taken.
+    pub fn test(&self) -> (&Pattern, Option<&Expr>) {
+        match &self.pattern {
+            Pattern::Guarded(pattern, guard) => (pattern, Some(guard)),
+            pattern => (pattern, None),
+        }
+    }
+
+    /// The guard, to change.
+    pub fn guard_mut(&mut self) -> Option<&mut Expr> {
+        match &mut self.pattern {
+            Pattern::Guarded(_, guard) => Some(guard),
+            _ => None,
+        }
+    }
+}
+
 impl Pattern {
     /// Visits the variables that this pattern binds.
     pub fn for_each_binder(&self, visit: &mut impl FnMut(Var)) {
         match self {
             Pattern::Bind(var) => visit(*var),
             Pattern::Literal(_) => {}
+            Pattern::Record(fields) => fields.iter().for_each(|(_, p)| p.for_each_binder(visit)),
+            Pattern::Guarded(pattern, _) => pattern.for_each_binder(visit),
             Pattern::Construct(_, parts) => parts.iter().for_each(|p| p.for_each_binder(visit)),
             Pattern::List(items, rest) => {
                 items.iter().chain(rest.as_deref()).for_each(|p| p.for_each_binder(visit));

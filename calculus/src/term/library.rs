@@ -27,15 +27,8 @@ impl Program {
                 }
                 K::Junction(*junction, a, named_b)
             }
-            K::List(item) => K::List(named(item)),
-            K::Record(fields) => {
-                K::Record(fields.iter().map(|(key, field)| (key.clone(), named(field))).collect())
-            }
-            K::Arrow(Arrow { domain, range }) => K::Arrow(Arrow {
-                domain: domain.iter().map(|(name, part)| (*name, named(part))).collect(),
-                range: named(range),
-            }),
-            K::Builtin(_) | K::Literal(_) | K::Param(_) | K::Named(..) => return contract.clone(),
+            K::Named(..) => return contract.clone(),
+            _ => return contract.map_parts(named),
         };
         kind.at(contract.span())
     }

@@ -3,8 +3,11 @@
 //! The simplifier maps core terms to core terms, so the forms that it introduces (blame
 //! variables, `meets`, `||`) are part of the language.
 
+mod computed;
 mod contract;
+mod data;
 mod expr;
+mod flatness;
 mod library;
 mod literal;
 mod sort;
@@ -12,12 +15,15 @@ mod substitute;
 mod tables;
 mod walk;
 
-pub use contract::{Arg, Arrow, Atom, Builtin, Contract, ContractKind, Junction};
+pub use computed::Computed;
+pub use contract::{Arg, Arrow, Atom, Builtin, Contract, ContractKind, Field, Junction};
+pub use data::Data;
 pub use expr::{
     Arm, Assertion, Decl, Expr, ExprKind, Function, Group, Lambda, Link, Member, Origin, Pattern,
     Target,
 };
 pub use literal::Literal;
+pub(crate) use sort::Class;
 pub use sort::Sort;
 pub use substitute::Substitution;
 pub use tables::{

@@ -1,6 +1,6 @@
 //! When a contract is checked: at once, at each call, or some of each.
 
-use super::{Contract, ContractKind, DefBody, Junction, Param, ParamId, Tables};
+use super::{Arg, Contract, ContractKind, DefBody, Junction, Param, ParamId, Tables};
 
 /// When a contract is checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -11,69 +11,98 @@ pub enum Sort {
     Delayed,
     /// A union of delayed contracts: mixed, but asserting it checks nothing.
     Choice,
-    /// Any other `&` or `|`.
+    /// Any other `&` or `|`, and any contract that [is deep](Tables::is_deep).
     Mixed,
+}
+
+/// A [`Sort`] that tells deep contracts apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Class {
+    Flat,
+    Delayed,
+    Choice,
+    Mixed,
+    Deep,
+}
+
+impl Class {
+    pub fn of_param(id: ParamId, params: &[(ParamId, Class)]) -> Class {
+        params.iter().find(|(param, _)| *param == id).map_or(Class::Flat, |(_, class)| *class)
+    }
+
+    /// The class of a junction, given those of its operands.
+    pub fn joined(junction: Junction, a: Class, b: Class) -> Class {
+        use Class::*;
+        match (junction, a, b) {
+            (Junction::OrElse, ..) | (_, Flat, Flat) => Flat,
+            (_, Deep, _) | (_, _, Deep) => Deep,
+            (Junction::And, Delayed, Delayed) => Delayed,
+            (Junction::Or, Delayed | Choice, Delayed | Choice) => Choice,
+            _ => Mixed,
+        }
+    }
 }
 
 impl Tables {
     /// The sort of a contract that has no free parameter.
     pub fn sort(&self, contract: &Contract) -> Sort {
-        self.sort_given(contract, &[])
+        match self.class(contract, &[]) {
+            Class::Flat => Sort::Flat,
+            Class::Delayed => Sort::Delayed,
+            Class::Choice => Sort::Choice,
+            Class::Mixed | Class::Deep => Sort::Mixed,
+        }
     }
 
-    /// Whether a contract is checked at once.
-    pub fn is_flat(&self, contract: &Contract) -> bool {
-        self.sort(contract) == Sort::Flat
+    /// Whether this is a data contract with a part that is not flat, or a `&` or `|` with such an
+    /// operand.
+    pub fn is_deep(&self, contract: &Contract) -> bool {
+        self.class(contract, &[]) == Class::Deep
     }
 
-    /// The sort of a contract, given those of its parameters. Unlisted ones count as flat.
-    pub(crate) fn sort_given(&self, contract: &Contract, params: &[(ParamId, Sort)]) -> Sort {
-        use Sort::*;
+    /// The class of a contract, given those of its parameters. Unlisted ones count as flat.
+    pub(crate) fn class(&self, contract: &Contract, params: &[(ParamId, Class)]) -> Class {
         match contract.kind() {
-            ContractKind::Arrow(_) => Delayed,
-            ContractKind::Param(id) => {
-                params.iter().find(|(param, _)| param == id).map_or(Flat, |(_, sort)| *sort)
-            }
-            ContractKind::Junction(Junction::OrElse, ..) => Flat,
+            _ if self.is_flat_given(contract, params) => Class::Flat,
+            ContractKind::Arrow(_) => Class::Delayed,
+            ContractKind::Param(id) => Class::of_param(*id, params),
             ContractKind::Junction(junction, a, b) => {
-                match (junction, self.sort_given(a, params), self.sort_given(b, params)) {
-                    (_, Flat, Flat) => Flat,
-                    (Junction::And, Delayed, Delayed) => Delayed,
-                    (Junction::Or, Delayed | Choice, Delayed | Choice) => Choice,
-                    _ => Mixed,
-                }
+                Class::joined(*junction, self.class(a, params), self.class(b, params))
             }
             ContractKind::Named(id, args) => {
-                let DefBody::Alias(body) = &self[*id].body else { return Flat };
-                let exposed = &self.exposed[id];
-                let given: Vec<_> = (self[*id].params.iter().zip(args).zip(exposed))
-                    .filter_map(|((param, arg), exposed)| match (param, arg.contract()) {
-                        (Param::Contract(param), Some(arg)) if *exposed => {
-                            Some((*param, self.sort_given(arg, params)))
-                        }
-                        _ => None,
-                    })
-                    .collect();
-                let key = (*id, given.iter().map(|(_, sort)| *sort).collect());
-                let known = self.sorts.borrow().get(&key).copied();
+                let DefBody::Alias(body) = &self[*id].body else { return Class::Deep };
+                let given = |((param, arg), exposed): ((&Param, &Arg), &bool)| match (param, arg) {
+                    (Param::Contract(param), Arg::Contract(arg)) => Some(match exposed {
+                        true => (*param, self.class(arg, params)),
+                        // Inside data or under `->`, only whether it is flat can matter.
+                        false if self.is_flat_given(arg, params) => (*param, Class::Flat),
+                        false => (*param, Class::Deep),
+                    }),
+                    _ => None,
+                };
+                let passed = self[*id].params.iter().zip(args).zip(&self.exposed[id]);
+                let given: Vec<_> = passed.filter_map(given).collect();
+                let key = (*id, given.iter().map(|(_, class)| *class).collect());
+                let known = self.classes.borrow().get(&key).copied();
                 known.unwrap_or_else(|| {
-                    let sort = self.sort_given(body, &given);
-                    self.sorts.borrow_mut().insert(key, sort);
-                    sort
+                    let class = self.class(body, &given);
+                    self.classes.borrow_mut().insert(key, class);
+                    class
                 })
             }
-            _ => Flat,
+            _ => Class::Deep,
         }
     }
 
     /// A contract as monitoring takes it apart: with no alias outermost and, if it is a mixed
-    /// intersection, rewritten until it is a union or has a flat side.
+    /// intersection that is not deep, rewritten until it is a union or has a flat side.
     pub fn normal(&self, contract: &Contract) -> Contract {
         let contract = self.unalias(contract);
         let ContractKind::Junction(Junction::And, a, b) = contract.kind() else { return contract };
         let span = contract.span();
         let mixed_is_left = match (self.sort(a), self.sort(b)) {
             (Sort::Flat, _) | (_, Sort::Flat) | (Sort::Delayed, Sort::Delayed) => return contract,
+            _ if self.is_deep(&contract) => return contract,
             (left, _) => left != Sort::Delayed,
         };
         let beside = |part: &Contract| match mixed_is_left {

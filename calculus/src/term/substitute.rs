@@ -30,6 +30,7 @@ impl Substitution {
             Arg::Contract(contract) => Arg::Contract(self.contract(contract)),
             Arg::Value(Atom::Var(var)) => self.get(Param::Value(*var)).unwrap_or(arg).clone(),
             Arg::Value(Atom::Literal(_)) => arg.clone(),
+            Arg::Computed(computed) => Arg::Computed(computed.under(self)),
         };
         args.iter().map(apply).collect()
     }
@@ -39,18 +40,14 @@ impl Substitution {
         use ContractKind as K;
         let kind = match contract.kind() {
             _ if self.0.is_empty() => return contract.clone(),
-            K::Builtin(_) | K::Literal(_) => return contract.clone(),
+
             K::Param(id) => {
                 let given = self.get(Param::Contract(*id)).and_then(Arg::contract);
                 return given.unwrap_or(contract).clone();
             }
             K::Flat(id, args) => K::Flat(*id, self.args(args)),
             K::Named(id, args) => K::Named(*id, self.args(args)),
-            K::List(item) => K::List(self.contract(item)),
-            K::Record(fields) => {
-                K::Record(fields.iter().map(|(key, c)| (key.clone(), self.contract(c))).collect())
-            }
-            K::Junction(j, a, b) => K::Junction(*j, self.contract(a), self.contract(b)),
+
             K::Arrow(arrow) => {
                 let mut inner = self.clone();
                 let domain = arrow.domain.iter().map(|(name, contract)| {
@@ -60,6 +57,7 @@ impl Substitution {
                 });
                 K::Arrow(Arrow { domain: domain.collect(), range: inner.contract(&arrow.range) })
             }
+            _ => return contract.map_parts(|part| self.contract(part)),
         };
         kind.at(contract.span())
     }
@@ -109,9 +107,11 @@ impl Substitution {
     pub fn expr(&self, expr: &mut Expr) {
         match &mut expr.kind {
             ExprKind::Var(var) => {
-                if let Some(Arg::Value(atom)) = self.get(Param::Value(*var)) {
-                    *expr = atom.at(expr.span);
+                if let Some(given) = self.get(Param::Value(*var)).and_then(|it| it.expr(expr.span))
+                {
+                    *expr = given;
                 }
+                return;
             }
             ExprKind::Assert(_, assertion) => self.assertion(assertion),
             ExprKind::Is(_, contract) | ExprKind::Meets(_, contract, _) => {

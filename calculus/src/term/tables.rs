@@ -1,6 +1,8 @@
 //! The identifiers in core terms, and what they stand for.
 
-use super::{Contract, Expr, Name, Sort};
+use super::flatness::Flatness;
+use super::sort::Class;
+use super::{Contract, Expr, Name};
 use crate::{FileId, Sources, Span};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -97,8 +99,9 @@ macro_rules! tables {
         #[derive(Clone, Debug, Default)]
         pub struct Tables {
             $($field: Vec<$entry>,)*
-            pub(super) sorts: RefCell<FxHashMap<(DefId, Vec<Sort>), Sort>>,
-            /// For each declaration, which of its parameters bear on its sort.
+            pub(super) classes: RefCell<FxHashMap<(DefId, Vec<Class>), Class>>,
+            pub(super) flatness: RefCell<Flatness>,
+            /// For each declaration, which of its parameters lie under nothing but `&` and `|`.
             pub(crate) exposed: FxHashMap<DefId, Vec<bool>>,
         }
 

@@ -32,9 +32,18 @@ macro_rules! for_each_child {
                 rest.into_iter().for_each(|rest| $visit(rest));
             }
             ExprKind::Record(fields) => fields.into_iter().for_each(|(_, e)| $visit(e)),
+            ExprKind::Update(record, fields) => {
+                $visit(record);
+                fields.into_iter().for_each(|(_, e)| $visit(e));
+            }
             ExprKind::Match(subject, arms) => {
                 $visit(subject);
-                arms.into_iter().for_each(|arm| $visit(&$($mut)? arm.body));
+                for arm in arms {
+                    if let Pattern::Guarded(_, guard) = &$($mut)? arm.pattern {
+                        $visit(guard);
+                    }
+                    $visit(&$($mut)? arm.body);
+                }
             }
             ExprKind::Block(decls, tail) => {
                 decls.into_iter().for_each(|decl| decl.$decl($visit));

@@ -57,6 +57,11 @@ impl Error {
         Error(format!("no arm matches {}", brief(store, value)))
     }
 
+    /// The record of an update is none.
+    pub fn not_a_record<S: Store>(store: &S, base: &S::Value) -> Error {
+        Error::operands(store, "..", "a record", std::slice::from_ref(base))
+    }
+
     /// A `..rest` is no list.
     pub fn not_a_list<S: Store>(store: &S, rest: &S::Value) -> Error {
         Error::operands(store, "..", "a list", std::slice::from_ref(rest))
