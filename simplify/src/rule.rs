@@ -59,6 +59,7 @@ rules! {
     Condense "condense" Subset,
     Prove "prove" Full,
     LiftBranch "lift/branch" Success,
+    UnfoldData "unfold/data" Baseline,
 }
 
 impl Rule {

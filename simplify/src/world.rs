@@ -141,10 +141,10 @@ impl<'p> World<'p> {
     /// What is known of a value of `ty` after an assertion that must hold. Baseline learns nothing.
     pub fn passing(&self, ty: &Ty, contract: &Contract) -> Ty {
         match self.options.level != Level::Baseline
-            && self.is_flat(contract)
+            && !self.is_monitor(contract)
             && self.is_small(contract)
         {
-            true => self.logic.refine(ty, contract, true),
+            true => self.logic.asserted(ty, contract),
             false => ty.clone(),
         }
     }

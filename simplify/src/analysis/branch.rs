@@ -7,7 +7,7 @@ use super::solver::{Note, Solver, address};
 use super::value::Value;
 use crate::logic::scalar::{Floats, Ints};
 use crate::logic::{Field, Shape, Ty, mirror};
-use calculus::term::{Arm, Contract, Expr, ExprKind, Literal, Prim};
+use calculus::term::{Arm, Contract, Expr, ExprKind, Literal, Pattern, Prim};
 use calculus::value::Num;
 
 /// Whether an expression is a test, whose two outcomes can teach different things.
@@ -160,20 +160,48 @@ impl<'p> Solver<'p> {
         let Value { ty: mut left, flow } = self.eval(frame, subject)?;
         let flow = flow.of_parts();
         self.inspect(frame, &left);
-        let mut paths = Vec::new();
+        let (mut paths, mark) = (Vec::new(), frame.mark());
         for arm in arms {
+            let (pattern, guard) = arm.test();
             let mut matcher = Matcher::new(&self.domain, &flow);
-            let division = matcher.divide(&left, &arm.pattern);
+            let division = matcher.divide(&left, pattern);
             frame.bound.extend(matcher.bound);
             left = division.left;
-            if !division.taken.is_never() {
-                paths.push(self.on_path(frame, |solver, frame| {
-                    solver.learn(frame, subject, &division.taken)?;
-                    solver.eval(frame, &arm.body)
-                }));
+            if division.taken.is_never() {
+                continue;
+            }
+            let mut refused = None;
+            paths.push(self.on_path(frame, |solver, frame| {
+                solver.learn(frame, subject, &division.taken)?;
+                if let Some(guard) = guard {
+                    let [no, yes] = solver.test(frame, guard);
+                    refused = no;
+                    solver.apply(frame, &yes?)?;
+                }
+                solver.eval(frame, &arm.body)
+            }));
+            if let Some(lessons) = refused {
+                // If the pattern took all that was left, later arms know that its guard was false.
+                let fitted = self.on_path(frame, |solver, frame| {
+                    solver.apply(frame, &lessons)?;
+                    solver.matched(frame, pattern, &division.taken)
+                });
+                if left.is_never() && fitted.is_some() {
+                    self.apply(frame, &lessons);
+                }
+                left = fitted.into_iter().fold(left, |left, (ty, _)| self.logic.join(&left, &ty));
             }
         }
+        frame.undo(mark);
         self.rejoin(frame, paths)
+    }
+
+    /// The values of `ty`, which fit `pattern`, given what has been learnt of its variables.
+    fn matched(&mut self, frame: &Frame<'p>, pattern: &Pattern, ty: &Ty) -> Option<Ty> {
+        match pattern {
+            Pattern::Bind(var) => Some(self.logic.meet(ty, &self.variable(frame, *var)?.ty)),
+            _ => Some(ty.clone()),
+        }
     }
 
     /// Evaluates an expression for its truth. The frame is left as it was.

@@ -5,7 +5,6 @@ use super::value::{Flow, Slot, Source, Value};
 use super::widen::Widening;
 use crate::logic::{Case, Logic, Memo, Shape, Tag, Ty};
 use calculus::term::{Arg, Atom, Contract, CtorId, DefId, Program};
-use rustc_hash::FxHashSet;
 
 /// Values built without a loop are widened too, once their type nests this deep.
 const DEEPEST: usize = 12;
@@ -14,41 +13,22 @@ pub struct Domain<'a> {
     pub logic: &'a Logic,
     pub shallow: &'a Shallow,
     widening: Widening<'a>,
-    holds_functions: Memo<Ty, bool>,
+
     holds_invalid: Memo<(Ty, DefId), bool>,
     portable: Memo<Ty, Ty>,
 }
 
-/// Whether some case at any depth of `ty`, declared types unfolded, passes `test`.
-pub fn reaches(logic: &Logic, ty: &Ty, mut test: impl FnMut(&Case) -> bool) -> bool {
-    let (mut seen, mut todo) = (FxHashSet::default(), vec![ty.clone()]);
-    while let Some(ty) = todo.pop() {
-        for case in ty.cases() {
-            if test(case) {
-                return true;
-            }
-            let mut visit =
-                |part: &Ty| todo.extend(seen.insert(part.clone()).then(|| part.clone()));
-            match &case.shape {
-                Shape::Named(def, actuals) => visit(&logic.unfold(*def, actuals)),
-                shape => shape.for_each_part(visit),
-            }
-        }
-    }
-    false
-}
-
 impl<'a> Domain<'a> {
     pub fn new(program: &Program, logic: &'a Logic, shallow: &'a Shallow) -> Domain<'a> {
-        let (holds_functions, holds_invalid, portable) = Default::default();
+        let (holds_invalid, portable) = Default::default();
         let widening = Widening::new(program, logic);
-        Domain { logic, shallow, widening, holds_functions, holds_invalid, portable }
+        Domain { logic, shallow, widening, holds_invalid, portable }
     }
 
     /// A value of this type that holds no more of `flow` than the type has room for.
     pub fn value(&self, ty: Ty, flow: &Flow) -> Value {
         let fits = |source: &Source| match source {
-            Source::Closure(_) => self.holds_functions(&ty),
+            Source::Closure(_) => self.logic.holds_functions(&ty),
             Source::Invalid(def) | Source::Leaked(def) => self.holds_invalid(&ty, *def),
             Source::ForeignPart => self.has_parts(&ty),
             // Any value can be under a monitor, and calling it runs that monitor.
@@ -67,12 +47,6 @@ impl<'a> Domain<'a> {
         heads.depth() > 0 || heads.cases().iter().any(|case| case.shape == Shape::AnyData)
     }
 
-    fn holds_functions(&self, ty: &Ty) -> bool {
-        let test =
-            |case: &Case| matches!(case.shape, Shape::Any | Shape::AnyData | Shape::Function);
-        self.holds_functions.get(ty.clone(), || reaches(self.logic, ty, test))
-    }
-
     fn holds_invalid(&self, ty: &Ty, def: DefId) -> bool {
         let test = |case: &Case| match &case.shape {
             Shape::Any | Shape::AnyData => true,
@@ -82,7 +56,7 @@ impl<'a> Domain<'a> {
                 .any(|sealed| sealed.def == def && !self.meets(&case.clone().into(), &sealed.deep)),
             _ => false,
         };
-        self.holds_invalid.get((ty.clone(), def), || reaches(self.logic, ty, test))
+        self.holds_invalid.get((ty.clone(), def), || self.logic.reaches(ty, test))
     }
 
     fn meets(&self, ty: &Ty, flat: &Contract) -> bool {
@@ -146,6 +120,7 @@ impl<'a> Domain<'a> {
             Arg::Contract(contract) => contract.mentions(is_local),
             Arg::Value(Atom::Var(var)) => is_local(*var),
             Arg::Value(Atom::Literal(_)) => false,
+            Arg::Computed(_) => true,
         };
         let forget = |case: &Case| {
             let mut tags = case.tags.clone();

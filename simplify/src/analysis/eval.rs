@@ -59,6 +59,17 @@ impl<'p> Solver<'p> {
                     .map(|((key, _), value)| (key.clone(), value.ty.clone()));
                 self.domain.compound(Shape::Record(Fields::new(known, Ty::never())).into(), &values)
             }
+            ExprKind::Update(record, fields) => {
+                let parts = fields.iter().map(|(_, field)| field);
+                let values = self.eval_all(frame, [&**record].into_iter().chain(parts))?;
+                self.inspect(frame, &values[0].ty);
+                let record = self.logic.meet(&values[0].ty, &Ty::kinds(Shape::is_record));
+                let ty = fields.iter().zip(&values[1..]).fold(record, |ty, ((key, _), value)| {
+                    primitive::update(self.logic, &ty, key, &value.ty)
+                });
+                let built = self.domain.compound(ty, &values)?;
+                Some(Value { flow: built.flow.of_parts(), ..built })
+            }
             ExprKind::Field(record, key) => {
                 let record = self.eval(frame, record)?;
                 self.inspect(frame, &record.ty);

@@ -2,8 +2,8 @@
 
 use super::domain::Domain;
 use super::value::{Flow, Value};
-use crate::logic::{Case, Shape, Ty};
-use calculus::term::{CtorId, Pattern, Var};
+use crate::logic::{Case, Field, Fields, Shape, Ty};
+use calculus::term::{CtorId, Name, Pattern, Var};
 
 /// A pattern, or the part of a list pattern after some of its items.
 #[derive(Clone, Copy)]
@@ -14,13 +14,14 @@ enum Part<'p> {
 
 /// The outermost layer of a pattern that has parts.
 #[derive(Clone, Copy)]
-enum Layer {
+enum Layer<'p> {
     Nil,
     Cons,
     Data(CtorId, usize),
+    Record(&'p [(Name, Pattern)]),
 }
 
-impl Layer {
+impl Layer<'_> {
     /// The parts of those values of a shape that have this layer.
     fn open(self, shape: &Shape) -> Option<Vec<Ty>> {
         match (self, shape) {
@@ -30,12 +31,33 @@ impl Layer {
                 Some(fields.clone())
             }
             (Layer::Data(_, arity), Shape::AnyData) => Some(vec![Ty::any(); arity]),
+            (Layer::Record(keys), Shape::Record(fields)) => {
+                Some(keys.iter().map(|(key, _)| fields.get(key).ty).collect())
+            }
             _ => None,
         }
     }
 
-    fn close(self, parts: Vec<Ty>) -> Shape {
+    /// Whether some values of a shape lack this layer.
+    fn misses(self, shape: &Shape) -> bool {
+        match (self, shape) {
+            (Layer::Record(keys), Shape::Record(fields)) => {
+                keys.iter().any(|(key, _)| fields.get(key).optional)
+            }
+            _ => *shape == Shape::AnyData || self.open(shape).is_none(),
+        }
+    }
+
+    /// Those values of `shape` that have this layer, with these parts.
+    fn close(self, shape: &Shape, parts: Vec<Ty>) -> Shape {
         match self {
+            Layer::Record(keys) => {
+                let Shape::Record(fields) = shape else { return shape.clone() };
+                let with = |all: Fields, ((key, _), ty): (&(Name, _), Ty)| {
+                    all.with(key, Field { ty, optional: false })
+                };
+                Shape::Record(keys.iter().zip(parts).fold(fields.clone(), with))
+            }
             Layer::Nil => Shape::Nil,
             Layer::Cons => Shape::Cons(parts[0].clone(), parts[1].clone()),
             Layer::Data(ctor, _) => Shape::Data(ctor, parts),
@@ -81,6 +103,13 @@ impl<'a> Matcher<'a> {
                 let parts: Vec<_> = fields.iter().map(Part::Whole).collect();
                 self.layer(ty, Layer::Data(*ctor, parts.len()), &parts)
             }
+            Part::Whole(Pattern::Record(fields)) => {
+                let parts: Vec<_> = fields.iter().map(|(_, field)| Part::Whole(field)).collect();
+                self.layer(ty, Layer::Record(fields), &parts)
+            }
+            Part::Whole(Pattern::Guarded(pattern, _)) => {
+                Division { left: ty.clone(), ..self.divide(ty, pattern) }
+            }
             Part::Whole(Pattern::List(items, rest)) if items.is_empty() && rest.is_some() => {
                 let lists = logic.meet(ty, &Shape::List(Ty::any()).into());
                 Division {
@@ -110,11 +139,11 @@ impl<'a> Matcher<'a> {
             (0..).zip(parts).map(|(at, part)| self.part(&column(at), *part)).collect();
 
         let mut taken = Vec::new();
-        let stays =
-            |case: &&Case| case.shape == Shape::AnyData || layer.open(&case.shape).is_none();
+        let stays = |case: &&Case| layer.misses(&case.shape);
         let mut left: Vec<_> = heads.cases().iter().filter(stays).cloned().collect();
         for (case, fields) in &opened {
-            let with = |fields| Case { shape: layer.close(fields), tags: case.tags.clone() };
+            let with =
+                |fields| Case { shape: layer.close(&case.shape, fields), tags: case.tags.clone() };
             taken.push(with(
                 fields.iter().zip(&inner).map(|(ty, by)| logic.meet(ty, &by.taken)).collect(),
             ));
@@ -139,7 +168,7 @@ impl<'a> Matcher<'a> {
         let Layer::Data(ctor, _) = layer else { return Some(fields) };
         let valid =
             self.domain.shallow.listing(ctor).filter(|sealed| self.flow.is_valid(sealed.def));
-        let node = Ty::from(layer.close(fields.clone()));
+        let node = Ty::from(layer.close(&case.shape, fields.clone()));
         let node = valid.fold(node, |node, sealed| {
             logic.meet(&node, &logic.having_outcome(&sealed.deep, true))
         });

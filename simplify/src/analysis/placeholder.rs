@@ -13,7 +13,7 @@ pub fn placeholder(number: usize) -> Ty {
 pub fn placeholders(case: &Case) -> impl Iterator<Item = usize> + '_ {
     case.tags.iter().filter_map(|tag| match tag {
         Tag::Placeholder(number) => Some(*number),
-        Tag::Tested(..) => None,
+        Tag::Tested(..) | Tag::Input => None,
     })
 }
 
@@ -105,7 +105,8 @@ impl Filling<'_> {
     }
 
     fn case(&self, case: &Case) -> Ty {
-        let tags = case.tags.iter().filter(|tag| matches!(tag, Tag::Tested(..))).cloned().collect();
+        let tags =
+            case.tags.iter().filter(|tag| !matches!(tag, Tag::Placeholder(_))).cloned().collect();
         let plain = Ty::from(Case { shape: case.shape.map(|part| self.ty(part)), tags });
         placeholders(case).fold(plain, |ty, number| self.logic.meet(&ty, &self.given[number]))
     }

@@ -100,12 +100,13 @@ fn over_records(logic: &Logic, ty: &Ty, each: impl Fn(&Fields) -> Ty) -> Ty {
 }
 
 fn with(fields: &Fields, key: Name, field: Field) -> Ty {
-    let mut fields = fields.clone();
-    match fields.known.binary_search_by(|(known, _)| known.cmp(&key)) {
-        Ok(at) => fields.known[at].1 = field,
-        Err(at) => fields.known.insert(at, (key, field)),
-    }
-    Shape::Record(fields).into()
+    Shape::Record(fields.clone().with(&key, field)).into()
+}
+
+/// The type of `{..record, key: value}`.
+pub fn update(logic: &Logic, record: &Ty, key: &Name, value: &Ty) -> Ty {
+    let field = Field { ty: value.clone(), optional: false };
+    over_records(logic, record, |fields| with(fields, key.clone(), field.clone()))
 }
 
 fn key(ty: &Ty) -> Option<Name> {

@@ -3,7 +3,6 @@
 //! Numbers widen to the bounds that contracts mention, and data to the types that the program
 //! declares. A type that still grows loses more at each [`Stage`], and in the end everything.
 
-use super::domain::reaches;
 use super::placeholder::{generic, instance};
 use crate::logic::scalar::{Floats, Ints, Texts};
 use crate::logic::{Case, Logic, Memo, Shape, Ty};
@@ -53,7 +52,7 @@ impl Thresholds {
             }
             false
         };
-        types.into_iter().for_each(|ty| _ = reaches(logic, &ty, &mut note));
+        types.into_iter().for_each(|ty| _ = logic.reaches(&ty, &mut note));
         self.ints.sort();
         self.ints.dedup();
         self.floats.sort_by(f64::total_cmp);
@@ -221,7 +220,7 @@ impl Blur<'_> {
                 }
                 _ => false,
             };
-            if fields.iter().any(|field| reaches(self.logic, field, &mut is_own)) {
+            if fields.iter().any(|field| self.logic.reaches(field, &mut is_own)) {
                 candidates.extend(instance(self.logic, *def, &whole));
             }
         }

@@ -4,7 +4,7 @@ use crate::analysis::{Signature, instance, only_literal};
 use crate::logic::{Actual, Case, Fields, Logic, Shape, Tag, Ty};
 use calculus::term::*;
 use calculus::value::{is_plain_key, quote};
-use calculus::{FileId, print_contract};
+use calculus::{FileId, print_contract, print_expr};
 use rustc_hash::FxHashMap;
 
 /// How deep a description goes.
@@ -187,6 +187,7 @@ impl<'a> Describer<'a> {
         match actual {
             Actual::Ty(ty) => self.within(ty, depth),
             Actual::Exact(Arg::Contract(contract)) => self.contract(contract),
+            Actual::Exact(Arg::Computed(it)) => print_expr(self.program, it.expr(), usize::MAX),
             Actual::Exact(Arg::Value(Atom::Literal(literal))) => literal.to_string(),
             Actual::Exact(Arg::Value(Atom::Var(var))) => self.program.tables[*var].name.to_string(),
         }

@@ -81,6 +81,7 @@ impl Search<'_, '_> {
             ExprKind::Call(..)
             | ExprKind::Prim(..)
             | ExprKind::Field(..)
+            | ExprKind::Update(..)
             | ExprKind::List(_, Some(_)) => {
                 self.children(expr);
                 true

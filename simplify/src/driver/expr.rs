@@ -36,6 +36,10 @@ impl<'p> Driver<'p> {
         exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
+    fn fields(&mut self, fields: &'p [(Name, Expr)]) -> Vec<(Name, Expr)> {
+        fields.iter().map(|(key, field)| (key.clone(), self.expr(field))).collect()
+    }
+
     pub(super) fn value(&mut self, expr: &'p Expr) -> Value<'p> {
         self.value_for(expr, Reach::Anyone)
     }
@@ -96,6 +100,7 @@ impl<'p> Driver<'p> {
         value.decls.append(&mut draft.decls);
         self.note_failure(&checks);
         self.attach(value, checks);
+        self.build(value, span);
     }
 
     pub(super) fn note_failure(&mut self, checks: &[Assertion]) {
@@ -136,14 +141,15 @@ impl<'p> Driver<'p> {
             }
             ExprKind::And(a, b) => ExprKind::And(self.operand(a), self.apart(|d| d.operand(b)).0),
             ExprKind::Or(a, b) => ExprKind::Or(self.operand(a), self.apart(|d| d.operand(b)).0),
-            ExprKind::Field(record, key) => ExprKind::Field(self.operand(record), key.clone()),
+            ExprKind::Field(record, key) => return self.select(record, key, span),
+            ExprKind::Update(record, fields) => {
+                ExprKind::Update(Box::new(self.expr(record)), self.fields(fields))
+            }
             ExprKind::List(items, rest) => ExprKind::List(
                 self.exprs(items),
                 rest.as_ref().map(|rest| Box::new(self.expr(rest))),
             ),
-            ExprKind::Record(fields) => ExprKind::Record(
-                fields.iter().map(|(key, e)| (key.clone(), self.expr(e))).collect(),
-            ),
+            ExprKind::Record(fields) => ExprKind::Record(self.fields(fields)),
             ExprKind::Construct(ctor, args) => ExprKind::Construct(*ctor, self.exprs(args)),
             ExprKind::Is(value, contract) => {
                 ExprKind::Is(Box::new(self.expr(value)), contract.clone())
@@ -155,6 +161,10 @@ impl<'p> Driver<'p> {
 
     /// An expression whose monitors nothing can see.
     fn operand(&mut self, expr: &'p Expr) -> Box<Expr> {
+        Box::new(self.without_monitors(expr).close())
+    }
+
+    pub(super) fn without_monitors(&mut self, expr: &'p Expr) -> Value<'p> {
         let mut value = self.value(expr);
         if value.checks.iter().any(|check| !self.world.is_flat(&check.contract)) {
             let mut draft = Draft::new(self.world);
@@ -165,7 +175,7 @@ impl<'p> Driver<'p> {
             value.checks = draft.assertions(&mut self.out.tables, &steps);
             value.decls.append(&mut draft.decls);
         }
-        Box::new(value.close())
+        value
     }
 
     fn test(&mut self, operand: &'p Expr, contract: &Contract, site: SiteId) -> ExprKind {
@@ -223,17 +233,18 @@ impl<'p> Driver<'p> {
 
     fn matching(&mut self, subject: &'p Expr, arms: &'p [Arm], span: Span) -> Value<'p> {
         let subject = Box::new(self.expr(subject));
+        let mut guards = Vec::new();
         let branches = arms.iter().map(|arm| {
+            guards.push(arm.test().1.map(|guard| self.apart(|driver| driver.expr(guard)).0));
             let mut binders = Vec::new();
             arm.pattern.for_each_binder(&mut |var| binders.push(var));
             self.branch(&arm.body, binders)
         });
         let branches = branches.collect();
         self.join(branches, span, |bodies| {
-            let arms = arms
-                .iter()
-                .zip(bodies)
-                .map(|(arm, body)| Arm { pattern: arm.pattern.clone(), body });
+            let parts = arms.iter().zip(guards).zip(bodies);
+            let arms =
+                parts.map(|((arm, guard), body)| Arm::new(arm.test().0.clone(), guard, body));
             ExprKind::Match(subject, arms.collect())
         })
     }

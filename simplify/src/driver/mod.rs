@@ -5,6 +5,7 @@
 //! the two ends of a function to its declaration.
 
 mod call;
+mod data;
 mod decl;
 mod draft;
 mod entry;

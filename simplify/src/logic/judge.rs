@@ -3,9 +3,9 @@
 //! Types and contracts are both regular, so the answer is the least solution of finitely many
 //! equations, one for each pair of their parts. Least is right because values are finite.
 
-use super::predicate::Reading;
-use super::{Case, Logic, Shape, Ty};
-use calculus::term::{Contract, ContractKind, DefBody, Junction, Variant};
+use super::predicate::{About, Reading};
+use super::{Case, Fields, Logic, Shape, Ty};
+use calculus::term::{Contract, ContractKind, Data, DefBody, Field, Junction, Variant};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::BitOr;
 use std::rc::Rc;
@@ -57,12 +57,20 @@ impl BitOr for Verdict {
     }
 }
 
-/// A type, a contract, and whether `assume` declarations count.
-pub type Question = (Ty, Contract, bool);
+/// What a verdict takes for granted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Granted {
+    /// That the `assume` declarations are true.
+    assumptions: bool,
+    /// That the parts of `input` pass every test.
+    input: bool,
+}
+
+pub type Question = (Ty, Contract, Granted);
 
 struct Judge<'a> {
     logic: &'a Logic,
-    assuming: bool,
+    granted: Granted,
     found: FxHashMap<Question, Verdict>,
     visited: FxHashSet<Question>,
     /// The questions whose unfinished answer this round has used.
@@ -72,7 +80,7 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn ty(&mut self, ty: &Ty, flat: &Contract) -> Verdict {
-        let question = (ty.clone(), flat.clone(), self.assuming);
+        let question = (ty.clone(), flat.clone(), self.granted);
         if let Some(known) = self.logic.memo.verdicts.known(&question) {
             return known;
         }
@@ -82,7 +90,7 @@ impl Judge<'_> {
             return before;
         }
         let logic = self.logic;
-        let ty = if self.assuming { logic.with_assumptions(ty) } else { ty.clone() };
+        let ty = if self.granted.assumptions { logic.with_assumptions(ty) } else { ty.clone() };
         let work = || ty.cases().iter().fold(before, |all, case| all | self.case(case, flat));
         let mut verdict = logic.budget.spend(1, work).unwrap_or(Verdict::UNKNOWN);
         verdict.noisy = verdict.noisy && !self.logic.is_quiet(flat);
@@ -93,6 +101,9 @@ impl Judge<'_> {
 
     fn case(&mut self, case: &Case, flat: &Contract) -> Verdict {
         let logic = self.logic;
+        if self.granted.input && case.is_input() {
+            return Verdict::sure(true);
+        }
         if !case.tags.is_empty()
             && let Some(outcome) = case.outcome(&logic.canonical(flat))
         {
@@ -104,7 +115,17 @@ impl Judge<'_> {
                 self.by_sets(&ty, |outcome| logic.having_outcome(flat, outcome))
             }
             (ContractKind::Flat(..), _) => match logic.read(flat) {
-                Some(Reading { of_values: Some(values), .. }) => {
+                Some(Reading { about: About::Comparable, .. }) => {
+                    Verdict { can_fail: logic.holds_functions(&ty), ..Verdict::sure(true) }
+                }
+                Some(Reading { about: About::Length(lengths), .. }) => {
+                    let (kind, other) = (lengths.kind(true), lengths.kind(false));
+                    let can_fail = !logic.meet(&ty, &other).is_never();
+                    let length = logic.lengths(&logic.meet(&ty, &kind));
+                    self.by_sets(&length, |outcome| lengths.with(outcome).clone())
+                        | Verdict { can_fail, ..Verdict::default() }
+                }
+                Some(Reading { about: About::Values(values), .. }) => {
                     let can_fail =
                         logic.heads(&ty).cases().iter().any(|case| !case.shape.is_record());
                     self.ty(&logic.values(&ty), &values)
@@ -149,8 +170,49 @@ impl Judge<'_> {
                     so_far.then(false, || self.ty(&field.ty, contract) | missing)
                 })
             }
-            (ContractKind::List(_) | ContractKind::Record(_), _) => Verdict::sure(false),
+            (ContractKind::Fields(wanted, rest), Shape::Record(fields)) => {
+                self.record(fields, wanted, rest.as_ref())
+            }
+            (ContractKind::Items(items, _), Shape::Nil) => Verdict::sure(items.is_empty()),
+            (ContractKind::Items(items, rest), Shape::Cons(head, tail)) if !items.is_empty() => {
+                let later = Contract::list(items[1..].to_vec(), rest.clone(), flat.span());
+                self.ty(head, &items[0]).then(false, || self.ty(tail, &later))
+            }
+            (ContractKind::Outline(_), shape) => match logic.tables.data(flat) {
+                Some(Data::Variants(variants)) => self.data(shape, &variants),
+                _ => Verdict::UNKNOWN,
+            },
+            (
+                ContractKind::List(_)
+                | ContractKind::Items(..)
+                | ContractKind::Record(_)
+                | ContractKind::Fields(..),
+                _,
+            ) => Verdict::sure(false),
         }
+    }
+
+    fn record(&mut self, fields: &Fields, wanted: &[Field], rest: Option<&Contract>) -> Verdict {
+        let missing = |may_be: bool, outcome| {
+            if may_be { Verdict::sure(outcome) } else { Verdict::default() }
+        };
+        let listed = wanted.iter().fold(Verdict::sure(true), |so_far, it| {
+            let field = fields.get(&it.key);
+            so_far.then(false, || {
+                self.ty(&field.ty, &it.contract) | missing(field.optional, it.optional)
+            })
+        });
+        let Some(rest) = rest else { return listed };
+        let others = fields.known.iter().filter(|(key, _)| wanted.iter().all(|it| it.key != *key));
+        let others =
+            others.map(|(_, field)| (&field.ty, field.optional)).chain([(&fields.rest, true)]);
+        // The order of the other fields is not known, so any of them may be tested.
+        listed.then(false, || {
+            others.fold(Verdict::sure(true), |so_far, (ty, optional)| {
+                let one = self.ty(ty, rest) | missing(optional, true);
+                Verdict { can_pass: so_far.can_pass && one.can_pass, ..so_far | one }
+            })
+        })
     }
 
     fn by_sets(&self, ty: &Ty, having: impl Fn(bool) -> Ty) -> Verdict {
@@ -183,12 +245,19 @@ impl Judge<'_> {
 impl Logic {
     /// What `is` can do with a flat contract on a value of this type.
     pub fn judge(&self, ty: &Ty, flat: &Contract) -> Verdict {
-        self.solve(ty, flat, !self.assumptions.is_empty())
+        self.solve(ty, flat, Granted { assumptions: !self.assumptions.is_empty(), input: false })
     }
 
-    fn solve(&self, ty: &Ty, flat: &Contract, assuming: bool) -> Verdict {
+    /// Whether only a part of `input` can make a value of this type fail a flat contract.
+    pub fn fails_only_input(&self, ty: &Ty, flat: &Contract) -> bool {
+        !self
+            .solve(ty, flat, Granted { assumptions: !self.assumptions.is_empty(), input: true })
+            .can_fail
+    }
+
+    fn solve(&self, ty: &Ty, flat: &Contract, granted: Granted) -> Verdict {
         let (found, visited, borrowed) = Default::default();
-        let mut judge = Judge { logic: self, assuming, found, visited, borrowed, stale: false };
+        let mut judge = Judge { logic: self, granted, found, visited, borrowed, stale: false };
         loop {
             let verdict = judge.ty(ty, flat);
             if !std::mem::take(&mut judge.stale) {
@@ -220,7 +289,7 @@ impl Logic {
                     && self.read(&tested).is_none()
                 {
                     true => known.cases().iter().all(|case| case.outcome(&tested) == Some(true)),
-                    false => !self.solve(&known, premise, false).can_fail,
+                    false => !self.solve(&known, premise, Granted::default()).can_fail,
                 }
             };
             let met = || unused.extract_if(.., is_met).collect::<Vec<_>>();

@@ -1,6 +1,6 @@
 //! Inclusion, intersection and union of types.
 
-use super::{Actual, Case, Field, Fields, Logic, Shape, Ty};
+use super::{Actual, Case, Field, Fields, Logic, Shape, Tag, Ty};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::mem::{Discriminant, discriminant};
 
@@ -125,6 +125,7 @@ impl Logic {
                         Ty::of(
                             kinds.filter(|kind| !matches!(kind, Shape::Function | Shape::AnyData)),
                         )
+                        .tagged(&[Tag::Input])
                     }
                     Shape::List(item) => {
                         Ty::of([Shape::Nil, Shape::Cons(item.clone(), case.shape.clone().into())])
@@ -170,6 +171,7 @@ impl Logic {
     fn meet_shapes(&self, a: &Shape, b: &Shape, unfold: bool) -> Ty {
         use Shape::*;
         let meet = |a: &Ty, b: &Ty| self.meet_unfolding(a, b, unfold);
+        let of_input = |shape| Ty::from(shape).tagged(&[Tag::Input]);
         let one = match (a, b) {
             (Any, other) | (other, Any) => other.clone(),
             (AnyData, data @ Data(..)) | (data @ Data(..), AnyData) => data.clone(),
@@ -177,7 +179,9 @@ impl Logic {
             (Float(a), Float(b)) => return Ty::numbers(None, a.meet(*b)),
             (Text(a), Text(b)) => Text(a.meet(b)),
             (List(a), List(b)) => List(meet(a, b)),
-            (Json, List(item)) | (List(item), Json) => List(meet(&Json.into(), item)),
+            (Json, List(item)) | (List(item), Json) => {
+                return of_input(List(meet(&Json.into(), item)));
+            }
             (Cons(a, rest), Cons(b, bs)) => Cons(meet(a, b), meet(rest, bs)),
             (Record(a), Record(b)) => {
                 let both = |(key, a, b): (_, Field, Field)| {
@@ -196,8 +200,9 @@ impl Logic {
                 let tys = a.iter().zip(b).filter_map(|(a, b)| a.ty().zip(b.ty()));
                 Named(*c, tys.map(|(a, b)| Actual::Ty(meet(a, b))).collect())
             }
-            (Named(..), Json) => a.clone(),
-            (Json, Named(..)) => b.clone(),
+            (named @ Named(..), Json) | (Json, named @ Named(..)) => {
+                return of_input(named.clone());
+            }
             _ if a.is_folded() || b.is_folded() => return self.meet_folded(a, b, unfold),
             _ => return Ty::never(),
         };
@@ -345,6 +350,32 @@ impl Logic {
             record.shape.for_each_part(|field| item = self.join(&item, field));
             Shape::List(item).into()
         }))
+    }
+
+    /// Whether some case at any depth of `ty`, declared types unfolded, passes `test`.
+    pub fn reaches(&self, ty: &Ty, mut test: impl FnMut(&Case) -> bool) -> bool {
+        let (mut seen, mut todo) = (FxHashSet::default(), vec![ty.clone()]);
+        while let Some(ty) = todo.pop() {
+            for case in ty.cases() {
+                if test(case) {
+                    return true;
+                }
+                let mut visit =
+                    |part: &Ty| todo.extend(seen.insert(part.clone()).then(|| part.clone()));
+                match &case.shape {
+                    Shape::Named(def, actuals) => visit(&self.unfold(*def, actuals)),
+                    shape => shape.for_each_part(visit),
+                }
+            }
+        }
+        false
+    }
+
+    /// Whether a value of this type can be a function, or have one inside.
+    pub fn holds_functions(&self, ty: &Ty) -> bool {
+        let test =
+            |case: &Case| matches!(case.shape, Shape::Any | Shape::AnyData | Shape::Function);
+        self.memo.holds_functions.get(ty.clone(), || self.reaches(ty, test))
     }
 
     /// The items of those values of `ty` that are lists.

@@ -119,6 +119,24 @@ impl Logic {
                 let known = fields.iter().map(|(key, field)| (key.clone(), part(field)));
                 Shape::Record(Fields::new(known, Ty::any())).into()
             }
+            ContractKind::Fields(fields, rest) => {
+                let others = Fields::new([], rest.as_ref().map_or_else(Ty::any, part));
+                let listed = fields.iter().fold(others, |all, it| {
+                    all.with(&it.key, Field { ty: part(&it.contract), optional: it.optional })
+                });
+                Shape::Record(listed).into()
+            }
+            ContractKind::Items(items, rest) => {
+                let end = rest.as_ref().map_or(Shape::Nil, |item| Shape::List(part(item)));
+                items
+                    .iter()
+                    .rev()
+                    .fold(end.into(), |tail, item| Shape::Cons(part(item), tail).into())
+            }
+            ContractKind::Outline(_) => match self.tables.data(flat) {
+                Some(Data::Variants(variants)) => self.variants(&variants, given),
+                _ => Ty::any(),
+            },
             ContractKind::Named(def, args) => {
                 let actual = |arg: &Arg| match arg {
                     Arg::Contract(arg) if self.variance(*def).monotone => Actual::Ty(part(arg)),
@@ -138,7 +156,9 @@ impl Logic {
             ContractKind::Arrow(_) => Ty::any(),
             ContractKind::Junction(Junction::And, a, b) => self.meet(&part(a), &part(b)),
             // That the left side has run is worth knowing if it might not have ended.
-            ContractKind::Junction(_, a, b) if !self.is_quiet(a) && !has_param(a) => {
+            ContractKind::Junction(_, a, b)
+                if !self.is_quiet(a) && !has_param(a) && self.tables.is_flat(flat) =>
+            {
                 self.join(&part(a), &self.meet(&self.having_outcome(a, false), &part(b)))
             }
             ContractKind::Junction(_, a, b) => self.join(&part(a), &part(b)),
@@ -167,6 +187,12 @@ impl Logic {
                 };
                 beside(&[noted(records), Ty::kinds(|kind| !kind.is_record())])
             }
+            ContractKind::Items(items, None) if items.is_empty() => {
+                Ty::kinds(|kind| *kind != Shape::Nil)
+            }
+            ContractKind::Items(..) | ContractKind::Fields(..) | ContractKind::Outline(_) => {
+                noted(Ty::any())
+            }
             ContractKind::Named(def, args) => match self.tables.unfold(*def, args) {
                 DefBody::Alias(body) => {
                     self.memo.meanings.set((flat.clone(), false), Ty::any());
@@ -186,8 +212,12 @@ impl Logic {
     /// Whether a union has so many record shapes that the ways to fail them, which multiply, are
     /// not worth telling apart.
     pub(super) fn has_many_shapes(&self, flat: &Contract) -> bool {
-        let is_record =
-            |c: &&Contract| matches!(self.tables.unalias(c).kind(), ContractKind::Record(_));
+        let is_record = |c: &&Contract| {
+            matches!(
+                self.tables.unalias(c).kind(),
+                ContractKind::Record(_) | ContractKind::Fields(..)
+            )
+        };
         let ContractKind::Junction(junction @ (Junction::Or | Junction::OrElse), ..) = flat.kind()
         else {
             return false;
@@ -208,7 +238,8 @@ impl Logic {
 
     /// The record of an outcome, unless a second test could make a difference.
     pub(super) fn tag(&self, flat: &Contract, outcome: bool) -> Option<Tag> {
-        self.is_repeatable(flat).then(|| Tag::Tested(self.canonical(flat), outcome))
+        (self.tables.is_flat(flat) && self.is_repeatable(flat))
+            .then(|| Tag::Tested(self.canonical(flat), outcome))
     }
 
     /// The right side of a declaration. A `contract` that mentions itself stays folded there.
@@ -244,10 +275,14 @@ impl Logic {
         }
         match self.tables.unfold(def, &args) {
             DefBody::Alias(body) => self.passing(&body, &given),
-            DefBody::Variants { variants, .. } => Ty::of(variants.iter().map(|(ctor, fields)| {
-                Shape::Data(*ctor, fields.iter().map(|c| self.passing(c, &given)).collect())
-            })),
+            DefBody::Variants { variants, .. } => self.variants(&variants, &given),
         }
+    }
+
+    fn variants(&self, variants: &[Variant], given: Given) -> Ty {
+        Ty::of(variants.iter().map(|(ctor, fields)| {
+            Shape::Data(*ctor, fields.iter().map(|c| self.passing(c, given)).collect())
+        }))
     }
 
     /// How a declaration depends on its parameters.
@@ -271,9 +306,9 @@ impl Logic {
                         continue;
                     }
                     match contract.kind() {
-                        ContractKind::Flat(..) | ContractKind::Arrow(_) => {
-                            variance.monotone = false
-                        }
+                        ContractKind::Flat(..)
+                        | ContractKind::Arrow(_)
+                        | ContractKind::Outline(_) => variance.monotone = false,
                         ContractKind::Junction(..) => variance.distributes = false,
                         ContractKind::Named(def, _) if !seen.contains(def) => seen.push(*def),
                         _ => {}

@@ -6,6 +6,7 @@
 mod budget;
 mod judge;
 mod lattice;
+mod length;
 mod meaning;
 mod memo;
 mod predicate;
@@ -53,6 +54,8 @@ struct Memos {
     joins: Memo<(Ty, Ty), Ty>,
     heads: Memo<Ty, Ty>,
     items: Memo<Ty, Ty>,
+    lengths: Memo<Ty, Ty>,
+    holds_functions: Memo<Ty, bool>,
     assumed: Memo<Ty, Ty>,
     equals: Memo<(Literal, bool), Ty>,
     truthy: Memo<bool, Ty>,
@@ -225,6 +228,14 @@ impl Logic {
             };
             self.meet(left, &self.having_outcome(flat, outcome))
         })
+    }
+
+    /// What is known of a value of `ty` once any contract that must hold has been asserted on it.
+    pub fn asserted(&self, ty: &Ty, contract: &Contract) -> Ty {
+        match self.tables.is_flat(contract) {
+            true => self.refine(ty, contract, true),
+            false => self.meet(ty, &self.having_outcome(contract, true)),
+        }
     }
 
     /// The outcome of asserting `flat` on any value of `ty`, if the check does nothing else.

@@ -3,6 +3,7 @@
 //! A predicate is simple if it only compares its parameter, the fields of that and their parity
 //! with constants, tests them with `is`, and combines such tests. It then ends and blames no one.
 
+use super::length::Lengths;
 use super::scalar::Ints;
 use super::{Field, Fields, Logic, Shape, Ty};
 use calculus::term::*;
@@ -13,8 +14,20 @@ use calculus::value::Num;
 pub struct Reading {
     passes: Ty,
     fails: Ty,
-    /// The contract that the list of a record's values must meet, if that is all there is to it.
-    pub of_values: Option<Contract>,
+    pub about: About,
+}
+
+/// What a predicate asks that no type can hold exactly.
+#[derive(Clone, Debug)]
+pub enum About {
+    /// Nothing.
+    Value,
+    /// That the list of a record's values meets this contract.
+    Values(Contract),
+    /// That a list or a string has one of some lengths.
+    Length(Lengths),
+    /// That the value equals itself, and so holds no function.
+    Comparable,
 }
 
 impl Reading {
@@ -44,6 +57,8 @@ impl Split {
 struct Reader<'a> {
     logic: &'a Logic,
     param: Var,
+    /// The primitive through which the parameter is seen, if it is not seen as it is.
+    measure: Option<Prim>,
 }
 
 /// The comparison that holds of `b` and `a` when `prim` holds of `a` and `b`.
@@ -84,7 +99,30 @@ impl Reader<'_> {
         (args[0].atom() == Some(Atom::Var(self.param)) && self.is_plain(flat)).then(|| {
             let rest = self.logic.items(&self.logic.having_outcome(flat, true));
             let passes = Shape::Record(Fields { known: Vec::new(), rest }).into();
-            Reading { passes, fails: Ty::any(), of_values: Some(flat.clone()) }
+            Reading { passes, fails: Ty::any(), about: About::Values(flat.clone()) }
+        })
+    }
+
+    /// `x == x`.
+    fn comparable(&self, test: &Expr) -> Option<Reading> {
+        let ExprKind::Prim(Prim::Eq, args) = &test.kind else { return None };
+        let is_param = |arg: &Expr| arg.atom() == Some(Atom::Var(self.param));
+        args.iter().all(is_param).then(|| Reading {
+            passes: Ty::any(),
+            fails: Ty::any(),
+            about: About::Comparable,
+        })
+    }
+
+    /// A test of nothing but a length. It starts by taking that, so any other value fails.
+    fn length(&self, test: &Expr, measure: Prim) -> Option<Reading> {
+        starts_with(test, measure).then_some(())?;
+        let Split { yes, no, error } = Reader { measure: Some(measure), ..*self }.test(test)?;
+        let lengths = Lengths::new(measure, yes, self.logic.join(&no, &error));
+        Some(Reading {
+            passes: lengths.values(self.logic),
+            fails: Ty::any(),
+            about: About::Length(lengths),
         })
     }
 
@@ -136,7 +174,10 @@ impl Reader<'_> {
     fn about(&self, subject: &Expr, split: Split) -> Option<Split> {
         let logic = self.logic;
         match &subject.kind {
-            ExprKind::Var(var) if *var == self.param => Some(split),
+            ExprKind::Var(var) if *var == self.param => self.measure.is_none().then_some(split),
+            ExprKind::Prim(prim, args) if Some(*prim) == self.measure => {
+                (args[0].atom() == Some(Atom::Var(self.param))).then_some(split)
+            }
             ExprKind::Field(record, key) => {
                 let under = |ty, optional| Ty::having(key, Field { ty, optional });
                 let error = logic.join(&under(split.error, true), &Ty::kinds(|k| !k.is_record()));
@@ -170,11 +211,22 @@ impl Reader<'_> {
     }
 }
 
+/// Whether the first comparison that a test makes has `measure` on one side.
+fn starts_with(test: &Expr, measure: Prim) -> bool {
+    match &test.kind {
+        ExprKind::And(first, _) | ExprKind::Or(first, _) => starts_with(first, measure),
+        ExprKind::Prim(prim, args) => {
+            *prim == measure || args.iter().any(|arg| starts_with(arg, measure))
+        }
+        _ => false,
+    }
+}
+
 fn constant(truth: bool) -> Split {
     Split::total(|outcome| if outcome == truth { Ty::any() } else { Ty::never() })
 }
 
-/// The value of a literal, which may be negated.
+/// The value of a literal, which may be negated, or of sums and products of integers.
 pub fn constant_of(expr: &Expr) -> Option<Literal> {
     match &expr.kind {
         ExprKind::Literal(literal) => Some(literal.clone()),
@@ -183,6 +235,18 @@ pub fn constant_of(expr: &Expr) -> Option<Literal> {
             Literal::Number(Num::Float(x)) => Some(Literal::Number(Num::Float(-x))),
             _ => None,
         },
+        ExprKind::Prim(prim @ (Prim::Add | Prim::Sub | Prim::Mul), args) => {
+            let int = |arg| match constant_of(arg)? {
+                Literal::Number(Num::Int(n)) => Some(n),
+                _ => None,
+            };
+            let operation = match prim {
+                Prim::Add => i64::checked_add,
+                Prim::Sub => i64::checked_sub,
+                _ => i64::checked_mul,
+            };
+            Some(Literal::Number(Num::Int(operation(int(&args[0])?, int(&args[1])?)?)))
+        }
         _ => None,
     }
 }
@@ -198,11 +262,19 @@ impl Logic {
                 _ => return None,
             };
             let [param] = lambda.params[..] else { return None };
-            let reader = Reader { logic: self, param };
-            reader.dictionary(&lambda.body).or_else(|| {
-                let Split { yes, no, error } = reader.test(&lambda.body)?;
-                Some(Reading { passes: yes, fails: self.join(&no, &error), of_values: None })
-            })
+            let (reader, test) = (Reader { logic: self, param, measure: None }, &lambda.body);
+            let of_value = || {
+                let Split { yes, no, error } = reader.test(test)?;
+                Some(Reading { passes: yes, fails: self.join(&no, &error), about: About::Value })
+            };
+            let of_length = || {
+                [Prim::Count, Prim::Length].into_iter().find_map(|prim| reader.length(test, prim))
+            };
+            reader
+                .dictionary(test)
+                .or_else(|| reader.comparable(test))
+                .or_else(of_value)
+                .or_else(of_length)
         };
         self.memo.readings.get_or(flat.clone(), || None, read)
     }

@@ -3,7 +3,7 @@
 use super::run::regroup;
 use super::{Logic, Shape, Ty};
 use calculus::FileId;
-use calculus::term::{Builtin, Contract, ContractKind, DefBody, Junction, Name};
+use calculus::term::{Builtin, Contract, ContractKind, Data, DefBody, Field, Junction};
 
 /// How the operands of `&` and `|` are evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,9 +47,25 @@ impl Logic {
                 let item = self.shrink(&self.items(ty), item, Order::Lazy)?;
                 Some(ContractKind::List(item).at(flat.span()))
             }
-            ContractKind::Record(fields) => {
-                let left = self.shrink_fields(ty, fields);
-                (left != *fields).then(|| ContractKind::Record(left).at(flat.span()))
+            ContractKind::Record(_) | ContractKind::Fields(..) => {
+                let Data::Record(fields, rest) = self.tables.data(flat)? else { return None };
+                let others = || {
+                    let anything = |it: &Field| Field {
+                        optional: true,
+                        ..it.with(Contract::builtin(Builtin::Any, flat.span()))
+                    };
+                    Contract::record(
+                        fields.iter().map(anything).collect(),
+                        rest.clone(),
+                        flat.span(),
+                    )
+                };
+                let records = self.meet(ty, &Ty::kinds(Shape::is_record));
+                let rest = rest
+                    .clone()
+                    .filter(|_| self.judge(&records, &others()).decided() != Some(true));
+                let left = self.shrink_fields(ty, &fields, rest.is_some());
+                Some(Contract::record(left, rest, flat.span())).filter(|left| left != flat)
             }
             ContractKind::Named(def, args) => {
                 let DefBody::Alias(body) = self.tables.unfold(*def, args) else { return None };
@@ -105,9 +121,10 @@ impl Logic {
         })
     }
 
-    fn shrink_fields(&self, ty: &Ty, wanted: &[(Name, Contract)]) -> Vec<(Name, Contract)> {
+    /// A field that is left out of a shape which `has_rest` would count among the others.
+    fn shrink_fields(&self, ty: &Ty, wanted: &[Field], has_rest: bool) -> Vec<Field> {
         let heads = self.heads(ty);
-        let shrink = |(key, contract): &(Name, Contract)| {
+        let shrink = |it @ Field { key, contract, .. }: &Field| {
             let (mut values, mut optional) = (Ty::never(), false);
             for case in heads.cases() {
                 if let Shape::Record(fields) = &case.shape {
@@ -117,7 +134,7 @@ impl Logic {
                 }
             }
             let left = self.shrink(&values, contract, Order::Lazy).unwrap_or(contract.clone());
-            (optional || !left.is(Builtin::Any)).then(|| (key.clone(), left))
+            (has_rest || optional && !it.optional || !left.is(Builtin::Any)).then(|| it.with(left))
         };
         wanted.iter().filter_map(shrink).collect()
     }

@@ -97,11 +97,19 @@ impl Proof<'_> {
         let all = if truth == Truth::Subject { Junction::And } else { Junction::Or };
         let operands = |contract: &Contract| match contract.kind() {
             ContractKind::Junction(junction, a, b) if !tables.is_flat(contract) => {
-                Some((*junction == all, [a.clone(), b.clone()]))
+                // Both parties answer for every operand of a deep `&`.
+                let is_deep_and = *junction == Junction::And && tables.is_deep(contract);
+                Some((*junction == all || is_deep_and, [a.clone(), b.clone()]))
             }
             _ => None,
         };
         let (c, d) = (tables.normal(c), tables.normal(d));
+        // A flat operand that fails keeps the others off the value, and so excuses their context.
+        let may_stop =
+            matches!(c.kind(), ContractKind::Junction(Junction::And, ..)) && tables.is_deep(&c);
+        if may_stop && truth == Truth::Context {
+            return c == d;
+        }
         match (operands(&c), operands(&d)) {
             (_, Some((true, ds))) => ds.iter().all(|d| self.follows(truth, &c, d)),
             (Some((false, cs)), _) => cs.iter().all(|c| self.follows(truth, c, &d)),
@@ -113,31 +121,48 @@ impl Proof<'_> {
         }
     }
 
-    /// For contracts that are flat or function contracts, and not both flat.
+    /// For contracts that are no junctions, and not both flat.
     fn leaves(&mut self, truth: Truth, c: Contract, d: Contract) -> bool {
-        let any = Contract::builtin(Builtin::Any, d.span());
-        let ContractKind::Arrow(weak) = d.kind() else { return self.follows(truth, &any, &d) };
+        let (tables, any) = (&self.logic.tables, Contract::builtin(Builtin::Any, d.span()));
+        if tables.is_flat(&d) {
+            return self.follows(truth, &tables.outline(&c), &d);
+        }
         let goal = (truth, c.clone(), d.clone());
         if self.open.contains(&goal) {
             return true;
         }
         self.open.push(goal);
-        let holds = match c.kind() {
-            ContractKind::Arrow(strong) if strong.domain.len() == weak.domain.len() => {
+        let holds = match (c.kind(), d.kind()) {
+            (ContractKind::Arrow(strong), ContractKind::Arrow(weak))
+                if strong.domain.len() == weak.domain.len() =>
+            {
                 let first = FIRST_NAME + self.budget * (1 << 8);
                 strong.domain.len() < 1 << 8
                     && self.arrows(truth, &renamed(strong, first), &renamed(weak, first))
             }
             // A context can always fail a function contract, by the number of its arguments.
-            _ if truth == Truth::Context => false,
-            _ => {
-                self.logic.disjoint(&any, &c)
+            (_, ContractKind::Arrow(_)) if truth == Truth::Context => false,
+            (_, ContractKind::Arrow(weak)) => {
+                self.logic.disjoint(&any, &tables.outline(&c))
                     || weak.domains().all(|domain| self.follows(Truth::Context, &any, domain))
                         && self.follows(Truth::Subject, &any, &weak.range)
             }
+            _ => self.data(truth, &c, &d),
         };
         self.open.pop();
         holds
+    }
+
+    /// Parts are asserted only where the outline holds, so for the context that relation is reversed.
+    fn data(&mut self, truth: Truth, c: &Contract, d: &Contract) -> bool {
+        let (strong, weak) = (self.logic.tables.outline(c), self.logic.tables.outline(d));
+        let (premise, conclusion) =
+            if truth == Truth::Subject { (strong, weak) } else { (weak, strong) };
+        self.logic.implies(&premise, &conclusion)
+            && self
+                .logic
+                .facing_parts(c, d)
+                .is_some_and(|pairs| pairs.iter().all(|(c, d)| self.follows(truth, c, d)))
     }
 
     fn arrows(&mut self, truth: Truth, c: &Arrow, d: &Arrow) -> bool {
@@ -172,6 +197,41 @@ fn renamed(arrow: &Arrow, first: usize) -> Arrow {
 }
 
 impl Logic {
+    /// Each part of the data contract `d` that is not flat, after each part of `c` that can be
+    /// asserted on the same value. None unless both are data contracts of one kind.
+    pub fn facing_parts(&self, c: &Contract, d: &Contract) -> Option<Vec<(Contract, Contract)>> {
+        let any = Contract::builtin(Builtin::Any, d.span());
+        let mut pairs = Vec::new();
+        match (self.tables.data(c)?, self.tables.data(d)?) {
+            (Data::Record(cs, c_rest), Data::Record(ds, d_rest)) => {
+                let (c_rest, d_rest) = (c_rest.unwrap_or(any.clone()), d_rest.unwrap_or(any));
+                let under = |fields: &[Field], rest: &Contract, key: &Name| {
+                    fields.iter().find(|it| it.key == *key).map_or(rest, |it| &it.contract).clone()
+                };
+                let keys = cs.iter().chain(&ds).map(|it| &it.key);
+                pairs.extend(keys.map(|key| (under(&cs, &c_rest, key), under(&ds, &d_rest, key))));
+                pairs.push((c_rest, d_rest));
+            }
+            (Data::List(cs, c_rest), Data::List(ds, d_rest)) => {
+                let places = 0..=cs.len().max(ds.len());
+                let facing = places.filter_map(|at| {
+                    cs.get(at).or(c_rest.as_ref()).zip(ds.get(at).or(d_rest.as_ref()))
+                });
+                pairs.extend(facing.map(|(c, d)| (c.clone(), d.clone())));
+            }
+            (Data::Variants(cs), Data::Variants(ds)) => {
+                for (ctor, fields) in ds {
+                    for (_, given) in cs.iter().filter(|(other, _)| *other == ctor) {
+                        pairs.extend(given.iter().cloned().zip(fields.iter().cloned()));
+                    }
+                }
+            }
+            _ => return None,
+        }
+        pairs.retain(|(_, part)| !self.tables.is_flat(part));
+        Some(pairs)
+    }
+
     /// Whether `c` is a subcontract of `d`, and no predicate of `d` can tell that it was left out.
     pub fn subcontract(&self, relation: Relation, c: &Contract, d: &Contract) -> bool {
         let follows = |truth, c, d| {

@@ -40,13 +40,15 @@ pub enum Tag {
     Tested(Contract, bool),
     /// The value is one of those that a parametric summary knows by this number.
     Placeholder(usize),
+    /// The value is a part of `input`.
+    Input,
 }
 
 /// The form of a value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     Any,
-    /// Whatever `input` can be.
+    /// Any part of `input`.
     Json,
     Null,
     Bool(bool),
@@ -122,7 +124,8 @@ impl Ty {
     fn build(cases: Vec<Case>) -> Ty {
         let (mut depth, mut width, mut annotated) = (0, cases.len(), false);
         for case in &cases {
-            annotated |= !case.tags.is_empty() || case.shape.exact_args().next().is_some();
+            annotated |= case.tags.iter().any(|tag| *tag != Tag::Input)
+                || case.shape.exact_args().next().is_some();
             case.shape.for_each_part(|part| {
                 depth = depth.max(part.depth() + 1);
                 width += 1;
@@ -221,7 +224,7 @@ impl Ty {
         self.0.width
     }
 
-    /// Whether there is a tag or an exact argument anywhere in it.
+    /// Whether there is a predicate, a placeholder or an exact argument anywhere in it.
     pub fn is_annotated(&self) -> bool {
         self.0.annotated
     }
@@ -254,6 +257,11 @@ impl Case {
             }
         }
         Some(self)
+    }
+
+    /// Whether its values are sure to be parts of `input`.
+    pub fn is_input(&self) -> bool {
+        self.shape == Shape::Json || self.tags.contains(&Tag::Input)
     }
 
     /// The outcome that a tag records for `contract`.
@@ -393,6 +401,15 @@ impl Fields {
             Ok(at) => self.known[at].1.clone(),
             Err(_) => Field { ty: self.rest.clone(), optional: true },
         }
+    }
+
+    /// The same with `field` under `key`.
+    pub fn with(mut self, key: &Name, field: Field) -> Fields {
+        match self.known.binary_search_by(|(known, _)| known.cmp(key)) {
+            Ok(at) => self.known[at].1 = field,
+            Err(at) => self.known.insert(at, (key.clone(), field)),
+        }
+        self
     }
 
     /// Each key that either knows, with what both have under it.

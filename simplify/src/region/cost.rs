@@ -73,6 +73,8 @@ impl Measures {
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Cost {
     checks: u64,
+    /// What deep contracts rebuild.
+    copies: u64,
     /// Blame variables, calls through monitors, and checks that callers cannot see.
     machinery: u64,
     /// Pairs of a monitor and a later check on its slot. A monitor can only move when outermost.
@@ -90,6 +92,7 @@ impl Add for Cost {
     fn add(self, other: Cost) -> Cost {
         Cost {
             checks: self.checks.saturating_add(other.checks),
+            copies: self.copies + other.copies,
             machinery: self.machinery + other.machinery,
             disorder: self.disorder + other.disorder,
             size: self.size + other.size,
@@ -125,11 +128,28 @@ impl Pricing<'_, '_> {
         }
     }
 
+    /// The parts that asserting a contract replaces. A deep `&` hides its operands from the rules.
+    fn copies(&self, contract: &Contract) -> u64 {
+        let (world, tables) = (self.0.world, self.0.world.tables());
+        if !tables.is_deep(contract) || !world.is_small(contract) {
+            return 0;
+        }
+        match tables.unalias(contract).kind() {
+            ContractKind::Junction(junction, a, b) => {
+                self.copies(a) + self.copies(b) + u64::from(*junction == Junction::And)
+            }
+            _ => tables.data(contract).map_or(0, |data| {
+                data.parts().iter().filter(|it| !world.is_flat(it)).count() as u64
+            }),
+        }
+    }
+
     fn step(&self, step: &Step, before: Cost) -> Cost {
         let sort = self.0.world.sort(&step.contract);
         let unsplit = sort == Sort::Choice && self.0.problem.wishes.expose;
         let variables: u64 = step.targets.iter().map(|target| 2 * target.depth()).sum();
         let own = Cost {
+            copies: self.copies(&step.contract),
             machinery: variables + if unsplit { HUGE } else { 0 },
             disorder: if sort == Sort::Flat { before.monitors } else { 0 },
             size: 4 + u64::from(step.has_label()) + u64::from(step.proven.is_some()),
@@ -179,7 +199,9 @@ impl CostFunction<Node> for Pricing<'_, '_> {
                 let hidden = Cost { machinery: first.steps + rest.steps, ..node_itself };
                 (first + rest + hidden).closed()
             }
-            Op::Operate | Op::Branch => (first + rest + node_itself).closed(),
+            Op::Operate | Op::Branch | Op::Build(_) | Op::Select(_) => {
+                (first + rest + node_itself).closed()
+            }
             Op::Meets(contract) => first + self.contract(contract) + node_itself,
         }
     }

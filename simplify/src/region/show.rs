@@ -1,6 +1,6 @@
 //! Terms of a region as text, for `--explain`.
 
-use super::{Alternative, Blame, Decision, Fork, Op, Path, Side, Slot, Step, Term};
+use super::{Alternative, Blame, Builder, Decision, Fork, Op, Path, Side, Slot, Step, Term};
 use calculus::print_contract;
 use calculus::term::{Builtin, Contract, ContractKind, Link, Program};
 
@@ -50,6 +50,8 @@ impl Names<'_> {
             Op::Meets(contract) => {
                 (Slot::HEAD, format!("{} meets {}", row[0], self.atom(contract)))
             }
+            Op::Build(builder) => (result, self.built(builder, row)),
+            Op::Select(key) => (result, format!("({}).{key}", self.take(row)[0])),
             Op::Truth(truth) => (Slot::HEAD, truth.to_string()),
             Op::Fun => (Slot::HEAD, self.function(row)),
         };
@@ -68,6 +70,22 @@ impl Names<'_> {
         match row[0] == self.slots[0] {
             true => format!("{}({arguments})", row[0]),
             false => format!("({})({arguments})", row[0]),
+        }
+    }
+
+    fn built(&self, builder: &Builder, row: &mut Vec<String>) -> String {
+        let row = self.take(row);
+        let parts = &row[1..row.len() - 1];
+        match builder {
+            Builder::Record(keys) => {
+                let fields: Vec<_> =
+                    keys.iter().zip(parts).map(|(key, part)| format!("{key}: {part}")).collect();
+                format!("{{{}}}", fields.join(", "))
+            }
+            Builder::List => format!("[{}]", parts.join(", ")),
+            Builder::Data(ctor) => {
+                format!("{}({})", self.program.tables[*ctor].name, parts.join(", "))
+            }
         }
     }
 

@@ -11,7 +11,7 @@
 //! with every argument evaluated before the first is checked. There are no binders: a blame
 //! variable is spelled as the path to it, and gets a name when the term becomes code again.
 
-use calculus::term::{Contract, Link};
+use calculus::term::{Contract, CtorId, Link, Name};
 use egg::Id;
 use std::rc::Rc;
 
@@ -130,6 +130,18 @@ pub enum Op {
     Meets(Contract),
     /// The answer to a `meets`.
     Truth(bool),
+    /// `[parts]`, and then the data that is made of them.
+    Build(Builder),
+    /// `[record]`, and then one of its fields.
+    Select(Name),
+}
+
+/// What kind of data is built.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Builder {
+    Record(Vec<Name>),
+    List,
+    Data(CtorId),
 }
 
 /// A tree of operations.

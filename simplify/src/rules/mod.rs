@@ -13,6 +13,7 @@
 //!   ones cannot tell which monitors a value is under. Any other predicate may blame or loop.
 //! - A rule only offers a term. The [cost](crate::region) decides.
 
+mod data;
 mod decision;
 mod fork;
 mod known;
@@ -48,6 +49,9 @@ definitions! {
     UnfoldOverload: unfold::overload,
     UnfoldOverload: unfold::overload_in_place,
     UnfoldOp: unfold::operand,
+    UnfoldData: data::conjunction,
+    UnfoldData: data::build,
+    UnfoldData: data::select,
     Unroll: motion::unroll,
     Lower: motion::lower,
     PushFlat: motion::push_flat,

@@ -40,17 +40,26 @@ fn without_weaker(graph: Graph, strong: &Step, class: Id, reach: usize) -> Optio
     })
 }
 
-/// `M @ι Q @κ R` = `M @ι Q` or `M @κ R`, whichever fails whenever the other does
+/// `M @ι Q @κ R` = `M @ι Q` or `M @κ R`, whichever fails whenever the other does, and likewise
+/// for two deep data contracts
 pub fn weaker_monitor(graph: Graph, node: &Node) -> Vec<Term> {
     let world = graph.world();
+    let is_data = |step: &Step| {
+        !world.is_flat(&step.contract) && world.tables().data(&step.contract).is_some()
+    };
     let is_plain = |step: &Step| {
-        step.is_at_root() && world.is_monitor(&step.contract) && world.is_quiet(&step.contract)
+        step.is_at_root()
+            && (world.is_monitor(&step.contract) || is_data(step))
+            && world.is_quiet(&step.contract)
     };
     let Some((outer, below)) = node.check().filter(|(step, _)| is_plain(step)) else {
         return vec![];
     };
     let covers = |a: &Step, b: &Step| fails_whenever(world, &a.contract, &b.contract, REACH);
-    let drop = |(inner, before): (&Step, Id)| match inner.slot == outer.slot && is_plain(inner) {
+    let drop = |(inner, before): (&Step, Id)| match inner.slot == outer.slot
+        && is_plain(inner)
+        && is_data(inner) == is_data(outer)
+    {
         true if covers(inner, outer) => Some(below.into()),
         true if covers(outer, inner) => Some(Term::from(before).then([outer.clone()])),
         _ => None,
@@ -71,7 +80,14 @@ fn fails_whenever(world: &World, strong: &Contract, weak: &Contract, depth: usiz
             (depth > 0 && !a.is_dependent() && !b.is_dependent())
                 && parts.all(|(strong, weak)| fails_whenever(world, strong, weak, depth - 1))
         }
-        _ => false,
+        _ if depth == 0 || world.is_flat(&weak) => false,
+        _ => {
+            let [narrow, wide] = [&strong, &weak].map(|data| world.tables().outline(data));
+            let covers = |(strong, weak): &(_, _)| fails_whenever(world, strong, weak, depth - 1);
+            world.logic.facing_parts(&strong, &weak).is_some_and(|pairs| {
+                world.logic.implies(&narrow, &wide) && pairs.iter().all(covers)
+            })
+        }
     }
 }
 

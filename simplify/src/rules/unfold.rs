@@ -40,7 +40,9 @@ pub fn union(graph: Graph, node: &Node) -> Option<Term> {
 pub fn intersection(graph: Graph, node: &Node) -> Option<Term> {
     let (step, before) = node.check()?;
     let operands = operands(graph, step, Junction::And)?;
-    if graph.world().sort(&step.contract) == Sort::Delayed {
+    if graph.world().sort(&step.contract) == Sort::Delayed
+        || graph.world().tables().is_deep(&step.contract)
+    {
         return None;
     }
     let parts = operands.into_iter().zip(step.split(Link::And)).map(|(operand, side)| {
