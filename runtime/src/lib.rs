@@ -23,7 +23,7 @@ mod stop;
 mod value;
 
 pub use config::{Cache, Config, Policy};
-pub use report::{Cause, Failure, Run};
+pub use report::{Cause, End, Explained, Failure, Fault, Run, Step};
 
 use calculus::term::Program;
 use calculus::value::{JsonError, read_json};
@@ -36,10 +36,19 @@ use value::Value;
 ///
 /// Compiling recurses over terms, so call this under [`calculus::with_deep_stack`].
 pub fn run(program: &Program, input: Option<&str>, config: &Config) -> Result<Run, JsonError> {
+    explain(program, input, config).map(|explained| explained.run)
+}
+
+/// As [`run`], with the whole reason for blame if [`Config::trace`] is set.
+pub fn explain(
+    program: &Program,
+    input: Option<&str>,
+    config: &Config,
+) -> Result<Explained, JsonError> {
     let mut heap = Heap::new(&program.tables, config.max_memory);
     let input = match input.map_or(Ok(Value::NULL), |text| read_json(&mut heap, text)) {
         Err(error) if error.is_out_of_memory() => {
-            return Ok(Run::unstarted(Limit::Memory.outcome(config)));
+            return Ok(Run::unstarted(Limit::Memory.outcome(config)).into());
         }
         input => input?,
     };

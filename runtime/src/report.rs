@@ -53,6 +53,87 @@ pub enum Cause {
     Alternatives(Junction, Vec<Cause>),
 }
 
+/// A run, and all that is known of why it was blamed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explained {
+    /// The run.
+    pub run: Run,
+    /// Why it was blamed, if [`Config::trace`](crate::Config) is set.
+    pub fault: Option<Fault>,
+}
+
+/// A [`Cause`] that also tells the way through data, such as to a method of an object.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fault {
+    /// The way from the contract to the part of it that failed.
+    pub way: Vec<Step>,
+    /// What happened there.
+    pub end: End,
+}
+
+/// A step from a contract to one of its parts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Step {
+    /// To the arguments of a call, where the parties are swapped.
+    Argument,
+    /// To the result of a call.
+    Result,
+    /// To a field or an item, spelled as in [`Failure::path`].
+    Part(String),
+    /// The middle of a very long way.
+    Gap {
+        /// Whether it swaps the parties.
+        swaps: bool,
+    },
+}
+
+/// What happened at the end of a [`Fault`]'s way.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum End {
+    /// A flat contract failed, or the outline of a deep one.
+    Check(Box<Failure>),
+    /// A function was called with the wrong number of arguments. The way ends in those.
+    Arity {
+        /// The function contract.
+        contract: Contract,
+        /// How many arguments the call had.
+        got: usize,
+        /// The call.
+        place: Option<Span>,
+    },
+    /// The subject met no side of a `|`, or the context no side of a `&`. In written order.
+    Alternatives(Junction, Vec<Fault>),
+}
+
+impl From<Run> for Explained {
+    fn from(run: Run) -> Explained {
+        Explained { run, fault: None }
+    }
+}
+
+impl From<&Fault> for Cause {
+    fn from(Fault { way, end }: &Fault) -> Cause {
+        let end = match end {
+            End::Check(failure) => Cause::Check(failure.clone()),
+            End::Arity { contract, got, place } => {
+                Cause::Arity { contract: contract.clone(), got: *got, place: *place }
+            }
+            End::Alternatives(junction, sides) => {
+                Cause::Alternatives(*junction, sides.iter().map(Cause::from).collect())
+            }
+        };
+        way.iter().rfold(end, |cause, step| match step {
+            Step::Argument | Step::Gap { swaps: true } => Cause::Domain(Box::new(cause)),
+            Step::Result => Cause::Range(Box::new(cause)),
+            Step::Part(_) | Step::Gap { swaps: false } => cause,
+        })
+    }
+}
+
 /// A value that did not meet a flat contract.
 #[derive(Clone, Debug)]
 pub struct Failure {

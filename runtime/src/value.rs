@@ -47,6 +47,10 @@ impl Kind {
     pub const HOLE: Kind = Kind(60);
     /// A piece of the reason for blame.
     pub const CLUE: Kind = Kind(64);
+    /// In a trace: a root, and the ways from its two assertions.
+    pub const TRAIL: Kind = Kind(68);
+    /// In a trace: any other blame variable, and the step from it into a part of some data.
+    pub const PART: Kind = Kind(72);
 
     /// The buffer of long strings, or the index of a wide shape.
     pub const RAW: Kind = Kind(128);
@@ -173,6 +177,12 @@ impl Value {
     #[inline(always)]
     pub fn is_list(self) -> bool {
         matches!(self.kind(), Kind::NIL | Kind::CONS)
+    }
+
+    /// Whether this is a list cell, a record or constructed data with fields.
+    #[inline(always)]
+    pub fn has_parts(self) -> bool {
+        matches!(self.kind(), Kind::CONS | Kind::RECORD | Kind::DATA) && self.index() != 0
     }
 
     #[inline(always)]

@@ -1,13 +1,13 @@
 //! Blame in words.
 //!
 //! The machine gives the false constraints from the root down to the failed checks. The steps
-//! into domains and ranges on the way say which value was checked, and the forks say which
+//! into domains, ranges and data on the way say which value was checked, and the forks say which
 //! alternatives were tried.
 
 use calculus::term::{Arg, Atom, Contract, ContractKind, Junction, Program, SiteId};
 use calculus::value::{abridge, quote};
 use calculus::{Diagnostic, Party, Severity, Span, print_contract};
-use runtime::{Cause, Failure};
+use runtime::{End, Failure, Fault, Step};
 use std::iter::{once, repeat};
 
 /// The most bytes of a contract that a sentence quotes.
@@ -30,6 +30,7 @@ pub fn report(
     program: &Program,
     version: Version,
     run: &runtime::Run,
+    fault: Option<&Fault>,
     label: &str,
     party: Party,
 ) -> Diagnostic {
@@ -54,8 +55,8 @@ pub fn report(
     } else if version == Version::Simplified {
         report.subject = "the checked value".into();
     }
-    if let Some(cause) = &run.cause {
-        report.cause(cause, &[], Line::default());
+    if let Some(fault) = fault {
+        report.fault(fault, &[], Line::default());
     }
     if let Some(site) = run.site {
         report.site(site);
@@ -63,17 +64,10 @@ pub fn report(
     if report.diagnostic.labels.is_empty() {
         report.mark(run.place, "the run got here");
     }
-    if version == Version::Simplified && run.cause.is_some() {
+    if version == Version::Simplified && fault.is_some() {
         report.say(Line::default(), "the simplifier may have moved this check.".into());
     }
     report.diagnostic.note(format!("At fault: the {party} of `{label}`, {who}."))
-}
-
-/// One call on the way from a contract to a checked value.
-#[derive(Clone, Copy)]
-enum Step {
-    Argument,
-    Result,
 }
 
 /// Where a sentence stands in the nested lists of alternatives.
@@ -99,12 +93,11 @@ struct Report<'a> {
 }
 
 impl Report<'_> {
-    fn cause(&mut self, cause: &Cause, steps: &[Step], line: Line) {
-        match cause {
-            Cause::Domain(inner) => self.cause(inner, &[steps, &[Step::Argument]].concat(), line),
-            Cause::Range(inner) => self.cause(inner, &[steps, &[Step::Result]].concat(), line),
-            Cause::Check(failure) => self.check(failure, steps, line),
-            Cause::Arity { contract, got, place } => {
+    fn fault(&mut self, fault: &Fault, outer: &[Step], line: Line) {
+        let steps = &[outer, &fault.way].concat()[..];
+        match &fault.end {
+            End::Check(failure) => self.check(failure, steps, line),
+            End::Arity { contract, got, place } => {
                 let ContractKind::Arrow(arrow) = contract.kind() else { return };
                 let callee = self.function(steps.split_last().map_or(steps, |(_, outer)| outer));
                 let takes = arguments(arrow.domain.len());
@@ -112,7 +105,7 @@ impl Report<'_> {
                 self.mark(*place, &format!("this call passes {}", arguments(*got)));
                 self.say(line, format!("{callee} takes {takes}, but got {got}."));
             }
-            Cause::Alternatives(junction, causes) => {
+            End::Alternatives(junction, faults) => {
                 self.say(
                     line,
                     match junction {
@@ -120,19 +113,20 @@ impl Report<'_> {
                         _ => format!("{} meets no side of the `|`:", self.value(steps, None)),
                     },
                 );
-                self.alternatives(*junction, causes, steps, line.item());
+                self.alternatives(*junction, faults, steps, line.item());
             }
+            _ => {}
         }
     }
 
     /// Lists a run of one connective as one list.
-    fn alternatives(&mut self, junction: Junction, causes: &[Cause], steps: &[Step], line: Line) {
-        for cause in causes {
-            match cause {
-                Cause::Alternatives(inner, causes) if *inner == junction => {
-                    self.alternatives(junction, causes, steps, line);
+    fn alternatives(&mut self, junction: Junction, faults: &[Fault], steps: &[Step], line: Line) {
+        for fault in faults {
+            match &fault.end {
+                End::Alternatives(inner, faults) if *inner == junction && fault.way.is_empty() => {
+                    self.alternatives(junction, faults, steps, line);
                 }
-                _ if self.has_room(line) => self.cause(cause, steps, line),
+                _ if self.has_room(line) => self.fault(fault, steps, line),
                 _ => {}
             }
         }
@@ -142,12 +136,15 @@ impl Report<'_> {
         let name = self.value(steps, failure.argument);
         let value = abridge(&failure.value, 40);
         self.mark_part(failure);
+        let (outer, path) = split_path(steps);
+        let inside = if path.is_empty() { String::new() } else { format!(" at `{path}`") };
         self.mark(
             failure.place,
-            &match steps.last() {
-                Some(Step::Argument) => format!("this call passes {value}"),
-                Some(Step::Result) => format!("this returns {value}"),
-                None => format!("this is {value}"),
+            &match outer.last() {
+                Some(Step::Argument) => format!("this call passes {value}{inside}"),
+                Some(_) => format!("this returns {value}{inside}"),
+                None if path.is_empty() => format!("this is {value}"),
+                None => format!("this has {value}{inside}"),
             },
         );
         let contract = self.contract(&failure.contract);
@@ -211,7 +208,6 @@ impl Report<'_> {
     /// What to call the value that lies `steps` inside the contract.
     fn value(&self, steps: &[Step], argument: Option<usize>) -> String {
         match (steps.split_last(), argument) {
-            (None, _) => self.subject.clone(),
             (Some((Step::Result, outer)), _) => format!("the result of {}", self.function(outer)),
             (Some((Step::Argument, outer)), Some(index)) => {
                 format!("argument {} of {}", index + 1, self.function(outer))
@@ -219,20 +215,28 @@ impl Report<'_> {
             (Some((Step::Argument, outer)), None) => {
                 format!("an argument of {}", self.function(outer))
             }
+            _ => self.function(steps),
         }
     }
 
-    /// The same, for a value that was called.
+    /// The same, for a value that was called or that lies in data.
     fn function(&self, steps: &[Step]) -> String {
+        let is_far = |steps: &[Step]| {
+            let calls = steps.iter().filter(|step| !matches!(step, Step::Part(_)));
+            calls.count() > MOST_STEPS || steps.iter().any(|step| matches!(step, Step::Gap { .. }))
+        };
+        let (whole, path) = split_path(steps);
         match steps.split_last() {
             None => self.subject.clone(),
-            _ if steps.len() > MOST_STEPS => format!("a function that came from {}", self.subject),
+            Some((Step::Part(_), _)) if is_far(whole) => {
+                format!("`{path}` of a value that came from {}", self.subject)
+            }
+            Some((Step::Part(_), _)) => format!("`{path}` of {}", self.value(whole, None)),
+            _ if is_far(steps) => format!("a function that came from {}", self.subject),
             Some((Step::Argument, outer)) => {
                 format!("the function passed to {}", self.function(outer))
             }
-            Some((Step::Result, outer)) => {
-                format!("the function returned by {}", self.function(outer))
-            }
+            Some((_, outer)) => format!("the function returned by {}", self.function(outer)),
         }
     }
 
@@ -250,6 +254,7 @@ impl Report<'_> {
                     Arg::Contract(contract) => self.spelling(contract),
                     Arg::Value(Atom::Var(var)) => tables[*var].name.to_string(),
                     Arg::Value(Atom::Literal(literal)) => literal.to_string(),
+                    Arg::Computed(computed) => sources.text(computed.expr().span).into(),
                 });
                 format!("{}({})", tables[*def].name, args.collect::<Vec<_>>().join(", "))
             }
@@ -283,6 +288,20 @@ impl Report<'_> {
         let (bullet, indent) = if line.is_item { ("- ", line.depth - 1) } else { ("", line.depth) };
         self.diagnostic.notes.push(format!("{}{bullet}{sentence}", "  ".repeat(indent)));
     }
+}
+
+/// The steps up to the last call, and the path into the data after it.
+fn split_path(steps: &[Step]) -> (&[Step], String) {
+    let mut parts: Vec<_> = steps
+        .iter()
+        .rev()
+        .map_while(|step| match step {
+            Step::Part(part) => Some(&part[..]),
+            _ => None,
+        })
+        .collect();
+    parts.reverse();
+    (&steps[..steps.len() - parts.len()], parts.concat())
 }
 
 /// Whether there is no more to say than that the whole value fails the whole contract.

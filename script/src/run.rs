@@ -4,6 +4,7 @@ use crate::blame::{self, Version};
 use calculus::term::Program;
 use calculus::value::abridge;
 use calculus::{Counts, Diagnostic, Outcome, Severity, Sources};
+use runtime::Explained;
 use std::rc::Rc;
 
 /// How a run of a [`Script`](crate::Script) ended.
@@ -21,7 +22,8 @@ pub struct Run {
 const LONGEST_MESSAGE: usize = 2000;
 
 impl Run {
-    pub(crate) fn new(program: &Program, version: Version, run: runtime::Run) -> Run {
+    pub(crate) fn new(program: &Program, version: Version, explained: Explained) -> Run {
+        let Explained { run, fault, .. } = explained;
         let placed = |severity, message: &str, label: &str| {
             let mut diagnostic = Diagnostic::new(severity, abridge(message, LONGEST_MESSAGE));
             let place = run.place.filter(|place| program.sources.is_users(*place));
@@ -31,7 +33,7 @@ impl Run {
         let failure = match &run.outcome {
             Outcome::Value(_) => None,
             Outcome::Blame { label, party } => {
-                Some(blame::report(program, version, &run, label, *party))
+                Some(blame::report(program, version, &run, fault.as_ref(), label, *party))
             }
             Outcome::Error(message) => Some(placed(Severity::Error, message, "here")),
             Outcome::Limit(message) => Some(placed(Severity::Limit, message, "the run got here")),

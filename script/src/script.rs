@@ -4,7 +4,7 @@ use crate::blame::Version;
 use crate::{Invalid, Run, Source};
 use calculus::term::{Program, Var};
 use calculus::{Audience, Checks, Counts, Outcome, Span, affordable, prepare, with_deep_stack};
-use runtime::Config;
+use runtime::{Config, Explained};
 use simplify::{Level, Options, Rule, Simplified, simplify};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -88,7 +88,7 @@ impl Script {
     pub fn run(&self, input: &Source) -> Result<Run, Invalid> {
         with_deep_stack(|| {
             let first = execute(&self.simplified.program, input, self.config())?;
-            match first.outcome {
+            match first.run.outcome {
                 Outcome::Value(_) | Outcome::Limit(_) => {
                     Ok(self.finish(Version::Simplified, first))
                 }
@@ -104,16 +104,16 @@ impl Script {
         with_deep_stack(|| {
             let counted = Config { count: true, ..self.config() };
             let after = execute(&self.simplified.program, input, counted.clone())?;
-            let fuel = match after.outcome {
+            let fuel = match after.run.outcome {
                 Outcome::Blame { .. } => self.fuel_to_explain(),
                 _ => counted.fuel,
             };
             let before = execute(&self.original, input, Config { fuel, lean: false, ..counted })?;
-            Ok(costs([(&self.original, before), (&self.simplified.program, after)]))
+            Ok(costs([(&self.original, before.run), (&self.simplified.program, after.run)]))
         })
     }
 
-    fn finish(&self, version: Version, run: runtime::Run) -> Run {
+    fn finish(&self, version: Version, run: Explained) -> Run {
         let program = match version {
             Version::Original => &self.original,
             Version::Simplified => &self.simplified.program,
@@ -141,10 +141,11 @@ impl Script {
     }
 
     /// The outcome of the original, given that the simplified program failed.
-    fn exactly(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
+    fn exactly(&self, first: Explained, input: &Source) -> Result<Run, Invalid> {
         let out_of_fuel = self.settings.machine.fuel.map(Outcome::out_of_fuel);
-        let out_of_room = |run: &runtime::Run| {
-            matches!(run.outcome, Outcome::Limit(_)) && out_of_fuel.as_ref() != Some(&run.outcome)
+        let out_of_room = |run: &Explained| {
+            matches!(run.run.outcome, Outcome::Limit(_))
+                && out_of_fuel.as_ref() != Some(&run.run.outcome)
         };
         let mut again = execute(&self.original, input, self.tracing())?;
         if out_of_room(&again) {
@@ -153,33 +154,34 @@ impl Script {
         if out_of_room(&again) {
             return Ok(self.traced(first, input)?.note(format!(
                 "This is the verdict of the simplified program. The original gave none ({}).",
-                again.outcome
+                again.run.outcome
             )));
         }
-        let undecided = matches!(again.outcome, Outcome::Limit(_));
+        let undecided = matches!(again.run.outcome, Outcome::Limit(_));
         let run = self.finish(Version::Original, again);
         Ok(match undecided {
-            true => run.note(format!("The simplified program ends in {}.", first.outcome)),
+            true => run.note(format!("The simplified program ends in {}.", first.run.outcome)),
             false => run,
         })
     }
 
     /// A failed run with its cause, in the terms of the original if that fails alike.
-    fn explained(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
+    fn explained(&self, first: Explained, input: &Source) -> Result<Run, Invalid> {
         let config = Config { fuel: self.fuel_to_explain(), ..self.tracing() };
-        let again = execute(&self.original, input, config)?;
-        match again.outcome == first.outcome {
+        let mut again = execute(&self.original, input, config)?;
+        match again.run.outcome == first.run.outcome {
             true => {
-                Ok(self.finish(Version::Original, runtime::Run { counts: first.counts, ..again }))
+                again.run.counts = first.run.counts;
+                Ok(self.finish(Version::Original, again))
             }
             false => self.traced(first, input),
         }
     }
 
     /// A run of the simplified program with its cause, if there is room to trace it.
-    fn traced(&self, first: runtime::Run, input: &Source) -> Result<Run, Invalid> {
+    fn traced(&self, first: Explained, input: &Source) -> Result<Run, Invalid> {
         let again = execute(&self.simplified.program, input, self.tracing())?;
-        let best = if again.outcome == first.outcome { again } else { first };
+        let best = if again.run.outcome == first.run.outcome { again } else { first };
         Ok(self.finish(Version::Simplified, best))
     }
 }
@@ -194,8 +196,8 @@ impl Drop for Script {
     }
 }
 
-fn execute(program: &Program, input: &Source, config: Config) -> Result<runtime::Run, Invalid> {
-    runtime::run(program, Some(input.text()), &config).map_err(|error| input.refusal(error))
+fn execute(program: &Program, input: &Source, config: Config) -> Result<Explained, Invalid> {
+    runtime::explain(program, Some(input.text()), &config).map_err(|error| input.refusal(error))
 }
 
 /// Joins the profiles of a run before simplification and of one after it.

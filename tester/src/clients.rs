@@ -3,7 +3,7 @@
 use crate::generate::pick;
 use crate::project::Project;
 use crate::sample::{Sampler, arrows};
-use calculus::term::{Expr, ExprKind, Program, Var};
+use calculus::term::{Expr, ExprKind, Pattern, Program, Var};
 use calculus::value::quote;
 use calculus::{Span, print_expr};
 use script::Source;
@@ -38,6 +38,12 @@ impl Client {
             }
             let name = ExprKind::Var(*var).at(Span::default());
             if ways.is_empty() {
+                for contract in contract.iter().filter(|it| program.tables.is_deep(it)) {
+                    let mut used = |round| {
+                        sampler.draw(round % 3 == 2, |it| it.use_of(name.clone(), contract))
+                    };
+                    made.extend((0..rounds).map(&mut used));
+                }
                 made.push(name);
                 continue;
             }
@@ -77,10 +83,15 @@ fn preamble(program: &Program, import: &str, exports: &BTreeSet<Var>, calls: &[E
     names.iter().for_each(|name| text += &format!("let {name} = {alias}.{name};\n"));
     let mut ctors = BTreeSet::new();
     for call in calls {
-        call.for_each_expr(&mut |expr| {
-            if let ExprKind::Construct(ctor, _) = expr.kind {
-                ctors.insert(ctor);
+        call.for_each_expr(&mut |expr| match &expr.kind {
+            ExprKind::Construct(ctor, _) => _ = ctors.insert(*ctor),
+            ExprKind::Match(_, arms) => {
+                ctors.extend(arms.iter().filter_map(|arm| match arm.pattern {
+                    Pattern::Construct(ctor, _) => Some(ctor),
+                    _ => None,
+                }))
             }
+            _ => {}
         });
     }
     for ctor in ctors {

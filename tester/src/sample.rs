@@ -12,6 +12,8 @@ use std::rc::Rc;
 const ATTEMPTS: usize = 60;
 /// How deep values nest. Below this only what a contract insists on is added.
 const DEPTH: i32 = 3;
+/// The keys of the fields that a contract does not list.
+const KEYS: [&str; 3] = ["a", "b", "key"];
 
 pub struct Sampler<'p> {
     program: &'p Program,
@@ -196,19 +198,12 @@ impl<'p> Sampler<'p> {
                 })
             }
             ContractKind::Literal(literal) => constant(literal.clone()),
-            ContractKind::List(item) => {
-                let count = if depth > 0 { self.rng.u32(..5) } else { 0 };
-                node(ExprKind::List(
-                    (0..count).map(|_| self.sample(item, depth - 1)).collect(),
-                    None,
-                ))
-            }
-            ContractKind::Record(fields) => {
-                let fields =
-                    fields.iter().map(|(key, it)| (key.clone(), self.sample(it, depth - 1)));
-                node(ExprKind::Record(fields.collect()))
-            }
-            ContractKind::Named(id, args) => self.constructed(*id, args, depth),
+            ContractKind::List(_)
+            | ContractKind::Items(..)
+            | ContractKind::Record(_)
+            | ContractKind::Fields(..)
+            | ContractKind::Named(..)
+            | ContractKind::Outline(_) => self.data(&contract, depth),
             ContractKind::Arrow(arrow) => self.function(arrow, depth),
             ContractKind::Junction(Junction::And, a, b) => {
                 self.such_that(&contract, |sampler| sampler.both(a, b, depth))
@@ -224,8 +219,7 @@ impl<'p> Sampler<'p> {
             ContractKind::Flat(id, args) => {
                 match dictionary_of(&self.tables.predicate(*id, args)) {
                     Some(item) => {
-                        let keys = &["a", "b", "key"]
-                            [..if depth > 0 { self.rng.u32(..4) as usize } else { 0 }];
+                        let keys = &KEYS[..if depth > 0 { self.rng.u32(..4) as usize } else { 0 }];
                         node(ExprKind::Record(
                             keys.iter()
                                 .map(|key| ((*key).into(), self.sample(&item, depth - 1)))
@@ -307,12 +301,47 @@ impl<'p> Sampler<'p> {
         bad.unwrap_or_else(|| constant(Literal::Null))
     }
 
-    fn constructed(&mut self, id: DefId, args: &[Arg], depth: i32) -> Expr {
-        let DefBody::Variants { mut variants, .. } = self.tables.unfold(id, args) else {
-            return constant(Literal::Null);
+    fn data(&mut self, contract: &Contract, depth: i32) -> Expr {
+        // How many parts to add to those that the contract insists on.
+        let extra = |sampler: &mut Self, rest: &Contract, most: u32| {
+            let has_room = depth > 0 && !sampler.tables.unalias(rest).is(Builtin::Never);
+            if has_room { sampler.rng.u32(..=most) as usize } else { 0 }
         };
+        match self.tables.data(contract) {
+            Some(Data::List(mut items, rest)) => {
+                if let Some(rest) = rest {
+                    items.extend(vec![rest.clone(); extra(self, &rest, 4)]);
+                }
+                node(ExprKind::List(
+                    items.iter().map(|it| self.sample(it, depth - 1)).collect(),
+                    None,
+                ))
+            }
+            Some(Data::Record(listed, rest)) => {
+                let is_kept = |field: &&Field| !field.optional || depth > 0 && self.rng.bool();
+                let mut fields: Vec<_> = listed
+                    .iter()
+                    .filter(is_kept)
+                    .map(|it| (it.key.clone(), &it.contract))
+                    .collect();
+                if let Some(rest) = &rest {
+                    let keys = KEYS.iter().filter(|key| listed.iter().all(|it| *it.key != ***key));
+                    fields.extend(keys.take(extra(self, rest, 3)).map(|key| ((*key).into(), rest)));
+                }
+                let fields = fields.into_iter().map(|(key, it)| (key, self.sample(it, depth - 1)));
+                node(ExprKind::Record(fields.collect()))
+            }
+            Some(Data::Variants(variants)) => self.constructed(contract, variants, depth),
+            None => constant(Literal::Null),
+        }
+    }
+
+    fn constructed(&mut self, whole: &Contract, mut variants: Vec<Variant>, depth: i32) -> Expr {
         if variants.iter().any(|(ctor, _)| self.tables[*ctor].owner.is_some()) {
-            return self.obtained(id, depth);
+            return match whole.kind() {
+                ContractKind::Named(id, _) => self.obtained(*id, depth),
+                _ => constant(Literal::Null),
+            };
         }
         if depth <= 0 {
             let nested = |(_, fields): &Variant| {
@@ -371,15 +400,15 @@ impl<'p> Sampler<'p> {
         }
     }
 
-    /// A callback. It calls those of its arguments that are functions.
+    /// A callback. It calls the functions in its arguments.
     fn function(&mut self, arrow: &Arrow, depth: i32) -> Expr {
         let (mut params, mut decls, mut result) = (Vec::new(), Vec::new(), None);
         for contract in arrow.domains() {
             let name = format!("arg{}", self.parts as usize + params.len());
             let param = self.tables.local(&name, Span::default());
             params.push(param);
-            if let Some(inner) = arrows(&self.tables, contract).first().filter(|_| depth > 0) {
-                let call = self.call_at(node(ExprKind::Var(param)), inner, depth - 1);
+            if depth > 0 && !self.tables.is_flat(contract) {
+                let call = self.use_at(node(ExprKind::Var(param)), contract, depth);
                 decls.push(Decl::Let(self.tables.local("_", Span::default()), call));
             }
             if *contract == arrow.range && self.rng.bool() {
@@ -390,7 +419,7 @@ impl<'p> Sampler<'p> {
         node(ExprKind::Lambda(Rc::new(Lambda { params, body })))
     }
 
-    /// A call of `callee`, and then of its result for as long as that is a function.
+    /// A call of `callee`, and then of its result for as long as that has a function in it.
     pub fn call(&mut self, callee: Expr, arrow: &Arrow) -> Expr {
         self.call_at(callee, arrow, DEPTH)
     }
@@ -405,12 +434,68 @@ impl<'p> Sampler<'p> {
             args.push(arg);
         }
         let call = node(ExprKind::Call(Box::new(callee), args));
-        match arrows(&self.tables, &known.contract(&arrow.range)).as_slice() {
-            further @ [_, ..] if depth > 0 => {
-                let arrow = pick(&mut self.rng, further);
-                self.call_at(call, &arrow, depth - 1)
-            }
-            _ => call,
+        self.use_at(call, &known.contract(&arrow.range), depth)
+    }
+
+    /// A call of one of the functions that a contract says `value` has in it; or else the value.
+    pub fn use_of(&mut self, value: Expr, contract: &Contract) -> Expr {
+        self.use_at(value, contract, DEPTH)
+    }
+
+    fn use_at(&mut self, value: Expr, contract: &Contract, depth: i32) -> Expr {
+        if depth <= 0 || self.tables.is_flat(contract) {
+            return value;
         }
+        match self.tables.unalias(contract).kind() {
+            ContractKind::Arrow(arrow) => self.call_at(value, arrow, depth - 1),
+            ContractKind::Junction(_, a, b) => {
+                let sides: Vec<_> =
+                    [a, b].into_iter().filter(|it| !self.tables.is_flat(it)).collect();
+                let side = pick(&mut self.rng, &sides);
+                self.use_at(value, side, depth)
+            }
+            _ => self.use_part(value, contract, depth),
+        }
+    }
+
+    /// Takes deep data apart, and uses one of its parts if it has that.
+    fn use_part(&mut self, value: Expr, contract: &Contract, depth: i32) -> Expr {
+        let [part, other] = ["part", "_"].map(|name| self.tables.local(name, Span::default()));
+        let only = |at: usize, len: usize| {
+            (0..len).map(|i| Pattern::Bind(if i == at { part } else { other })).collect()
+        };
+        let mut ways: Vec<(Pattern, Contract)> = match self.tables.data(contract) {
+            Some(Data::Record(fields, rest)) => {
+                let listed = fields.into_iter().map(|field| (field.key, field.contract));
+                let all = listed.chain(rest.map(|rest| (KEYS[0].into(), rest)));
+                all.map(|(key, it)| (Pattern::Record(vec![(key, Pattern::Bind(part))]), it))
+                    .collect()
+            }
+            Some(Data::List(items, rest)) => {
+                let pattern =
+                    |at| Pattern::List(only(at, at + 1), Some(Pattern::Bind(other).into()));
+                (0..).map(pattern).zip(items.into_iter().chain(rest)).collect()
+            }
+            Some(Data::Variants(variants)) => {
+                let public = variants.iter().filter(|(ctor, _)| self.tables[*ctor].owner.is_none());
+                public
+                    .flat_map(|(ctor, fields)| {
+                        let pattern = |at| Pattern::Construct(*ctor, only(at, fields.len()));
+                        (0..).map(pattern).zip(fields.iter().cloned())
+                    })
+                    .collect()
+            }
+            None => Vec::new(),
+        };
+        ways.retain(|(_, contract)| !self.tables.is_flat(contract));
+        if ways.is_empty() {
+            return value;
+        }
+        let (pattern, inner) = pick(&mut self.rng, &ways);
+        // Data inside data takes no call, so it has to count as a step now and then.
+        let depth = depth - i32::from(self.tables.is_deep(&inner) && self.rng.bool());
+        let body = self.use_at(node(ExprKind::Var(part)), &inner, depth);
+        let absent = Arm { pattern: Pattern::Bind(other), body: constant(Literal::Null) };
+        node(ExprKind::Match(value.into(), vec![Arm { pattern, body }, absent]))
     }
 }

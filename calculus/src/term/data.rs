@@ -103,6 +103,31 @@ impl Tables {
         if self.is_flat(part) { part.clone() } else { Contract::builtin(Builtin::Any, part.span()) }
     }
 
+    /// Whether any contract that was written can put monitors inside data, where every predicate
+    /// sees them. If not, a lax predicate cannot tell what contracts its value has passed.
+    pub fn may_go_deep(&self) -> bool {
+        let sites = self.sites().flat_map(|id| &self[id].contract);
+        let mut todo: Vec<_> =
+            sites.chain(self.defs().flat_map(|id| self[id].body.contracts())).collect();
+        while let Some(contract) = todo.pop() {
+            let is_data = match contract.kind() {
+                ContractKind::Arrow(_) | ContractKind::Junction(..) => false,
+                // A parameter may end up inside data.
+                ContractKind::Named(..)
+                    if !contract.parts().into_iter().all(|it| self.is_flat(it)) =>
+                {
+                    return true;
+                }
+                _ => true,
+            };
+            if is_data && self.is_deep(contract) {
+                return true;
+            }
+            todo.extend(contract.parts());
+        }
+        false
+    }
+
     /// The operands of a deep `&` from left to right, with each that is itself a deep `&` opened.
     ///
     /// Aliases can double their number at each level, so take only as many as you can afford.

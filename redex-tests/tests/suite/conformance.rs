@@ -5,8 +5,14 @@ use lcon::diff::{Case, Ending, Promise, Verdict};
 use lcon::{Cache, Config, Counts, Level, Monitor, Outcome, Policy, Script, Settings};
 use lcon_redex_tests::{Example, examples};
 
-const SETS: [(&str, usize); 4] =
-    [("named", 67), ("model.jsonl", 400), ("random.jsonl", 300), ("regressions", 0)];
+const SETS: [(&str, usize); 6] = [
+    ("named", 66),
+    ("data", 32),
+    ("data.jsonl", 300),
+    ("model.jsonl", 400),
+    ("random.jsonl", 300),
+    ("regressions", 0),
+];
 
 /// Fails with all that `check` finds wrong with the valid cases.
 fn for_all(check: impl Fn(&Example) -> Result<(), String>) {
@@ -56,8 +62,11 @@ fn run_at(level: Option<Level>) {
 
 #[test]
 fn invalid_programs_are_refused() {
-    let invalid: Vec<_> =
-        examples("named").into_iter().filter(|it| it.expected.is_none()).collect();
+    let invalid: Vec<_> = ["named", "data"]
+        .into_iter()
+        .flat_map(examples)
+        .filter(|it| it.expected.is_none())
+        .collect();
     assert!(!invalid.is_empty());
     for example in invalid {
         assert!(example.source.load().is_err(), "{} loads", example.name);

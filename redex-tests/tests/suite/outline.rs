@@ -128,6 +128,17 @@ impl Outline<'_> {
         match pattern {
             Pattern::Bind(var) => self.bind_var(*var),
             Pattern::Literal(literal) => self.say(literal),
+            Pattern::Record(fields) => {
+                self.say(fields.len());
+                for (key, part) in fields {
+                    self.say(key);
+                    self.pattern(part);
+                }
+            }
+            Pattern::Guarded(pattern, guard) => {
+                self.pattern(pattern);
+                self.expr(guard);
+            }
             Pattern::Construct(ctor, parts) => {
                 self.ctor(*ctor);
                 parts.iter().for_each(|part| self.pattern(part));
@@ -175,7 +186,9 @@ impl Outline<'_> {
             ExprKind::Var(var) => self.var(*var),
             ExprKind::Prim(prim, _) => self.say(prim),
             ExprKind::List(_, rest) => self.say(rest.is_some()),
-            ExprKind::Record(fields) => fields.iter().for_each(|(key, _)| self.say(key)),
+            ExprKind::Record(fields) | ExprKind::Update(_, fields) => {
+                fields.iter().for_each(|(key, _)| self.say(key))
+            }
             ExprKind::Field(_, key) => self.say(key),
             ExprKind::Construct(ctor, _) => self.ctor(*ctor),
             ExprKind::Assert(_, assertion) => self.assertion(assertion),
@@ -197,6 +210,7 @@ impl Outline<'_> {
                     match arg {
                         Arg::Contract(contract) => self.contract(contract),
                         Arg::Value(atom) => self.expr(&atom.at(contract.span())),
+                        Arg::Computed(computed) => self.expr(computed.expr()),
                     }
                 }
             }
@@ -217,7 +231,15 @@ impl Outline<'_> {
                 self.say(junction);
                 [a, b].into_iter().for_each(|it| self.contract(it));
             }
-            ContractKind::List(item) => self.contract(item),
+            ContractKind::Fields(fields, _) => {
+                fields.iter().for_each(|field| self.say((&field.key, field.optional)));
+                contract.parts().into_iter().for_each(|part| self.contract(part));
+            }
+            ContractKind::Items(items, _) => {
+                self.say(items.len());
+                contract.parts().into_iter().for_each(|part| self.contract(part));
+            }
+            ContractKind::List(item) | ContractKind::Outline(item) => self.contract(item),
             leaf @ (ContractKind::Builtin(_) | ContractKind::Literal(_)) => self.say(leaf),
         }
         self.text += ">";

@@ -10,7 +10,7 @@ mod table;
 
 use crate::config::{self, Policy};
 use crate::heap::{Heap, Moves};
-use crate::value::{Kind, Value};
+use crate::value::Value;
 use rustc_hash::FxHashMap;
 use stamps::Stamps;
 use table::Table;
@@ -20,6 +20,13 @@ pub(crate) type Key = u64;
 
 /// The first key of an instance that captures values. No such key is given out twice.
 const FIRST_OPEN: Key = 1 << 32;
+
+/// The key which says that a value came out of a deep contract at a root with this context.
+///
+/// No other key is as large. Both numbers bear on the low bits, by which stamps find their steps.
+pub(crate) fn rooted(state: u32, context: u32) -> Key {
+    1 << 61 | u64::from(state) << 32 | u64::from(context.wrapping_add(state))
+}
 
 enum Entries {
     Stamps(Stamps),
@@ -84,7 +91,7 @@ impl Cache {
     /// Notes that a value met an instance, `depth` levels below the checked value.
     #[inline(always)]
     pub fn remember(&mut self, heap: &mut Heap, value: Value, key: Key, depth: usize) {
-        if !matches!(value.kind(), Kind::CONS | Kind::RECORD | Kind::DATA) || value.index() == 0 {
+        if !value.has_parts() {
             return;
         }
         match &mut self.entries {

@@ -10,11 +10,11 @@
 
 mod op;
 
-pub(crate) use op::{Clue, Op, Operands, Short, Small, Written};
+pub(crate) use op::{Clue, Op, Operands, Short, Small, Turn, Written};
 
 use crate::value::Value;
 use calculus::Span;
-use calculus::term::{Contract, Literal, Name, SiteId};
+use calculus::term::{Contract, Literal, Name};
 
 /// A register of the running frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,13 +54,8 @@ pub(crate) struct RoutineId(pub u32);
 
 impl Routine {
     /// A routine that is not compiled yet.
-    pub const PLANNED: Routine = Routine {
-        entry: 0,
-        ready_for: u32::MAX,
-        twins: Twins::Never,
-        family: None,
-        absorbs: false,
-    };
+    pub const PLANNED: Routine =
+        Routine { entry: 0, ready_for: u32::MAX, twins: Twins::Never, family: 0, absorbs: false };
 }
 
 impl RoutineId {
@@ -79,23 +74,22 @@ pub(crate) struct Routine {
     pub ready_for: u32,
     /// When one of its monitors makes another needless.
     pub twins: Twins,
-    /// For a wrapper of a first-order contract: a number that it shares with those of the same
-    /// contract at other sites.
-    pub family: Option<u32>,
+    /// For a wrapper with twins: a number that it shares with all those of the same contract.
+    pub family: u32,
     /// Whether it reads its root from its monitor, and so can stand for all its family.
     pub absorbs: bool,
 }
 
-/// Which monitors of one wrapper repeat each other's checks.
+/// Which monitors with the same captured values repeat each other's checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Twins {
     /// None do.
     Never,
-    /// Those with the same captured values and the same root.
-    AtOneRoot,
-    /// Those with the same captured values and the same variable.
+    /// Those of one family that are at roots.
+    AtRoots,
+    /// Those too of one wrapper that are at the same variable.
     AtOneVariable,
-    /// Those with the same captured values.
+    /// All those of one wrapper.
     AtAnyVariable,
 }
 
@@ -140,33 +134,6 @@ pub(crate) enum Constant {
     Shape(Vec<Name>),
 }
 
-/// The way from an assertion to a variable from which every failure reaches the root.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Route {
-    pub site: SiteId,
-    /// These are kept only for a trace.
-    pub turns: Vec<Turn>,
-}
-
-/// A step into a function contract.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Turn {
-    Domain,
-    Range,
-}
-
-impl Turn {
-    /// Leaves out the middle of a long route, but keeps how often the parties are swapped.
-    pub fn shorten(route: &mut Vec<Turn>, ends: usize) {
-        if route.len() > 2 * ends {
-            let middle = route.drain(ends..route.len() - ends);
-            if middle.filter(|turn| *turn == Turn::Domain).count() % 2 == 1 {
-                route.insert(ends, Turn::Domain);
-            }
-        }
-    }
-}
-
 /// A part of a contract that a value can miss.
 pub(crate) struct Part {
     pub contract: Contract,
@@ -196,12 +163,12 @@ pub(crate) struct Code {
     pub routines: Vec<Routine>,
     /// Lists of registers.
     pub operands: Vec<Reg>,
-    /// The key of each instruction that reads a field.
+    /// The keys of the instructions that read or set fields.
     pub keys: Vec<Name>,
     /// For each slot, its constant, unless it is a variable.
     pub slots: Vec<Option<Constant>>,
     pub pending: Vec<Pending>,
-    pub routes: Vec<Route>,
+
     pub clues: Clues,
     /// The most registers that any routine has.
     pub widest: usize,

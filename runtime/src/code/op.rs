@@ -99,6 +99,8 @@ pub(crate) enum Op {
     /// Tests for a value that is only a tag: `null`, a boolean, `[]` or a lone constructor.
     Same { when: bool, a: Reg, tag: Tag, target: Label },
     IsKind { when: bool, kind: Kind, a: Reg, target: Label },
+    /// Jumps on whether a value is a list cell, a record or constructed data, under no monitor.
+    HasParts { when: bool, a: Reg, target: Label },
     /// Tests a built-in contract, which an integer meets just if it is at least `least`.
     Is { when: bool, builtin: Builtin, a: Reg, least: Small, target: Label },
     /// Tests a built-in contract that all integers meet.
@@ -114,6 +116,10 @@ pub(crate) enum Op {
     Field { key: Short, dst: Reg, src: Reg },
     /// As `Field`, but jumps if there is none.
     TryField { key: Short, dst: Reg, src: Reg, target: Label },
+    /// Copies the record in the first operand, with the others under the keys from `key` on.
+    Update { len: Short, dst: Reg, key: u32, fields: Operands },
+    /// Lists the fields of a record but for so many keys from `key` on: each key, then its value.
+    Others { len: Short, dst: Reg, src: Reg, key: u32 },
     /// Puts a list's head and tail in the registers from `dst` on, or else jumps.
     Uncons { dst: Reg, src: Reg, target: Label },
     /// Puts the fields of a constructor in the registers from `dst` on, or else jumps.
@@ -157,6 +163,10 @@ pub(crate) enum Op {
 
     /// Gives the cache's key for a state and the captured values from `first` on.
     Instance { len: Short, dst: Reg, state: u32, first: Reg },
+    /// Gives the cache's key for a deep contract at a root; or false, at any other variable.
+    RootedKey { dst: Reg, state: u32, variable: Reg },
+    /// Gives the number of failures that blame variables have taken so far.
+    Failures { dst: Reg },
     /// Asks the cache about a state that captures nothing.
     Recall { when: bool, a: Reg, state: u32, target: Label },
     /// Jumps if the cache knows the value, or if that is only the given tag.
@@ -187,6 +197,10 @@ pub(crate) enum Clue {
     InField { step: u32 },
     /// Notes that the last miss lies in the item of `list` that comes before `rest`.
     InItem { list: Reg, rest: Reg },
+    /// Moves the last miss, which lies in an item of a list's tail, so many items on.
+    After { items: u32 },
+    /// Notes that the last miss lies in the field under the string in `key`.
+    InKey { key: Reg },
     /// Turns the last miss, which lies in an item of the values of `record`, to that field.
     InValues { record: Reg },
     SaveMiss { dst: Reg },
@@ -196,6 +210,19 @@ pub(crate) enum Clue {
     Check { check: u32, src: Reg },
     /// Makes a wrong number of arguments the cause of the next `Fail`.
     Arity { part: u32, got: u32 },
+    /// Replaces a blame variable with one that lies a step further into its contract.
+    Turn { variable: Reg, turn: Turn },
+}
+
+/// A step from a contract to one of its parts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Turn {
+    Domain,
+    Range,
+    /// To a field or an item, by its position in [`Clues::steps`](super::Clues::steps).
+    Part(u32),
+    /// To the item with the position, or the field with the key, that is in a register.
+    Computed(Reg),
 }
 
 const _: () = assert!(size_of::<Op>() == 16);
@@ -217,6 +244,7 @@ impl Op {
             | EqualSmall { target, .. }
             | Same { target, .. }
             | IsKind { target, .. }
+            | HasParts { target, .. }
             | Is { target, .. }
             | IsNumeric { target, .. }
             | IsOther { target, .. }

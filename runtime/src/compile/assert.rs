@@ -5,7 +5,7 @@ use super::call::Argument;
 use super::emit::{Jump, enter};
 use super::expr::Dest;
 use super::flat::Probe;
-use super::instance::Role;
+use super::instance::{Closed, Role};
 use super::scope::{Binding, Place};
 use super::sink::Sink;
 use crate::code::{Clue, Op, Pending, PendingId, Read, Reg};
@@ -25,16 +25,36 @@ pub(super) struct Layer {
 }
 
 /// An assertion under way.
-struct Task {
-    site: SiteId,
+#[derive(Clone, Copy)]
+pub(super) struct Task {
+    pub site: SiteId,
     /// Which argument of a call the value is.
-    argument: Option<usize>,
+    pub argument: Option<usize>,
     /// Where the value goes when it is put under a monitor.
-    dst: Reg,
+    pub dst: Reg,
     /// How many more constraints may be made in place.
-    budget: usize,
+    pub budget: usize,
     /// Whether this assertion on a value is needless between two runs of it on the same value.
-    stands_alone: bool,
+    pub stands_alone: bool,
+}
+
+/// What a routine that asserts a contract knows beside that.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Asserter {
+    site: SiteId,
+    /// Whether its variable is always some root.
+    is_root: bool,
+    /// In a trace: which argument of a call the value is.
+    argument: Option<usize>,
+}
+
+/// How a flat contract with connectives is counted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Count {
+    /// A check for each operand that is evaluated.
+    Operands,
+    /// One check.
+    Whole,
 }
 
 impl Compiler<'_> {
@@ -138,12 +158,29 @@ impl Compiler<'_> {
                 this.check(contract, reg, sink, &task);
                 value
             }
+            Sink::If(flag, truth, then) if this.only_wraps_idly(contract) => {
+                this.load(dst, value.place);
+                this.block(|this, target| {
+                    this.truth(*flag, Jump { when: !truth, target });
+                    let wrapped = this.assert_part(contract, dst.into(), then, &mut task);
+                    this.load(dst, wrapped.place);
+                });
+                dst.into()
+            }
             _ => this.assert_part(contract, value, sink, &mut task),
         })
     }
 
+    /// Whether a contract makes monitors that may be left out when their failures do not matter. A
+    /// deep one also takes monitors off.
+    fn only_wraps_idly(&self, contract: &Contract) -> bool {
+        !self.tables.is_flat(contract)
+            && !self.tables.is_deep(contract)
+            && self.is_optional(contract)
+    }
+
     /// The table of the semantics, row by row, with a short cut for flat contracts.
-    fn assert_part(
+    pub(super) fn assert_part(
         &mut self,
         contract: &Contract,
         value: Binding,
@@ -155,6 +192,26 @@ impl Compiler<'_> {
             let alternative = task.stands_alone.then(|| self.fresh());
             return self.monitor(contract, value, sink, task.site, alternative, task.dst);
         }
+        if self.tables.is_deep(contract) {
+            return self.assert_elsewhere(contract, value, sink, task, sort);
+        }
+        if sort == Sort::Mixed
+            && let Some(chosen) = self.choose_side(contract, value, sink, task)
+        {
+            return chosen;
+        }
+        self.assert_operands(contract, value, sink, task)
+    }
+
+    /// Asserts a contract that is not delayed and, if it is deep, is a union.
+    pub(super) fn assert_operands(
+        &mut self,
+        contract: &Contract,
+        value: Binding,
+        sink: &Sink,
+        task: &mut Task,
+    ) -> Binding {
+        let sort = self.tables.sort(contract);
         let is_formula = sort == Sort::Flat
             && !self.config.trace
             && (self.is_small(contract) || self.is_optional(contract));
@@ -186,8 +243,11 @@ impl Compiler<'_> {
         task: &Task,
         sort: Sort,
     ) -> Binding {
-        let (closed, captures) = self.close(contract);
-        let routine = self.instance(closed, Role::Assert(task.site));
+        let (closed, captures) = self.close(&self.tables.unalias(contract));
+        let argument = task.argument.filter(|_| self.config.trace);
+        let asserter =
+            Asserter { site: self.charged(task.site), is_root: sink.is_root(), argument };
+        let routine = self.instance(closed, Role::Assert(asserter));
         let variable = Place::Reg(self.variable(sink));
         let args: Vec<_> =
             [value.place, variable].into_iter().chain(captures).map(Argument::Ready).collect();
@@ -196,9 +256,17 @@ impl Compiler<'_> {
         if sort == Sort::Flat { value } else { dst.into() }
     }
 
-    pub(super) fn assertion_routine(&mut self, contract: &Contract, site: SiteId) {
-        let layer = Layer { contract: contract.clone(), sink: Reg::ARGUMENTS.plus(1).into(), site };
-        self.assert_last(Reg::ARGUMENTS.into(), &[layer], Dest::Return);
+    pub(super) fn assertion_routine(&mut self, closed: &Closed, asserter: Asserter) {
+        let Asserter { site, is_root, argument } = asserter;
+        let sink =
+            Sink::Variable { place: Place::Reg(Reg::ARGUMENTS.plus(1)), inverted: false, is_root };
+        let mut task =
+            Task { site, argument, dst: self.temp(), budget: CONSTRAINTS, stands_alone: false };
+        let result = match self.tables.is_deep(&closed.contract) {
+            true => self.deep(closed, &sink, &mut task),
+            false => self.assert_part(&closed.contract, Reg::ARGUMENTS.into(), &sink, &mut task),
+        };
+        self.deliver(result.place, Dest::Return);
     }
 
     /// Asserts a flat contract with flags for its constraints. Each check is made when the
@@ -230,7 +298,20 @@ impl Compiler<'_> {
     }
 
     /// Evaluates a flat contract to one outcome, and attaches that.
-    fn check(&mut self, contract: &Contract, value: Reg, mut sink: &Sink, task: &Task) {
+    fn check(&mut self, contract: &Contract, value: Reg, sink: &Sink, task: &Task) {
+        self.check_or(contract, value, sink, task, Count::Operands, |_| {});
+    }
+
+    /// The same, with more to do after a failure that does not stop the run.
+    pub(super) fn check_or(
+        &mut self,
+        contract: &Contract,
+        value: Reg,
+        mut sink: &Sink,
+        task: &Task,
+        count: Count,
+        otherwise: impl FnOnce(&mut Self),
+    ) {
         self.block(|this, done| {
             while let Sink::If(flag, truth, then) = sink
                 && this.is_optional(contract)
@@ -239,14 +320,18 @@ impl Compiler<'_> {
                 sink = then;
             }
             let (explains, goes_on) = (this.config.trace, !sink.is_root());
-            let probe = Probe { explains, goes_on, ..this.probe(Some(task.site)) };
+            let mut probe = Probe { explains, goes_on, ..this.probe(Some(task.site)) };
+            if count == Count::Whole {
+                this.count_check(contract, &mut probe);
+            }
             if let (Sink::Root(root), false) = (sink, probe.explains) {
                 let failed = this.exit(*root);
                 return this.test(contract, value, probe, Jump::unless(failed));
             }
             if !probe.explains {
                 this.test(contract, value, probe, Jump::when(done));
-                return this.fail(sink);
+                this.fail(sink);
+                return otherwise(this);
             }
             let place = this.save_place();
             this.block(|this, failed| {
@@ -258,6 +343,7 @@ impl Compiler<'_> {
             let check = enter(&mut this.code.clues.checks, (contract.clone(), task.argument));
             this.emit(Op::Trace(Clue::Check { check, src: value }));
             this.fail(sink);
+            otherwise(this);
         });
     }
 }

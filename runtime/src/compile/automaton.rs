@@ -16,7 +16,7 @@ use crate::code::{Clue, Label, Op, Reg};
 use crate::config::Policy;
 use crate::report::field_step;
 use crate::value::{Kind, Tag, Value};
-use calculus::term::{Builtin, Contract, ContractKind, DefBody, Name, Variant};
+use calculus::term::{Builtin, Contract, ContractKind, Data, DefBody, Field, Variant};
 
 /// The most variants, and the most tests of fields, in a state that is not worth remembering.
 const CHEAP: usize = 4;
@@ -24,24 +24,23 @@ const CHEAP: usize = 4;
 impl Compiler<'_> {
     /// Whether a contract with no alias, connective or predicate outermost takes a few tests.
     pub(super) fn is_cheap(&self, contract: &Contract) -> bool {
-        let fields: Vec<Contract> = match contract.kind() {
-            // With no cache, a run that goes check for check also goes node for node.
-            ContractKind::List(item) => {
-                return self.is_any(item)
-                    && (self.config.lean || self.config.cache.policy != Policy::Off);
-            }
-            ContractKind::Record(fields) if fields.len() <= CHEAP => {
-                contract.parts().into_iter().cloned().collect()
-            }
-            ContractKind::Named(id, args) => match self.tables.unfold(*id, args) {
-                DefBody::Variants { variants, .. } if variants.len() <= CHEAP => {
-                    variants.into_iter().flat_map(|(_, fields)| fields).collect()
-                }
-                _ => return false,
-            },
-            kind => return matches!(kind, ContractKind::Builtin(_) | ContractKind::Literal(_)),
+        let Some(data) = self.tables.data(contract) else {
+            return matches!(contract.kind(), ContractKind::Builtin(_) | ContractKind::Literal(_));
         };
-        let fields = fields.iter().map(|field| self.tables.unalias(field));
+        // With no cache, a run that goes check for check also goes node for node.
+        let skips_cells = self.config.lean || self.config.cache.policy != Policy::Off;
+        let (width, has_loop) = match &data {
+            Data::List(items, Some(rest)) => (items.len(), !self.is_any(rest) || !skips_cells),
+            Data::List(items, None) => (items.len(), false),
+            Data::Record(fields, rest) => {
+                (fields.len(), rest.as_ref().is_some_and(|it| !self.is_any(it)))
+            }
+            Data::Variants(variants) => (variants.len(), false),
+        };
+        if has_loop || width > CHEAP {
+            return false;
+        }
+        let fields = data.parts().into_iter().map(|field| self.tables.unalias(field));
         let tests: Vec<_> = fields.filter(|field| !field.is(Builtin::Any)).collect();
         tests.len() <= CHEAP
             && (tests.iter()).all(|test| {
@@ -92,6 +91,7 @@ impl Compiler<'_> {
         let captures = value.plus(1 + usize::from(self.counts_depth()));
         self.open(closed, |at| Place::Reg(captures.plus(at)));
         let entries = self.entries(closed, probe, captures);
+        let failures = entries.accepted.and_then(|_| self.failures(contract));
         self.frame.depth = self.counts_depth().then(|| self.temp());
         self.descend(value.plus(1));
         let rest = matches!(contract.kind(), ContractKind::List(_)).then(|| self.temps(2).plus(1));
@@ -106,7 +106,10 @@ impl Compiler<'_> {
                     this.recall(value, entries.rejected, Jump::when(rejected));
                     this.test_in_place(contract, value, probe, Jump::unless(rejected));
                 }
-                this.remember(entries.accepted, rest);
+                this.block(|this, unsure| {
+                    this.if_disturbed(failures, unsure);
+                    this.remember(entries.accepted, rest);
+                });
             });
             this.give(Value::TRUE, Dest::Return);
         });
@@ -145,53 +148,98 @@ impl Compiler<'_> {
         }
     }
 
-    /// Tests a record against a shape, or constructed data against a type.
+    /// Tests the outermost layer of a data contract other than `List`, and asks about its parts.
     pub(super) fn node(&mut self, contract: &Contract, value: Reg, probe: Probe, failed: Label) {
-        let kind = match contract.kind() {
-            ContractKind::Record(_) => Kind::RECORD,
-            _ => Kind::DATA,
+        let data = self.tables.data(contract).expect("a flat contract has no other form");
+        let (kind, is_told) = match &data {
+            Data::List(items, rest) => {
+                return self.items(contract, items, rest.as_ref(), value, probe, failed);
+            }
+            // Reading a field tells the kind as well.
+            Data::Record(fields, _) => (Kind::RECORD, fields.iter().any(|field| !field.optional)),
+            Data::Variants(_) => (Kind::DATA, true),
         };
-        // Reading a field tells the kind as well.
-        let has_no_field = kind == Kind::RECORD && contract.parts().is_empty();
-        if probe.explains || probe.site.is_some() || has_no_field {
+        if probe.explains || probe.site.is_some() || !is_told {
             let is_kind = |this: &mut Self, jump| this.is_kind(value, kind, jump);
             self.atomic(contract, value, probe, Jump::unless(failed), is_kind);
             self.count_node(probe);
         }
-        match contract.kind() {
-            ContractKind::Record(fields) => {
-                for field in fields {
-                    self.scoped(|this| this.field(contract, field, value, probe, failed));
-                }
+        match data {
+            Data::Record(fields, rest) => {
+                fields.iter().for_each(|field| self.field(contract, field, value, probe, failed));
+                let Some(rest) = rest.filter(|rest| !self.is_any(rest)) else { return };
+                self.for_each_other(&fields, value, |this, key, other| {
+                    let test = |this: &mut Self, failed| {
+                        this.test(&rest, other, probe, Jump::unless(failed))
+                    };
+                    this.noting(probe, failed, test, |_| Clue::InKey { key });
+                });
             }
-            ContractKind::Named(id, args) => match self.tables.unfold(*id, args) {
-                DefBody::Variants { variants, .. } => {
-                    self.variants(contract, variants, value, probe, failed);
-                }
-                DefBody::Alias(_) => unreachable!("aliases are seen through"),
-            },
-            _ => unreachable!("a flat contract has no other form"),
+            Data::Variants(variants) => self.variants(contract, variants, value, probe, failed),
+            Data::List(..) => {}
         }
     }
 
-    fn field(
+    fn field(&mut self, shape: &Contract, field: &Field, src: Reg, probe: Probe, failed: Label) {
+        self.block(|this, absent| {
+            let (key, dst) = (this.key(&field.key), this.temp());
+            let read = |this: &mut Self, target| this.emit(Op::TryField { key, dst, src, target });
+            match field.optional {
+                true => read(this, absent),
+                false => this.noting(probe, failed, read, |this| Clue::Miss {
+                    part: this.part(shape, Some(field.key.clone())),
+                    src,
+                }),
+            }
+            this.inside(&field.contract, dst, probe, failed, || field_step(&field.key));
+        });
+    }
+
+    /// Loops over the fields of a record that are not `listed`, with each key and value in registers.
+    pub(super) fn for_each_other(
+        &mut self,
+        listed: &[Field],
+        src: Reg,
+        body: impl FnOnce(&mut Self, Reg, Reg),
+    ) {
+        let (name, value, rest) = (self.temp(), self.temp(), self.temp());
+        let (len, key) = (self.short(listed.len()), self.keys(listed.iter().map(|it| &it.key)));
+        self.emit(Op::Others { len, dst: rest, src, key });
+        self.repeat(|this, target| {
+            this.emit(Op::Uncons { dst: name, src: rest, target });
+            this.emit(Op::Uncons { dst: value, src: value, target });
+            body(this, name, value);
+        });
+    }
+
+    /// Tests a list against a shape with some first items, or with no rest.
+    fn items(
         &mut self,
         shape: &Contract,
-        field: &(Name, Contract),
-        src: Reg,
+        items: &[Contract],
+        rest: Option<&Contract>,
+        list: Reg,
         probe: Probe,
         failed: Label,
     ) {
-        let ((name, contract), dst) = (field, self.temp());
-        let read = |this: &mut Self, target| {
-            let key = this.key(name);
-            this.emit(Op::TryField { key, dst, src, target });
+        let (head, tail, miss) = (self.temp(), self.temp(), Jump::unless(failed));
+        let mut src = list;
+        for (at, item) in items.iter().enumerate() {
+            self.atomic(shape, list, probe, miss, |this, Jump { target, .. }| {
+                this.emit(Op::Uncons { dst: head, src, target })
+            });
+            self.count_node(probe);
+            self.inside(item, head, probe, failed, || format!("[{at}]"));
+            src = tail;
+        }
+        let Some(item) = rest else {
+            return self.atomic(shape, list, probe, miss, |this, jump| {
+                this.same(src, Value::NIL.tag(), jump)
+            });
         };
-        self.noting(probe, failed, read, |this| Clue::Miss {
-            part: this.part(shape, Some(name.clone())),
-            src,
-        });
-        self.inside(contract, dst, probe, failed, || field_step(name));
+        let others = ContractKind::List(item.clone()).at(shape.span());
+        let test = |this: &mut Self, failed| this.test(&others, src, probe, Jump::unless(failed));
+        self.noting(probe, failed, test, |_| Clue::After { items: items.len() as u32 });
     }
 
     /// Tests a field, which `step` leads to.

@@ -30,10 +30,12 @@ fn mirror(prim: Prim) -> Prim {
     }
 }
 
-/// Whether a pattern matches only values with parts; none if it matches both kinds.
+/// Whether a pattern matches only values with parts; none if it matches both kinds, or has a
+/// guard, which must run in its turn.
 fn has_parts(pattern: &Pattern) -> Option<bool> {
     match pattern {
-        Pattern::Bind(_) => None,
+        Pattern::Bind(_) | Pattern::Guarded(..) => None,
+        Pattern::Record(_) => Some(true),
         Pattern::Literal(_) => Some(false),
         Pattern::Construct(_, parts) => Some(!parts.is_empty()),
         Pattern::List(items, Some(_)) if items.is_empty() => None,
@@ -198,6 +200,20 @@ impl Compiler<'_> {
         match pattern {
             Pattern::Bind(var) => self.define(*var, src.into()),
             Pattern::Literal(literal) => self.equals_literal(src, literal, otherwise),
+            Pattern::Guarded(pattern, guard) => {
+                self.pattern(pattern, src, target);
+                self.branch(guard, otherwise);
+            }
+            Pattern::Record(fields) if fields.is_empty() => {
+                self.is_kind(src, Kind::RECORD, otherwise)
+            }
+            Pattern::Record(fields) => {
+                for (name, part) in fields {
+                    let (key, dst) = (self.key(name), self.temp());
+                    self.emit(Op::TryField { key, dst, src, target });
+                    self.pattern(part, dst, target);
+                }
+            }
             Pattern::Construct(ctor, parts) if parts.is_empty() => {
                 self.same(src, data_tag(*ctor), otherwise);
             }

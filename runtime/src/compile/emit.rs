@@ -194,6 +194,16 @@ impl Compiler<'_> {
         self.place(end);
     }
 
+    /// Compiles a loop, whose body may jump out of it.
+    pub(super) fn repeat(&mut self, body: impl FnOnce(&mut Self, Label)) {
+        self.block(|this, end| {
+            let again = this.label();
+            this.place(again);
+            body(this, end);
+            this.jump(again);
+        });
+    }
+
     /// Makes a jump of a test that can only jump when it fails.
     pub(super) fn on_failure(&mut self, jump: Jump, test: impl FnOnce(&mut Self, Label)) {
         if !jump.when {

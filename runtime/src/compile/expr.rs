@@ -187,11 +187,32 @@ impl Compiler<'_> {
                 let (len, fields) = self.operands(&regs);
                 Op::Record { len, dst, shape: self.constant(Constant::Shape(keys)), fields }
             }
+            ExprKind::Update(record, fields) => {
+                let record = self.operand(record);
+                let fields: Vec<_> =
+                    fields.iter().map(|(key, field)| (key, self.operand(field))).collect();
+                self.update(record, &fields, dst)
+            }
             ExprKind::Lambda(lambda) => return self.closure_into(lambda, dst),
             _ => unreachable!("`expr` compiles the other forms"),
         };
         self.at(expr.span);
         self.emit(op);
+    }
+
+    /// The instruction for `{..record, fields}`.
+    pub(super) fn update(&mut self, record: Reg, fields: &[(&Name, Reg)], dst: Reg) -> Op {
+        let key = self.keys(fields.iter().map(|(key, _)| *key));
+        let regs: Vec<_> = [record].into_iter().chain(fields.iter().map(|(_, reg)| *reg)).collect();
+        let (len, fields) = self.operands(&regs);
+        Op::Update { len, dst, key, fields }
+    }
+
+    /// Enters keys side by side, and gives the position of the first.
+    pub(super) fn keys<'k>(&mut self, keys: impl Iterator<Item = &'k Name>) -> u32 {
+        let first = self.code.keys.len() as u32;
+        self.code.keys.extend(keys.cloned());
+        first
     }
 
     pub(super) fn key(&mut self, key: &Name) -> Short {

@@ -2,17 +2,11 @@
 
 use super::Compiler;
 use super::emit::{Jump, enter};
-use super::expr::Dest;
+use super::predicate::is_short;
 use crate::code::{Clue, Label, Op, Part, Reg, Small};
 use crate::value::{Kind, Value};
 use calculus::Monitor;
-use calculus::term::{
-    Arg, Atom, Builtin, Contract, ContractKind, Expr, ExprKind, Junction, Name, Param, PredId,
-    Prim, SiteId, Var,
-};
-
-/// The most nodes that a predicate may have to be compiled in place.
-const SHORT_PREDICATE: usize = 48;
+use calculus::term::{Builtin, Contract, ContractKind, Junction, Name, SiteId};
 
 /// On whose behalf a flat contract is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,20 +38,30 @@ impl Compiler<'_> {
             ContractKind::Flat(id, _) => self.may_copy() && is_short(&self.tables[*id].expr),
             _ => self.is_cheap(&seen),
         };
-        match (seen.kind(), probe.site) {
-            (
-                ContractKind::Junction(..) | ContractKind::Builtin(Builtin::Any | Builtin::Never),
-                _,
-            ) => {}
-            (_, Some(site)) if probe.counts => {
-                self.emit(Op::CountCheck { site });
-                probe.counts = false;
-            }
-            _ => {}
+        if !matches!(seen.kind(), ContractKind::Junction(..)) {
+            self.count_check(&seen, &mut probe);
         }
         match is_in_place {
+            true if self.may_walk(&seen) => self.block(|this, end| {
+                this.block(|this, target| {
+                    this.emit(Op::HasParts { when: false, a: value, target });
+                    this.call_state(&seen, value, probe, jump);
+                    this.jump(end);
+                });
+                this.test_in_place(&seen, value, probe, jump);
+            }),
             true => self.test_in_place(&seen, value, probe, jump),
             false => self.call_state(&seen, value, probe, jump),
+        }
+    }
+
+    /// Counts a contract as one check if the probe counts, and then makes the probe count no more.
+    pub(super) fn count_check(&mut self, contract: &Contract, probe: &mut Probe) {
+        if let (true, Some(site)) = (std::mem::take(&mut probe.counts), probe.site) {
+            let seen = self.tables.unalias(contract);
+            if !seen.is(Builtin::Any) && !seen.is(Builtin::Never) {
+                self.emit(Op::CountCheck { site });
+            }
         }
     }
 
@@ -154,22 +158,14 @@ impl Compiler<'_> {
     /// Enters a part of a contract for a clue to name.
     pub(super) fn part(&mut self, contract: &Contract, missing: Option<Name>) -> u32 {
         let captures = match contract.kind() {
-            ContractKind::Flat(id, args) => {
-                self.captures(*id, args).map(|(name, _)| name).collect()
-            }
+            ContractKind::Flat(id, args) => self
+                .captures(*id, args, contract.span())
+                .into_iter()
+                .map(|(name, _)| name)
+                .collect(),
             _ => Vec::new(),
         };
         enter(&mut self.code.clues.parts, Part { contract: contract.clone(), missing, captures })
-    }
-
-    /// The values that a predicate captures, by the names that it has for them.
-    fn captures<'a>(&'a self, id: PredId, args: &'a [Arg]) -> impl Iterator<Item = (Name, Atom)> {
-        self.tables[id].params.iter().zip(args).filter_map(|pair| match pair {
-            (Param::Value(var), Arg::Value(atom)) => {
-                Some((self.tables[*var].name.clone(), atom.clone()))
-            }
-            _ => None,
-        })
     }
 
     fn builtin(&mut self, builtin: Builtin, a: Reg, jump: Jump) {
@@ -189,121 +185,4 @@ impl Compiler<'_> {
         };
         op.into_iter().for_each(|op| self.emit(op));
     }
-
-    fn explained_predicate(
-        &mut self,
-        contract: &Contract,
-        value: Reg,
-        probe: Probe,
-        failed: Label,
-    ) {
-        let ContractKind::Flat(id, args) = contract.kind() else { unreachable!() };
-        let expr = self.tables.predicate(*id, args);
-        if let Some(dictionary) = Dictionary::of(&expr) {
-            return self.explained_dictionary(contract, dictionary, value, failed);
-        }
-        let (part, src) = (self.part(contract, None), self.temp());
-        self.copy(src, value);
-        for (_, atom) in self.captures(*id, args).collect::<Vec<_>>() {
-            let dst = self.temp();
-            self.expr(&atom.at(contract.span()), Dest::Reg(dst));
-        }
-        self.block(|this, met| {
-            this.block(|this, raised| {
-                this.predicate(&expr, value, probe, Jump::when(met), raised);
-                this.emit(Op::Trace(Clue::Miss { part, src }));
-                this.jump(failed);
-            });
-            this.emit(Op::Trace(Clue::Raised { part, src }));
-            this.jump(failed);
-        });
-    }
-
-    /// Does what the predicate would, but leaves the miss of the bad value, under its key.
-    fn explained_dictionary(
-        &mut self,
-        contract: &Contract,
-        dictionary: Dictionary,
-        record: Reg,
-        failed: Label,
-    ) {
-        let probe = Probe { explains: true, ..self.probe(None) };
-        self.spend_fuel();
-        let is_record = |this: &mut Self, jump| this.is_kind(record, Kind::RECORD, jump);
-        self.atomic(contract, record, probe, Jump::unless(failed), is_record);
-        self.define(dictionary.param, record.into());
-        let values = self.temp();
-        self.expr(dictionary.values, Dest::Reg(values));
-        let test = |this: &mut Self, failed| {
-            this.test(dictionary.list, values, probe, Jump::unless(failed))
-        };
-        self.noting(probe, failed, test, |_| Clue::InValues { record });
-    }
-
-    /// Applies a predicate and jumps on its result, or to `handler` if it raises an error.
-    fn predicate(&mut self, expr: &Expr, value: Reg, probe: Probe, jump: Jump, handler: Label) {
-        let outside = self.frame.note;
-        self.frame.note.handler = Some(handler);
-        let seen = if sees_monitors(expr) { self.show(value, probe) } else { value };
-        match &expr.kind {
-            ExprKind::Lambda(lambda) if lambda.params.len() == 1 => {
-                self.spend_fuel();
-                self.define(lambda.params[0], seen.into());
-                self.branch(&lambda.body, jump);
-            }
-            _ => {
-                let (callee, result) = (self.bind(expr), self.temp());
-                self.call_with(callee, &[seen], Dest::Reg(result));
-                self.truth(result, jump);
-            }
-        }
-        self.frame.note = outside;
-    }
-
-    /// A value as a predicate gets to see it.
-    fn show(&mut self, src: Reg, probe: Probe) -> Reg {
-        let dst = self.temp();
-        match (self.config.monitor, probe.site) {
-            (Monitor::Lax, _) => self.emit(Op::Bare { dst, src }),
-            (Monitor::Indy, Some(site)) => self.emit(Op::Lend { dst, src, site }),
-            _ => return src,
-        }
-        dst
-    }
-}
-
-/// The predicate `fun (param) => values(param) is List(…)` of `record.Dictionary`.
-struct Dictionary<'e> {
-    param: Var,
-    values: &'e Expr,
-    list: &'e Contract,
-}
-
-impl Dictionary<'_> {
-    fn of(predicate: &Expr) -> Option<Dictionary<'_>> {
-        let ExprKind::Lambda(lambda) = &predicate.kind else { return None };
-        let (&[param], ExprKind::Is(values, list)) = (&lambda.params[..], &lambda.body.kind) else {
-            return None;
-        };
-        let ExprKind::Prim(Prim::Values, args) = &values.kind else { return None };
-        (args[0].atom() == Some(Atom::Var(param)) && matches!(list.kind(), ContractKind::List(_)))
-            .then_some(Dictionary { param, values, list })
-    }
-}
-
-/// Whether a predicate is short, and has no contract that could lead back to it.
-fn is_short(predicate: &Expr) -> bool {
-    let (mut nodes, mut is_plain) = (0, true);
-    predicate.for_each_expr(&mut |expr| {
-        nodes += 1;
-        expr.for_each_contract(&mut |c| is_plain &= matches!(c.kind(), ContractKind::Builtin(_)));
-    });
-    is_plain && nodes <= SHORT_PREDICATE
-}
-
-/// Whether it can matter to a predicate that its argument has monitors. Only calls notice them.
-fn sees_monitors(predicate: &Expr) -> bool {
-    let mut calls = !matches!(predicate.kind, ExprKind::Lambda(_));
-    predicate.for_each_expr(&mut |expr| calls |= matches!(expr.kind, ExprKind::Call(..)));
-    calls || !is_short(predicate)
 }

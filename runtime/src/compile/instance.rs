@@ -4,6 +4,7 @@
 //! mention and passed as values. So one routine serves every use of one contract, and a
 //! recursive contract needs finitely many.
 
+use super::assert::Asserter;
 use super::flat::Probe;
 use super::scope::Place;
 use super::wrapper::Wrapper;
@@ -45,7 +46,7 @@ pub(super) enum Role {
     /// It calls a function under a monitor.
     Wrapper(Wrapper),
     /// It takes a value, a blame variable and the captures, and gives the monitored value.
-    Assert(SiteId),
+    Assert(Asserter),
     /// It takes a value, perhaps its depth, and the captures, and gives a boolean.
     Test(Probe),
 }
@@ -92,7 +93,7 @@ impl Compiler<'_> {
         };
         let routine = self.plan(Source::Contract(instance.clone()), arity, is_closed);
         if let Role::Wrapper(wrapper) = role {
-            self.relate(routine, &closed.contract, wrapper);
+            self.relate(routine, closed, wrapper);
         }
         self.instances.insert(instance, routine);
         routine
@@ -116,9 +117,9 @@ impl Compiler<'_> {
     pub(super) fn contract(&mut self, Instance { closed, role }: &Instance) {
         match role {
             Role::Wrapper(wrapper) => self.wrapper(closed, wrapper),
-            Role::Assert(site) => {
+            Role::Assert(asserter) => {
                 self.open(closed, |at| Place::Reg(Reg::ARGUMENTS.plus(2 + at)));
-                self.assertion_routine(&closed.contract, *site);
+                self.assertion_routine(closed, *asserter);
             }
             Role::Test(probe) => self.state(closed, *probe),
         }
@@ -164,11 +165,11 @@ impl Compiler<'_> {
         self.tables.sort(contract) == Sort::Flat && self.is_small(contract)
     }
 
-    /// Whether the function contracts among the connectives have only formulas as parts.
+    /// Whether each operand of the connectives is flat, or a function contract of formulas.
     pub(super) fn is_first_order(&self, contract: &Contract) -> bool {
         let is_flat_inside = |leaf: &Contract| match leaf.kind() {
             ContractKind::Arrow(_) => leaf.parts().into_iter().all(|part| self.is_formula(part)),
-            _ => true,
+            _ => self.tables.is_flat(leaf),
         };
         self.is_small(contract) && self.leaves(contract).iter().all(is_flat_inside)
     }
@@ -185,9 +186,17 @@ impl Compiler<'_> {
         self.effects().is_repeatable(contract)
     }
 
-    /// The same, whatever monitors the value has gained in between, for a flat contract.
+    /// The same, whatever monitors the value has gained in between, for a flat contract. A lax
+    /// predicate sees none of the value's own, but does see those that a deep contract puts inside.
     pub(super) fn is_blind(&self, contract: &Contract) -> bool {
-        self.config.monitor == Monitor::Lax && self.is_repeatable(contract)
+        self.config.monitor == Monitor::Lax
+            && self.is_repeatable(contract)
+            && !self.goes_deep.get_or_init(|| self.tables.may_go_deep())
+    }
+
+    /// The site that a routine is compiled for. Where none is charged, one routine serves all.
+    pub(super) fn charged(&self, site: SiteId) -> SiteId {
+        self.probe(Some(site)).site.unwrap_or(SiteId::from_index(0))
     }
 
     /// Whether a contract calls no value that it is given, so that every check of it can be

@@ -8,19 +8,23 @@ mod assert;
 mod automaton;
 mod branch;
 mod call;
+mod choice;
 mod decl;
+mod deep;
 mod emit;
 mod expr;
 mod flat;
 mod inline;
 mod instance;
+mod overload;
+mod predicate;
 mod recall;
 mod scope;
 mod sink;
 mod size;
 mod wrapper;
 
-use crate::code::{Code, Constant, Op, Route, Routine, RoutineId, Slot};
+use crate::code::{Code, Constant, Op, Routine, RoutineId, Slot};
 use crate::config::Config;
 use crate::stop::Limit;
 use crate::value::Value;
@@ -28,7 +32,7 @@ use calculus::Effects;
 use calculus::term::{Contract, Lambda, Program, Tables, Var};
 use emit::Frame;
 use expr::Dest;
-use instance::Instance;
+use instance::{Closed, Instance};
 use rustc_hash::FxHashMap;
 use scope::{Binding, FreeVariables, Place, Scope};
 use std::cell::{Cell, OnceCell};
@@ -61,15 +65,17 @@ pub(crate) struct Compiler<'p> {
     tables: &'p Tables,
     config: &'p Config,
     effects: OnceCell<Effects>,
+    /// Whether any contract of the program can put monitors inside data.
+    goes_deep: OnceCell<bool>,
     /// One for each routine.
     plans: Vec<Plan>,
     globals: Scope,
     free: FreeVariables,
     constants: FxHashMap<Constant, Slot>,
-    routes: FxHashMap<Route, usize>,
+
     instances: FxHashMap<Instance, RoutineId>,
     /// The number of each contract whose monitors absorb one another.
-    families: FxHashMap<Contract, u32>,
+    families: FxHashMap<Closed, u32>,
     /// The number of each state that the cache remembers.
     states: FxHashMap<Contract, u32>,
     /// How many names have been made up.
@@ -91,11 +97,12 @@ impl<'p> Compiler<'p> {
             tables: &program.tables,
             config,
             effects: OnceCell::new(),
+            goes_deep: OnceCell::new(),
             plans: Vec::new(),
             globals: Scope::default(),
             free: FreeVariables::default(),
             constants: FxHashMap::default(),
-            routes: FxHashMap::default(),
+
             families: FxHashMap::default(),
             instances: FxHashMap::default(),
             states: FxHashMap::default(),

@@ -4,9 +4,10 @@ use super::Compiler;
 use super::emit::Jump;
 use super::flat::Probe;
 use super::instance::Closed;
-use crate::code::{Op, Reg, Small};
+use crate::code::{Label, Op, Reg, Small};
 use crate::config::Policy;
 use crate::value::Value;
+use calculus::term::Contract;
 
 /// How a state names one of its two verdicts to the cache.
 #[derive(Clone, Copy)]
@@ -42,11 +43,35 @@ impl Compiler<'_> {
     /// stands for rejection.
     pub(super) fn state_number(&mut self, closed: &Closed, probe: Probe) -> Option<u32> {
         let is_off = probe.counts || self.config.cache.policy == Policy::Off;
-        if is_off || !self.is_repeatable(&closed.contract) {
-            return None;
-        }
+        let is_kept = || self.may_skip_calls() || self.is_repeatable(&closed.contract);
+        (!is_off && is_kept()).then(|| self.number(&closed.contract))
+    }
+
+    /// The first of the two numbers by which the cache knows a closed contract.
+    pub(super) fn number(&mut self, contract: &Contract) -> u32 {
         let next = 2 * self.states.len() as u32 + 1;
-        Some(*self.states.entry(closed.contract.clone()).or_insert(next))
+        *self.states.entry(contract.clone()).or_insert(next)
+    }
+
+    /// Whether a predicate may be left out although the checks that it runs would be counted.
+    pub(super) fn may_skip_calls(&self) -> bool {
+        self.config.lean || !self.config.count
+    }
+
+    /// A check that calls what it is given may rule out one side of a union, and still pass. It is
+    /// remembered only if no variable failed meanwhile, so this gives a register with their count.
+    pub(super) fn failures(&mut self, contract: &Contract) -> Option<Reg> {
+        let dst = (!self.is_repeatable(contract)).then(|| self.temp())?;
+        self.emit(Op::Failures { dst });
+        Some(dst)
+    }
+
+    /// Jumps if the count of [`Compiler::failures`] has changed.
+    pub(super) fn if_disturbed(&mut self, failures: Option<Reg>, target: Label) {
+        let Some(a) = failures else { return };
+        let b = self.temp();
+        self.emit(Op::Failures { dst: b });
+        self.emit(Op::Equal { when: false, a, b, target });
     }
 
     /// Works out the keys of a state whose captures are in the registers from `first` on.

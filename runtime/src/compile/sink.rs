@@ -6,15 +6,12 @@
 use super::Compiler;
 use super::emit::Jump;
 use super::scope::Place;
-use crate::code::{Op, Reg, Route, Turn};
+use crate::code::{Clue, Op, Reg, Turn};
 use crate::monitor::Root;
 use crate::value::Value;
-use calculus::Party;
+
 use calculus::term::{Link, Origin, Target};
 use std::rc::Rc;
-
-/// How many turns at each end of a route tell two roots apart.
-const ROUTE_ENDS: usize = 3;
 
 /// What is to be done when a check fails.
 #[derive(Clone)]
@@ -27,6 +24,8 @@ pub(super) enum Sink {
         inverted: bool,
         is_root: bool,
     },
+    /// In a trace: a root or a variable, a step further into its contract.
+    Turned(Rc<Sink>, Turn),
     /// Clear a flag, which starts out true.
     Clear(Reg),
     /// Go on only if a flag has the given truth.
@@ -51,7 +50,10 @@ impl From<Reg> for Sink {
 impl Sink {
     /// Whether any failure here stops the run.
     pub fn is_root(&self) -> bool {
-        matches!(self, Sink::Root(_) | Sink::Variable { is_root: true, .. })
+        match self {
+            Sink::Turned(sink, _) => sink.is_root(),
+            _ => matches!(self, Sink::Root(_) | Sink::Variable { is_root: true, .. }),
+        }
     }
 
     /// This sink for failures of the context.
@@ -61,6 +63,7 @@ impl Sink {
             &Sink::Variable { place, inverted, is_root } => {
                 Sink::Variable { place, inverted: !inverted, is_root }
             }
+            Sink::Turned(sink, turn) => Sink::Turned(Rc::new(sink.inverted()), *turn),
             Sink::If(flag, truth, then) => then.inverted().only_if(*flag, *truth),
             Sink::Clear(_) | Sink::Both(_) | Sink::Shared(_) => {
                 unreachable!("only flat contracts fail into flags")
@@ -81,6 +84,12 @@ impl Sink {
         match self {
             Sink::Root(_) | Sink::Clear(_) => {}
             Sink::Variable { place, .. } => places.push(*place),
+            Sink::Turned(sink, turn) => {
+                if let Turn::Computed(part) = turn {
+                    places.push(Place::Reg(*part));
+                }
+                sink.reads(places);
+            }
             Sink::If(flag, _, then) => {
                 places.push(Place::Reg(*flag));
                 then.reads(places);
@@ -93,37 +102,18 @@ impl Sink {
 }
 
 impl Compiler<'_> {
-    fn root(&mut self, route: Route) -> Root {
-        let routes = &mut self.code.routes;
-        let position = self.routes.entry(route).or_insert_with_key(|route| {
-            routes.push(route.clone());
-            routes.len() - 1
-        });
-        Root::new(*position)
-    }
-
     pub(super) fn sink(&mut self, Target { origin, inverted }: Target) -> Sink {
         let sink = match origin {
-            Origin::Root(site) => Sink::Root(self.root(Route { site, turns: Vec::new() })),
+            Origin::Root(site) => Sink::Root(Root::new(site)),
             Origin::Var(var) => self.lookup(var).place.into(),
         };
         if inverted { sink.inverted() } else { sink }
     }
 
-    /// The `d` or the `r` of a call under a root.
-    pub(super) fn turn(&mut self, root: &Sink, turn: Turn) -> Sink {
-        let sink = match root {
-            Sink::Root(root) if self.config.trace => {
-                let (position, party) = root.culprit();
-                let mut route = self.code.routes[position].clone();
-                route.turns.push(turn);
-                Turn::shorten(&mut route.turns, ROUTE_ENDS);
-                let below = self.root(route);
-                Sink::Root(if party == Party::Subject { below } else { below.inverted() })
-            }
-            _ => root.clone(),
-        };
-        if turn == Turn::Domain { sink.inverted() } else { sink }
+    /// The sink for a part of a contract whose failures are those of the whole. Only a trace
+    /// tells the two apart.
+    pub(super) fn turn(&self, sink: &Sink, turn: Turn) -> Sink {
+        if self.config.trace { Sink::Turned(Rc::new(sink.clone()), turn) } else { sink.clone() }
     }
 
     /// Takes a register for a flag.
@@ -135,7 +125,7 @@ impl Compiler<'_> {
 
     pub(super) fn fail(&mut self, sink: &Sink) {
         match sink {
-            Sink::Root(_) | Sink::Variable { .. } => {
+            Sink::Root(_) | Sink::Variable { .. } | Sink::Turned(..) => {
                 let variable = self.scoped(|this| this.variable(sink));
                 self.emit(Op::Fail { variable });
             }
@@ -160,6 +150,13 @@ impl Compiler<'_> {
                 let src = self.scoped(|this| this.register(*place));
                 self.emit(Op::Invert { dst, src });
                 dst
+            }
+            Sink::Turned(sink, turn) => {
+                let variable = self.temp();
+                let src = self.scoped(|this| this.variable(sink));
+                self.copy(variable, src);
+                self.emit(Op::Trace(Clue::Turn { variable, turn: *turn }));
+                variable
             }
             Sink::If(flag, truth, then) => {
                 let dst = self.register(Place::Immediate(Value::NULL));

@@ -37,7 +37,8 @@ impl Compiler<'_> {
     pub(super) fn check_size(&self) -> Result<(), Limit> {
         let code = &self.code;
         let in_tags = [code.routines.len(), self.tables.ctors().len(), code.widest];
-        let in_words = [code.ops.len(), code.operands.len(), code.slots.len(), code.routes.len()];
+        let in_words =
+            [code.ops.len(), code.operands.len(), code.slots.len(), self.tables.sites().len()];
         let fits = !self.has_overflowed.get()
             && in_tags.iter().all(|len| *len < Tag::AUX_LIMIT as usize)
             && in_words.iter().all(|len| *len < 1 << 30);

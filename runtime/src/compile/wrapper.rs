@@ -10,7 +10,7 @@ use super::instance::{Closed, Role};
 use super::scope::{Binding, Place};
 use super::sink::Sink;
 use crate::code::{Clue, Op, Reg, Routine, RoutineId, Turn, Twins};
-use crate::config::Config;
+
 use crate::monitor::Root;
 use calculus::Monitor;
 use calculus::term::{
@@ -50,7 +50,7 @@ impl Wrapper {
 }
 
 /// A call on its way in through the monitors.
-struct Entry {
+pub(super) struct Entry {
     /// The arguments, under the contracts so far.
     args: Vec<Reg>,
     /// What is left to assert on the result, outermost first.
@@ -72,19 +72,18 @@ impl Compiler<'_> {
         let is_fixed = self.config.monitor != Monitor::Indy;
         let (closed, captures) = self.close(&self.tables.unalias(contract));
         let is_kin = |inner: RoutineId| {
-            let family = self.code.routines[inner.index()].family;
-            family.is_some() && family.as_ref() == self.families.get(&closed.contract)
+            let Routine { twins, family, .. } = self.code.routines[inner.index()];
+            twins != Twins::Never && Some(&family) == self.families.get(&closed)
         };
-        let absorbs =
-            sink.is_root() && value.routine.is_none_or(is_kin) && self.has_family(contract);
+        let absorbs = value.routine.is_none_or(is_kin) && self.twins(contract) != Twins::Never;
         let variable = match sink {
-            _ if absorbs => Variable::SomeRoot,
-            Sink::Root(root) if is_fixed => Variable::Root(*root),
+            Sink::Root(root) if is_fixed && !absorbs => Variable::Root(*root),
+            _ if is_fixed && sink.is_root() => Variable::SomeRoot,
             _ => Variable::Unknown,
         };
         let is_known = |inner: &RoutineId| is_fixed && !absorbs && self.plans[inner.index()].closed;
         let (inner, arity) = (value.routine.filter(is_known), self.first_arity(contract));
-        let wrapper = Wrapper { site, variable, inner, arity, alternative };
+        let wrapper = Wrapper { site: self.charged(site), variable, inner, arity, alternative };
         let routine = self.instance(closed, Role::Wrapper(wrapper));
         self.scoped(|this| {
             let mut regs = vec![this.register(value.place), this.variable(sink)];
@@ -103,21 +102,23 @@ impl Compiler<'_> {
         }
     }
 
-    /// Whether a call's checks of a first-order contract see nothing of other monitors.
-    fn is_self_contained(&self, contract: &Contract) -> bool {
+    /// When one monitor of a contract repeats the checks of another.
+    fn twins(&self, contract: &Contract) -> Twins {
         let is_dependent = |leaf: &Contract| match leaf.kind() {
             ContractKind::Arrow(arrow) => arrow.is_dependent(),
             _ => false,
         };
-        self.is_first_order(contract)
-            && (self.is_steady(contract)
-                || self.is_blind(contract) && !self.leaves(contract).iter().any(is_dependent))
-    }
-
-    /// Whether two monitors of a contract at any roots, one directly around the other, can be one.
-    fn has_family(&self, contract: &Contract) -> bool {
-        let Config { lean, trace, monitor, .. } = *self.config;
-        lean && !trace && monitor != Monitor::Indy && self.is_self_contained(contract)
+        let is_blind =
+            || self.is_blind(contract) && !self.leaves(contract).iter().any(is_dependent);
+        if !self.config.lean {
+            return Twins::Never;
+        }
+        match (self.is_steady(contract), self.is_first_order(contract)) {
+            (true, true) => Twins::AtOneVariable,
+            (true, false) => Twins::AtRoots,
+            (false, true) if is_blind() => Twins::AtRoots,
+            (false, _) => Twins::Never,
+        }
     }
 
     /// Notes when one monitor of a wrapper repeats the checks of others.
@@ -125,21 +126,18 @@ impl Compiler<'_> {
     /// Two alternatives that were asserted at different times have seen different calls. But the
     /// older has seen all that the younger has, so it blames the subject first; and one wrong
     /// call is enough to blame the context.
-    pub(super) fn relate(&mut self, id: RoutineId, contract: &Contract, wrapper: &Wrapper) {
-        if !self.config.lean {
+    pub(super) fn relate(&mut self, id: RoutineId, closed: &Closed, wrapper: &Wrapper) {
+        let twins = match wrapper.alternative {
+            Some(_) => Twins::AtAnyVariable,
+            None => self.twins(&closed.contract),
+        };
+        if twins == Twins::Never {
             return;
         }
-        let twins = match (self.is_steady(contract), self.is_self_contained(contract)) {
-            _ if wrapper.alternative.is_some() => Twins::AtAnyVariable,
-            (true, true) => Twins::AtOneVariable,
-            (true, false) | (false, true) => Twins::AtOneRoot,
-            (false, false) => Twins::Never,
-        };
         let next = self.families.len() as u32;
-        let family = (self.has_family(contract) && wrapper.variable != Variable::Unknown)
-            .then(|| *self.families.entry(contract.clone()).or_insert(next));
-        let (absorbs, routine) =
-            (wrapper.variable == Variable::SomeRoot, &mut self.code.routines[id.index()]);
+        let family = *self.families.entry(closed.clone()).or_insert(next);
+        let absorbs = wrapper.inner.is_none() && !matches!(wrapper.variable, Variable::Root(_));
+        let routine = &mut self.code.routines[id.index()];
         *routine = Routine { twins, family, absorbs, ..*routine };
     }
 
@@ -202,7 +200,9 @@ impl Compiler<'_> {
     fn enter(&mut self, Layer { contract, sink, site }: &Layer, entry: &mut Entry) {
         let contract = self.tables.unalias(contract);
         match contract.kind() {
-            ContractKind::Junction(..) if !self.config.trace && self.is_first_order(&contract) => {
+            ContractKind::Junction(..)
+                if !self.config.trace && self.has_flat_domains(&contract) =>
+            {
                 self.enter_overloads(&contract, sink, *site, entry);
             }
             ContractKind::Junction(_, a, b) => {
@@ -224,7 +224,7 @@ impl Compiler<'_> {
     /// The `d` and the `r` of one call.
     fn split_call(&mut self, arrow: &Arrow, sink: &Sink, arity: usize) -> [Sink; 2] {
         if sink.is_root() {
-            return [Turn::Domain, Turn::Range].map(|turn| self.turn(sink, turn));
+            return [self.turn(sink, Turn::Domain).inverted(), self.turn(sink, Turn::Range)];
         }
         if self.config.trace || !arrow.domains().all(|domain| self.is_formula(domain)) {
             let domain = self.link(Link::Call, sink);
@@ -238,22 +238,7 @@ impl Compiler<'_> {
         [Sink::Clear(fits).and(sink.inverted()), sink.clone().only_if(fits, true)]
     }
 
-    /// With flat parts, a flag for each overload stands for all the constraints of a call. The
-    /// context fails when the last flag is cleared, and the subject with a range whose flag is set.
-    fn enter_overloads(&mut self, all: &Contract, sink: &Sink, site: SiteId, entry: &mut Entry) {
-        let mut none_fits = sink.inverted();
-        for (at, overload) in self.leaves(all).iter().enumerate().rev() {
-            let fits = self.flag();
-            let domain = match at {
-                0 => Sink::Clear(fits).and(none_fits.clone()),
-                _ => Sink::Clear(fits),
-            };
-            self.enter_arrow(overload, [domain, sink.clone().only_if(fits, true)], site, entry);
-            none_fits = none_fits.only_if(fits, false);
-        }
-    }
-
-    fn enter_arrow(
+    pub(super) fn enter_arrow(
         &mut self,
         whole: &Contract,
         [d, r]: [Sink; 2],

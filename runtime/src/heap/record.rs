@@ -130,18 +130,6 @@ impl Heap<'_> {
         entries
     }
 
-    /// A record with the keys of another, and the given fields in their order.
-    pub fn with_values(&mut self, record: Value, fields: &[Value]) -> Value {
-        let shape = match self.is_flat(record) {
-            true => self.field(record, 0),
-            false => {
-                let keys: Vec<_> = self.entries(record).into_iter().map(|(key, _)| key).collect();
-                self.make_shape(&keys)
-            }
-        };
-        self.make_record(shape, fields.iter().copied())
-    }
-
     /// How many fields two records have, if both are flat and have the same keys in one order.
     #[inline]
     pub(super) fn common_width(&self, a: Value, b: Value) -> Option<usize> {

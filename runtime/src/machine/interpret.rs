@@ -5,6 +5,7 @@
 use super::cursor::Cursor;
 use super::numbers;
 use super::state::State;
+use crate::cache;
 use crate::code::{Code, Label, Op, Reg};
 use crate::monitor::{self, Verdict};
 use crate::stop::{Fallible, Limit, Stop};
@@ -144,6 +145,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::IsKind { when, kind, a, target } => {
                 at.jump_if(state.heap.unveil(at.get(a)).is(kind) == when, target);
             }
+            Op::HasParts { when, a, target } => at.jump_if(at.get(a).has_parts() == when, target),
             Op::Is { when, builtin, a, least, target } => match at.get(a) {
                 a if a.is_int() => {
                     at.jump_if((a.signed() >= least.value().signed()) == when, target)
@@ -182,6 +184,12 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                     Some(field) => at.set(dst, field),
                     None => at.jump(target),
                 }
+            }
+            Op::Update { len, dst, key, fields } => {
+                made!(dst, state.update(code, key as usize, gather!(fields, len))?);
+            }
+            Op::Others { len, dst, src, key } => {
+                made!(dst, state.others(code, key as usize..key as usize + len.get(), at.get(src)));
             }
             Op::Uncons { dst, src, target } => match state.heap.unveil(at.get(src)) {
                 cell if cell.is(Kind::CONS) => {
@@ -240,6 +248,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             }
             Op::Invert { dst, src } => at.set(dst, monitor::invert(at.get(src))),
             Op::Fail { variable } => {
+                state.failures += u64::from(!at.get(variable).is(Kind::NULL));
                 if let Some(verdict) =
                     monitor::fail(&mut state.heap, at.get(variable), state.tracer.latest)
                 {
@@ -247,7 +256,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 }
             }
             Op::Blame { root } => {
-                return Err(Box::new(Stop::Blame(Verdict::of(root, Value::NULL))));
+                return Err(Box::new(Stop::Blame(Verdict::of(root))));
             }
             Op::Wrap { len, dst, wrapper, fields } => {
                 made!(
@@ -270,6 +279,12 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 let key = state.cache.instance(&state.heap, number, captured);
                 at.set(dst, Value::int(key as i64));
             }
+            Op::RootedKey { dst, state: number, variable } => {
+                let context = monitor::context_of(&state.heap, at.get(variable));
+                let key = context.map(|context| Value::int(cache::rooted(number, context) as i64));
+                at.set(dst, key.unwrap_or(Value::FALSE));
+            }
+            Op::Failures { dst } => at.set(dst, Value::int(state.failures as i64)),
             Op::Recall { when, a, state: key, target } => {
                 at.jump_if(state.cache.recall(&state.heap, at.get(a), key.into()) == when, target);
             }

@@ -10,7 +10,7 @@ use crate::code::{Op, Reg, RoutineId};
 use crate::compile::Compiler;
 use crate::config::Config;
 use crate::heap::{Effort, Heap};
-use crate::report::Run;
+use crate::report::{Cause, Explained, Run};
 use crate::stop::{Fallible, Limit, Stop};
 use crate::value::Value;
 use calculus::term::{Program, SiteId};
@@ -42,7 +42,7 @@ impl<'p> Machine<'p> {
         }
     }
 
-    pub fn run(mut self) -> Run {
+    pub fn run(mut self) -> Explained {
         let end = self.evaluate();
         let sites = self.state.counts.iter().enumerate();
         let profile: Vec<_> = (sites.filter(|(_, counts)| **counts != Counts::default()))
@@ -52,7 +52,7 @@ impl<'p> Machine<'p> {
             checks: profile.iter().map(|(_, counts)| counts.checks).sum(),
             nodes: profile.iter().map(|(_, counts)| counts.nodes).sum(),
         };
-        let (mut place, mut site, mut cause) = (None, None, None);
+        let (mut place, mut site, mut fault) = (None, None, None);
         let outcome = match end.map_err(|stop| *stop) {
             Ok(text) => Outcome::Value(text),
             Err(Stop::Error(message)) => {
@@ -65,13 +65,13 @@ impl<'p> Machine<'p> {
             }
             Err(Stop::Blame(verdict)) => {
                 let (code, Program { tables, sources, .. }) = (&self.compiler.code, self.program);
-                let blamed =
-                    *site.insert(verdict.borrower.unwrap_or(code.routes[verdict.route].site));
-                cause = verdict.cause(&self.state.heap, code);
+                let blamed = *site.insert(verdict.site);
+                fault = verdict.fault(&self.state.heap, code);
                 Outcome::Blame { label: tables.label(blamed, sources), party: verdict.party }
             }
         };
-        Run { outcome, counts, profile, place, site, cause }
+        let cause = fault.as_ref().map(Cause::from);
+        Explained { run: Run { outcome, counts, profile, place, site, cause }, fault }
     }
 
     /// The innermost place that the user wrote and that is running.

@@ -9,8 +9,12 @@ use crate::stop::Fallible;
 use crate::value::{Kind, Tag, Value};
 use calculus::Counts;
 use calculus::term::Tables;
-use calculus::value::Store;
+use calculus::value::{Error, Store};
 use std::cmp::Ordering;
+use std::ops::Range;
+
+/// The most fields of a record that an update copies as a whole.
+const COPIED: usize = 32;
 
 /// Where an instruction found its field last: for records of one tag, at one position.
 #[derive(Clone, Copy)]
@@ -35,6 +39,8 @@ pub(super) struct State<'p> {
     /// One for each site, if they are kept.
     pub counts: Vec<Counts>,
     pub fuel: u64,
+    /// How often a blame variable has taken a failure.
+    pub failures: u64,
     pub is_traced: bool,
 }
 
@@ -48,6 +54,7 @@ impl<'p> State<'p> {
             tracer: Tracer::new(),
             counts: vec![Counts::default(); if config.count { tables.sites().len() } else { 0 }],
             fuel: config.fuel.unwrap_or(u64::MAX),
+            failures: 0,
             is_traced: config.trace,
         }
     }
@@ -86,6 +93,67 @@ impl<'p> State<'p> {
         let at = self.heap.position(record, code.keys[key].as_bytes())?;
         self.guesses[key] = Guess { tag: record.tag(), at: at as u32 };
         Some(self.heap.field(record, at))
+    }
+
+    /// The first of `operands`, with the others under the code's keys from `first` on.
+    #[inline(always)]
+    pub fn update(
+        &mut self,
+        code: &Code,
+        first: usize,
+        mut operands: impl ExactSizeIterator<Item = Value>,
+    ) -> Fallible<Value> {
+        let record = operands.next().unwrap_or(Value::NULL);
+        let guesses = &self.guesses[first..][..operands.len()];
+        if guesses.is_empty() || guesses.iter().any(|guess| guess.tag != record.tag()) {
+            return self.put_all(code, first, record, &mut operands);
+        }
+        let mut changes = guesses.iter().map(|guess| guess.at as usize).zip(operands);
+        let copy =
+            changes.next().map_or(record, |(at, value)| self.heap.copy_with(record, at, value));
+        changes.for_each(|(at, value)| self.heap.set_field(copy, at, value));
+        Ok(copy)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn put_all(
+        &mut self,
+        code: &Code,
+        first: usize,
+        base: Value,
+        values: &mut dyn Iterator<Item = Value>,
+    ) -> Fallible<Value> {
+        let base = self.heap.unveil(base);
+        if !base.is(Kind::RECORD) {
+            return Err(Error::not_a_record(&self.heap, &base).into());
+        }
+        Ok((first..).zip(values).fold(base, |record, (key, value)| {
+            // A guess lets the next update copy the record, so a large one gets none.
+            if self.heap.width(base) <= COPIED {
+                self.search(code, key, base);
+            }
+            let key = self.heap.name(&code.keys[key]);
+            self.heap.put(record, key, value)
+        }))
+    }
+
+    /// The fields of a record that are under none of the `listed` keys: each key, then its value.
+    #[inline(never)]
+    pub fn others(&mut self, code: &Code, listed: Range<usize>, record: Value) -> Value {
+        let record = self.heap.unveil(record);
+        let present = listed.clone().filter(|key| self.field(code, *key, record).is_some()).count();
+        if present == self.heap.width(record) {
+            return Value::NIL;
+        }
+        let (listed, heap) = (&code.keys[listed], &mut self.heap);
+        heap.entries(record).into_iter().rfold(Value::NIL, |rest, (key, value)| {
+            if listed.iter().any(|name| name.as_bytes() == heap.bytes(key)) {
+                return rest;
+            }
+            let rest = heap.cons(value, rest);
+            heap.cons(key, rest)
+        })
     }
 
     /// The order of two operands, or the error of the comparison as it was written.

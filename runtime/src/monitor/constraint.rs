@@ -5,15 +5,14 @@
 //! is attached to. Nothing points down, so the constraints of a finished call are garbage. A
 //! failure moves up for as long as it changes a truth.
 
-use super::Root;
-use super::trace::Reason;
+use super::root::{INVERTED, Root, Trail};
+use super::trace::{Reason, turn};
 use crate::heap::Heap;
 use crate::value::{Kind, Tag, Value};
 use calculus::Party;
 use calculus::term::{Link, SiteId};
 
-/// The bits of a variable's `aux`; the rest is the link.
-const INVERTED: u32 = 1;
+/// The bit of a variable's `aux` after [`INVERTED`]; the rest is the link.
 const RIGHT: u32 = 2;
 const LINKS: [Link; 3] = [Link::Call, Link::And, Link::Or];
 
@@ -29,32 +28,46 @@ const CONTEXT: usize = 1;
 /// A root that has turned false.
 #[derive(Debug)]
 pub(crate) struct Verdict {
-    /// Its position in [`Code::routes`](crate::code::Code::routes).
-    pub route: usize,
+    /// The assertion; if the party is the contract, that of the predicate at fault.
+    pub site: SiteId,
     pub party: Party,
-    /// The site of the predicate at fault, if the party is the contract.
-    pub borrower: Option<SiteId>,
-    /// The reason, in a trace.
+    /// In a trace: the way from the assertion to the root, and why that is false.
+    pub way: Value,
     pub cause: Value,
 }
 
 impl Verdict {
     /// The verdict of a failed check at a root.
-    pub fn of(root: Root, cause: Value) -> Verdict {
-        let (route, party) = root.culprit();
-        Verdict { route, party, borrower: None, cause }
+    pub fn of(root: Root) -> Verdict {
+        let (site, party) = root.culprit();
+        Verdict { site, party, way: Value::NULL, cause: Value::NULL }
     }
 }
 
 /// A variable with its subject and context swapped.
 pub(crate) fn invert(variable: Value) -> Value {
-    let other = Tag::new(variable.kind(), variable.aux() ^ INVERTED).at(variable.index());
-    Root::of(variable).map_or(other, |root| root.inverted().into())
+    match variable.is_int() {
+        true => Root::of(variable).inverted().into(),
+        false => Tag::new(variable.kind(), variable.aux() ^ INVERTED).at(variable.index()),
+    }
 }
 
 /// Attaches a fresh constraint to `parent`, and gives its two variables.
+///
+/// Any failure of a call under a root stops the run, and none under `null` matters, so neither
+/// needs a constraint. That keeps the variables of a long stream from forming a chain.
 #[inline]
 pub(crate) fn link(heap: &mut Heap, link: Link, parent: Value, trace: bool) -> (Value, Value) {
+    match (link, Trail::of(heap, parent)) {
+        (Link::Call, Some(_)) if trace => {
+            let [domain, range] =
+                [Reason::Domain, Reason::Range].map(|it| turn(heap, parent, it, Value::NULL));
+            return (invert(domain), range);
+        }
+        (Link::Call, Some(_)) => return (invert(parent), parent),
+        _ if parent.is(Kind::NULL) => return (Value::NULL, Value::NULL),
+        _ => {}
+    }
     let mut fields = [Value::int(0); CAUSES + 4];
     fields[PARENT] = parent;
     let aux = (link as u32) << 2;
@@ -73,12 +86,12 @@ pub(crate) fn fail(heap: &mut Heap, mut variable: Value, mut cause: Value) -> Op
     let mut change = [1, 0];
     let mut borrower = None;
     while change != [0, 0] {
-        if let Some(root) = Root::of(variable) {
+        if let Some(trail) = Trail::of(heap, variable) {
             let failed = change.iter().position(|more| *more == 1)?;
-            let verdict =
-                Verdict::of(if failed == SUBJECT { root } else { root.inverted() }, cause);
-            let party = borrower.map_or(verdict.party, |_| Party::Contract);
-            return Some(Verdict { party, borrower, ..verdict });
+            let Trail { root, ways: [way, _] } =
+                if failed == SUBJECT { trail } else { trail.inverted() };
+            let (site, party) = borrower.map_or(root.culprit(), |site| (site, Party::Contract));
+            return Some(Verdict { site, party, way, cause });
         }
         if variable.aux() & INVERTED != 0 {
             change.reverse();
@@ -88,6 +101,7 @@ pub(crate) fn fail(heap: &mut Heap, mut variable: Value, mut cause: Value) -> Op
                 borrower.get_or_insert(SiteId::from_index(heap.field(variable, 1).as_natural()));
             }
             Kind::LOAN => {}
+            Kind::PART => cause = Reason::InPart.step(heap, heap.field(variable, 1), cause),
             Kind::VARIABLE => change = recount(heap, variable, change, &mut cause),
             _ => return None,
         }
@@ -140,8 +154,8 @@ fn explain(
     let cause = |at| heap.field(constraint, CAUSES + at);
     let (left, right, flipped) = (cause(truth), cause(2 + truth), cause(1 - truth));
     match (link, truth) {
-        (Link::Call, _) if !holds[1 - truth] => Reason::Domain.of(heap, &[flipped]),
-        (Link::Call, _) => Reason::Range.of(heap, &[right]),
+        (Link::Call, _) if !holds[1 - truth] => Reason::Domain.step(heap, Value::NULL, flipped),
+        (Link::Call, _) => Reason::Range.step(heap, Value::NULL, right),
         (Link::And, CONTEXT) => Reason::NoOverload.of(heap, &[left, right]),
         (Link::Or, SUBJECT) => Reason::NoAlternative.of(heap, &[left, right]),
         _ if holds[truth] => right,

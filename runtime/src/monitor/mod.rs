@@ -5,11 +5,12 @@
 //! around values, and the reason for blame.
 
 mod constraint;
+mod reader;
 mod root;
 mod trace;
 mod wrap;
 
 pub(crate) use constraint::{Verdict, fail, invert, link};
-pub(crate) use root::Root;
+pub(crate) use root::{Root, context_of};
 pub(crate) use trace::Tracer;
 pub(crate) use wrap::{lend, tie, wrap};

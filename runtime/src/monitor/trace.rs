@@ -3,25 +3,18 @@
 //! Most failures are excused by an alternative, so reasons are kept on the heap, where they are
 //! cheap to make and are freed with their constraint. Only the last one is put into words.
 
-use super::Verdict;
+use super::root::Trail;
 use crate::code::{Clue, Code, Part, Turn};
 use crate::heap::Heap;
-use crate::report::{Cause, Failure, field_step};
 use crate::value::{Kind, Tag, Value};
 use calculus::Span;
-use calculus::term::Junction;
-use calculus::value::{Store, View, abridge, brief};
+use calculus::value::Store;
 
-/// How deep a cause is reported, and how many steps at each end of a path or a chain of calls.
-const DEEPEST: usize = 8;
-const ENDS: usize = 8;
+/// How many steps are kept at each end of a path, or of the way into a contract.
+pub(super) const ENDS: usize = 8;
 
-/// How many unions inside one another are told apart in a failure, and how many sides of each.
-const UNIONS: usize = 3;
-const SIDES: usize = 32;
-
-/// The most bytes of a key of the data that a path spells.
-const LONGEST_KEY: usize = 60;
+/// The field of a step that holds the rest of its chain.
+pub(super) const NEXT: usize = 2;
 
 /// The objects that a reason is made of. A miss starts with whether it got inside its value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,23 +23,38 @@ pub(super) enum Reason {
     Miss,
     /// A miss: the part of the contract, the value, and the misses of its two sides.
     Union,
-    /// A miss: the step, and the miss inside.
-    InField,
-    /// A miss: the position, and the miss inside.
-    InItem,
-    /// A miss: the position of a field, the miss inside, and the record.
-    InValues,
+    /// A miss: a part of the value, and the miss inside.
+    Inside,
+
     /// The check, the value, the place and the miss.
     Check,
     /// The contract, the number of arguments and the place.
     Arity,
+    /// These four are steps: the length of their chain, a detail, and the rest of the chain.
     Domain,
     Range,
+    /// Its detail is a part of the value.
+    InPart,
+    /// Its detail is whether the steps that it stands for swap the parties.
+    Gap,
     NoOverload,
     NoAlternative,
 }
 
+/// A part of a value as a clue names it: a key as a string, the position of an item, or else the
+/// complement of a position in [`Clues::steps`](crate::code::Clues::steps).
+fn written(step: u32) -> Value {
+    Value::int(!i64::from(step))
+}
+
 impl Reason {
+    const STEPS: [Reason; 4] = [Reason::Domain, Reason::Range, Reason::InPart, Reason::Gap];
+
+    /// This step before a chain.
+    pub(super) fn step(self, heap: &mut Heap, detail: Value, chain: Value) -> Value {
+        self.of(heap, &[Value::natural(length(heap, chain) + 1), detail, chain])
+    }
+
     fn tag(self) -> Tag {
         Tag::new(Kind::CLUE, self as u32)
     }
@@ -55,7 +63,7 @@ impl Reason {
         heap.make_of(self.tag(), fields)
     }
 
-    fn is(self, value: Value) -> bool {
+    pub(super) fn is(self, value: Value) -> bool {
         value.tag() == self.tag()
     }
 }
@@ -89,6 +97,16 @@ impl Tracer {
             Clue::SavePlace { dst } => return frame[dst.index()] = place,
             Clue::RestorePlace { src } => return self.place = frame[src.index()],
             Clue::SaveMiss { dst } => return frame[dst.index()] = latest,
+            Clue::Turn { variable, turn: way } => {
+                let (reason, detail) = match way {
+                    Turn::Domain => (Reason::Domain, Value::NULL),
+                    Turn::Range => (Reason::Range, Value::NULL),
+                    Turn::Part(step) => (Reason::InPart, written(step)),
+                    Turn::Computed(part) => (Reason::InPart, frame[part.index()]),
+                };
+                return frame[variable.index()] =
+                    turn(heap, frame[variable.index()], reason, detail);
+            }
             Clue::Miss { part, src } | Clue::Raised { part, src } => {
                 let Part { missing, captures, .. } = &code.clues.parts[part as usize];
                 let raised = matches!(clue, Clue::Raised { .. });
@@ -97,17 +115,25 @@ impl Tracer {
                     [Value::boolean(missing.is_some()), number(part), frame[src.index()], error];
                 (Reason::Miss, &[&head[..], &frame[src.index() + 1..][..captures.len()]].concat())
             }
-            Clue::InField { step } => (Reason::InField, &[Value::TRUE, number(step), latest]),
+            Clue::InField { step } => (Reason::Inside, &[Value::TRUE, written(step), latest]),
+            Clue::InKey { key } => (Reason::Inside, &[Value::TRUE, frame[key.index()], latest]),
             Clue::InItem { list, rest } => {
                 let first = heap.unveil(frame[list.index()]);
                 let cells = std::iter::successors(Some(first), |cell| Some(heap.field(*cell, 1)));
                 let at =
                     cells.take_while(|cell| heap.field(*cell, 1) != frame[rest.index()]).count();
-                (Reason::InItem, &[Value::TRUE, Value::natural(at), latest])
+                (Reason::Inside, &[Value::TRUE, Value::natural(at), latest])
+            }
+            Clue::After { items } => {
+                let at = Value::int(heap.field(latest, 1).as_int() + i64::from(items));
+                (Reason::Inside, &[Value::TRUE, at, heap.field(latest, 2)])
             }
             Clue::InValues { record } => {
                 let (at, inside) = (heap.field(latest, 1), heap.field(latest, 2));
-                (Reason::InValues, &[Value::TRUE, at, inside, frame[record.index()]])
+                (
+                    Reason::Inside,
+                    &[Value::TRUE, heap.key(&frame[record.index()], at.as_natural()), inside],
+                )
             }
             Clue::Choose { part, saved } => {
                 let (first, value) = (frame[saved.index()], frame[saved.index() + 1]);
@@ -123,159 +149,57 @@ impl Tracer {
     }
 }
 
-fn got_inside(heap: &Heap, miss: Value) -> bool {
+pub(super) fn got_inside(heap: &Heap, miss: Value) -> bool {
     heap.field(miss, 0) == Value::TRUE
 }
 
-fn span(code: &Code, place: Value) -> Option<Span> {
+pub(super) fn span(code: &Code, place: Value) -> Option<Span> {
     place.is_int().then(|| code.clues.places[place.as_natural()])
 }
 
-impl Verdict {
-    /// The reason as plain data; none if the run was not traced.
-    pub fn cause(&self, heap: &Heap, code: &Code) -> Option<Cause> {
-        let reader = Reader { heap, code };
-        reader.cause(self.cause, code.routes[self.route].turns.clone(), DEEPEST)
-    }
+/// The variable that lies one step from `variable` in its contract.
+///
+/// A root keeps its way, with the middle left out once that is long. Any other variable gets a
+/// relay that adds the step to each cause.
+pub(super) fn turn(heap: &mut Heap, variable: Value, reason: Reason, part: Value) -> Value {
+    let Some(Trail { root, ways }) = Trail::of(heap, variable) else {
+        return heap.make_of(Tag::new(Kind::PART, 0), &[variable, part]);
+    };
+    let mut extend = |way| {
+        let way = shortened(heap, way);
+        reason.step(heap, part, way)
+    };
+    let first = extend(ways[0]);
+    let ways = [first, if ways[0] == ways[1] { first } else { extend(ways[1]) }];
+    Trail { root, ways }.variable(heap)
 }
 
-struct Reader<'a> {
-    heap: &'a Heap<'a>,
-    code: &'a Code,
+/// The steps of a way or of a cause, from the one at hand on.
+pub(super) fn steps(heap: &Heap, chain: Value) -> impl Iterator<Item = Value> {
+    let step = |link: Value| Reason::STEPS.iter().any(|it| it.is(link)).then_some(link);
+    std::iter::successors(step(chain), move |link| step(heap.field(*link, NEXT)))
 }
 
-impl Reader<'_> {
-    /// The cause at the end of `route`. Below `depth` levels, only last alternatives are told.
-    fn cause(&self, mut reason: Value, mut route: Vec<Turn>, depth: usize) -> Option<Cause> {
-        let junction = |reason| match reason {
-            _ if Reason::NoOverload.is(reason) => Some(Junction::And),
-            _ if Reason::NoAlternative.is(reason) => Some(Junction::Or),
-            _ => None,
-        };
-        loop {
-            match reason {
-                _ if Reason::Domain.is(reason) => route.push(Turn::Domain),
-                _ if Reason::Range.is(reason) => route.push(Turn::Range),
-                _ if depth == 0 && junction(reason).is_some() => {}
-                _ => break,
-            }
-            reason = self.heap.field(reason, self.heap.len(reason) - 1);
-        }
-        let number = |at| self.heap.field(reason, at).as_natural();
-        let end = match junction(reason) {
-            Some(junction) => {
-                let cause = |side| self.cause(side, Vec::new(), depth - 1);
-                Cause::Alternatives(
-                    junction,
-                    self.sides(reason, 0).into_iter().filter_map(cause).collect(),
-                )
-            }
-            None if Reason::Check.is(reason) => Cause::Check(Box::new(self.check(reason))),
-            None if Reason::Arity.is(reason) => Cause::Arity {
-                contract: self.code.clues.parts[number(0)].contract.clone(),
-                got: number(1),
-                place: span(self.code, self.heap.field(reason, 2)),
-            },
-            None => return None,
-        };
-        Turn::shorten(&mut route, ENDS);
-        Some(route.iter().rev().fold(end, |cause, turn| match turn {
-            Turn::Domain => Cause::Domain(Box::new(cause)),
-            Turn::Range => Cause::Range(Box::new(cause)),
-        }))
-    }
+fn length(heap: &Heap, chain: Value) -> usize {
+    steps(heap, chain).next().map_or(0, |step| heap.field(step, 0).as_natural())
+}
 
-    /// What lies under a run of objects of one kind, whose two sides start at the field `at`.
-    fn sides(&self, whole: Value, at: usize) -> Vec<Value> {
-        let (mut sides, mut todo) = (Vec::new(), vec![whole]);
-        // Sides can be shared, so a run may be far longer than its objects are many.
-        while let Some(next) = todo.pop().filter(|_| sides.len() < SIDES) {
-            match next.tag() == whole.tag() {
-                true => todo.extend([self.heap.field(next, at + 1), self.heap.field(next, at)]),
-                false => sides.push(next),
-            }
-        }
-        sides
+/// Leaves out the middle of a long way. The gap tells whether it swaps the parties.
+fn shortened(heap: &mut Heap, way: Value) -> Value {
+    if length(heap, way) < 4 * ENDS {
+        return way;
     }
+    let steps: Vec<_> = steps(heap, way).collect();
+    let (last, earlier) = steps.split_at(ENDS);
+    let (middle, first) = earlier.split_at(earlier.len() - ENDS);
+    let swaps = middle.iter().filter(|step| swaps_parties(heap, **step)).count() % 2 == 1;
+    let gap = Reason::Gap.step(heap, Value::boolean(swaps), first[0]);
+    last.iter().rfold(gap, |way, step| {
+        let fields = [Value::natural(length(heap, way) + 1), heap.field(*step, 1), way];
+        heap.make_of(step.tag(), &fields)
+    })
+}
 
-    fn check(&self, check: Value) -> Failure {
-        let field = |at| self.heap.field(check, at);
-        let (contract, argument) = self.code.clues.checks[field(0).as_natural()].clone();
-        let failure = self.failure(field(3), field(1), UNIONS);
-        Failure { contract, argument, place: span(self.code, field(2)), ..failure }
-    }
-
-    /// Why `value` missed a contract, which is named by its failing part.
-    fn failure(&self, mut miss: Value, value: Value, unions: usize) -> Failure {
-        let Reader { heap, code } = *self;
-        let mut steps = Vec::new();
-        loop {
-            if [Reason::InField, Reason::InItem, Reason::InValues].iter().any(|step| step.is(miss))
-            {
-                steps.push(miss);
-                miss = heap.field(miss, 2);
-            } else if let Some(side) = self.side_meant(miss).filter(|_| unions < UNIONS) {
-                miss = side;
-            } else {
-                break;
-            }
-        }
-        let Part { contract, missing, captures } =
-            &code.clues.parts[heap.field(miss, 1).as_natural()];
-        let (part_value, error) = (heap.field(miss, 2), heap.field(miss, 3));
-        let sides =
-            if Reason::Union.is(miss) && unions > 0 { self.sides(miss, 3) } else { Vec::new() };
-        let captured = captures.iter().cloned().zip(heap.fields(miss).skip(4));
-        Failure {
-            contract: contract.clone(),
-            value: brief(heap, &value),
-            argument: None,
-            path: self.path(&steps),
-            part: contract.clone(),
-            part_value: brief(heap, &part_value),
-            alternatives: sides
-                .into_iter()
-                .map(|side| self.failure(side, part_value, unions - 1))
-                .collect(),
-            missing: missing.clone(),
-            captured: (captured.filter(|(_, value)| !value.is_function()))
-                .map(|(name, value)| (name, brief(heap, &value)))
-                .collect(),
-            error: match heap.view(&error) {
-                View::Text(error) => Some(error.into()),
-                _ => None,
-            },
-            place: None,
-        }
-    }
-
-    /// The only side of a union that got inside the value. Below the first union of a failure,
-    /// the path goes on through that side.
-    fn side_meant(&self, miss: Value) -> Option<Value> {
-        let mut sides = Reason::Union.is(miss).then(|| self.sides(miss, 3))?;
-        sides.retain(|side| got_inside(self.heap, *side));
-        if let [side] = sides[..] { Some(side) } else { None }
-    }
-
-    fn path(&self, steps: &[Value]) -> String {
-        if steps.len() > 2 * ENDS {
-            return format!(
-                "{}…{}",
-                self.path(&steps[..ENDS]),
-                self.path(&steps[steps.len() - ENDS..])
-            );
-        }
-        let spell = |step: &Value| match self.heap.field(*step, 1).as_natural() {
-            at if Reason::InItem.is(*step) => format!("[{at}]"),
-            at if Reason::InValues.is(*step) => {
-                let record = self.heap.field(*step, 3);
-                match self.heap.view(&self.heap.key(&record, at)) {
-                    View::Text(key) => field_step(&abridge(key, LONGEST_KEY)),
-                    _ => unreachable!("a key is a string"),
-                }
-            }
-            at => self.code.clues.steps[at].clone(),
-        };
-        steps.iter().map(spell).collect()
-    }
+pub(super) fn swaps_parties(heap: &Heap, step: Value) -> bool {
+    Reason::Domain.is(step) || Reason::Gap.is(step) && heap.field(step, 1) == Value::TRUE
 }

@@ -1,6 +1,6 @@
 //! Monitors around values.
 
-use super::Root;
+use super::root::{Root, Trail};
 use crate::code::{Routine, RoutineId, Twins};
 use crate::heap::Heap;
 use crate::value::{Kind, Tag, Value};
@@ -31,41 +31,69 @@ pub(crate) fn wrap(
     let monitor = Tag::new(kind, wrapper.0).at(made.index());
     if inner.is_monitored() {
         absorb(heap, routines, monitor);
-        return drop_twin(heap, routines, monitor);
+        if heap.field(monitor, INNER).is_monitored() {
+            return drop_twin(heap, routines, monitor);
+        }
     }
     monitor
 }
 
+fn captures(heap: &Heap, monitor: Value) -> impl Iterator<Item = Value> {
+    heap.fields(monitor).skip(VARIABLE + 1)
+}
+
 /// Lets a new monitor do the work of the one under it, if only their roots differ.
+///
+/// Each check of the two comes twice in a row, and the first to fail is blamed: the outer for
+/// the context, the inner for the subject. What they put on arguments and results is again such
+/// a pair, so this holds for contracts of any order.
+#[inline]
 fn absorb(heap: &mut Heap, routines: &[Routine], outer: Value) {
     let inner = heap.field(outer, INNER);
     let [routine, below] = [outer, inner].map(|monitor| &routines[monitor.aux() as usize]);
-    let captures = |monitor| heap.fields(monitor).skip(VARIABLE + 1);
-    if routine.absorbs
-        && routine.family == below.family
-        && captures(outer).eq(captures(inner))
-        && let [Some(root), Some(under)] = [outer, inner].map(|m| Root::of(heap.field(m, VARIABLE)))
+    let is_kin = routine.absorbs && below.twins != Twins::Never && routine.family == below.family;
+    if !is_kin || heap.len(outer) > VARIABLE + 1 && !captures(heap, outer).eq(captures(heap, inner))
     {
-        heap.set_field(outer, VARIABLE, root.around(under).into());
-        heap.set_field(outer, INNER, heap.field(inner, INNER));
+        return;
     }
+    let [own, under] = [outer, inner].map(|monitor| heap.field(monitor, VARIABLE));
+    let both = if own.both_ints(under) {
+        Root::of(own).around(Root::of(under)).into()
+    } else {
+        let (Some(own), Some(under)) = (Trail::of(heap, own), Trail::of(heap, under)) else {
+            return;
+        };
+        own.around(under).variable(heap)
+    };
+    heap.set_field(outer, VARIABLE, both);
+    heap.set_field(outer, INNER, heap.field(inner, INNER));
 }
 
+#[inline(never)]
 fn drop_twin(heap: &mut Heap, routines: &[Routine], monitor: Value) -> Value {
-    let twins = |monitor: Value| routines[monitor.aux() as usize].twins;
-    let compared = match twins(monitor) {
-        Twins::Never => return monitor,
-        Twins::AtOneRoot if Root::of(heap.field(monitor, VARIABLE)).is_none() => return monitor,
-        Twins::AtOneRoot | Twins::AtOneVariable => VARIABLE,
-        Twins::AtAnyVariable => VARIABLE + 1,
+    let routine = |monitor: Value| &routines[monitor.aux() as usize];
+    let variable = |monitor| heap.field(monitor, VARIABLE);
+    let is_rooted = |monitor| Trail::of(heap, variable(monitor)).is_some();
+    let is_copy =
+        |layer: Value| layer.tag() == monitor.tag() && variable(layer) == variable(monitor);
+    let (twins, at_root) = (routine(monitor).twins, is_rooted(monitor));
+    let is_twin = |layer: Value| match twins {
+        Twins::AtAnyVariable => layer.tag() == monitor.tag(),
+        _ if at_root => routine(layer).family == routine(monitor).family && is_rooted(layer),
+        _ => is_copy(layer),
     };
-    let rest = |monitor| heap.fields(monitor).skip(compared);
+    match twins {
+        Twins::Never => return monitor,
+        // `null` swallows all failures, so it has no more state than a root.
+        Twins::AtRoots if !at_root && !variable(monitor).is(Kind::NULL) => return monitor,
+        _ => {}
+    }
     let mut found = (layers(heap, monitor).enumerate().take(REACH))
-        .take_while(|(_, layer)| twins(*layer) != Twins::Never)
+        .take_while(|(_, layer)| routine(*layer).twins != Twins::Never)
         .skip(1)
-        .filter(|(_, layer)| layer.tag() == monitor.tag() && rest(*layer).eq(rest(monitor)));
+        .filter(|(_, layer)| is_twin(*layer) && captures(heap, *layer).eq(captures(heap, monitor)));
     let (depth, middle) = match found.next() {
-        Some((1, next)) if compared == VARIABLE => return next,
+        Some((1, next)) if is_copy(next) => return next,
         Some(middle) if found.next().is_some() => middle,
         _ => return monitor,
     };

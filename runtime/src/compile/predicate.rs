@@ -1,0 +1,187 @@
+//! Predicates: the checks that run the program's own code.
+
+use super::Compiler;
+use super::emit::Jump;
+use super::expr::Dest;
+use super::flat::Probe;
+use crate::code::{Clue, Label, Op, Reg};
+use crate::config::Policy;
+use crate::value::{Kind, Value};
+use calculus::term::{
+    Arg, Atom, Contract, ContractKind, Expr, ExprKind, Name, Param, PredId, Prim, Var,
+};
+use calculus::{Effect, Monitor, Span};
+
+/// The most nodes that a predicate may have to be compiled in place.
+const SHORT_PREDICATE: usize = 48;
+
+impl Compiler<'_> {
+    /// Whether a short predicate is worth a look into the cache when its value has parts.
+    ///
+    /// It is if it can take long. It is too if it calls anything, as long as it captures no local
+    /// value, which would have to be looked up.
+    pub(super) fn may_walk(&self, contract: &Contract) -> bool {
+        let ContractKind::Flat(id, args) = contract.kind() else { return false };
+        if self.config.cache.policy == Policy::Off || !self.may_skip_calls() {
+            return false;
+        }
+        let predicate = self.tables.predicate(*id, args);
+        let (mut calls, param) = match &predicate.kind {
+            ExprKind::Lambda(lambda) => (false, lambda.params.first().copied().map(Atom::Var)),
+            _ => (true, None),
+        };
+        let mut walks = false;
+        predicate.for_each_expr(&mut |expr| match &expr.kind {
+            ExprKind::Call(..) => calls = true,
+            ExprKind::Prim(Prim::Eq | Prim::Ne, sides) => {
+                walks |= sides.iter().any(|side| side.atom() == param);
+            }
+            ExprKind::Prim(prim, _) => walks |= prim.name().starts_with(char::is_alphabetic),
+            _ => {}
+        });
+        let may_loop = || self.effects().of_contract(contract) > Effect::Quiet;
+        walks || calls && (self.close(contract).1.is_empty() || may_loop())
+    }
+
+    /// What a predicate captures, by the names that it has for it. A computed argument is left out
+    /// if evaluating it could loop or blame.
+    pub(super) fn captures(&self, id: PredId, args: &[Arg], span: Span) -> Vec<(Name, Expr)> {
+        let capture = |(param, arg): (&Param, &Arg)| {
+            let (Param::Value(var), Some(expr)) = (param, arg.expr(span)) else { return None };
+            let is_quiet = expr.atom().is_some() || self.effects().of_expr(&expr) == Effect::Quiet;
+            is_quiet.then(|| (self.tables[*var].name.clone(), expr))
+        };
+        self.tables[id].params.iter().zip(args).filter_map(capture).collect()
+    }
+
+    pub(super) fn explained_predicate(
+        &mut self,
+        contract: &Contract,
+        value: Reg,
+        probe: Probe,
+        failed: Label,
+    ) {
+        let ContractKind::Flat(id, args) = contract.kind() else { unreachable!() };
+        let expr = self.tables.predicate(*id, args);
+        if let Some(dictionary) = Dictionary::of(&expr) {
+            return self.explained_dictionary(contract, dictionary, value, failed);
+        }
+        let (part, src) = (self.part(contract, None), self.temp());
+        self.copy(src, value);
+        for (_, captured) in self.captures(*id, args, contract.span()) {
+            // A report shows no function, so one stands for an argument that raises an error.
+            let (dst, outside) = (self.temp(), self.frame.note);
+            self.set(dst, Value::plain(Kind::CLOSURE, 0));
+            self.block(|this, raised| {
+                this.frame.note.handler = Some(raised);
+                let src = this.operand(&captured);
+                this.copy(dst, src);
+            });
+            self.frame.note = outside;
+        }
+        self.block(|this, met| {
+            this.block(|this, raised| {
+                this.predicate(&expr, value, probe, Jump::when(met), raised);
+                this.emit(Op::Trace(Clue::Miss { part, src }));
+                this.jump(failed);
+            });
+            this.emit(Op::Trace(Clue::Raised { part, src }));
+            this.jump(failed);
+        });
+    }
+
+    /// Does what the predicate would, but leaves the miss of the bad value, under its key.
+    fn explained_dictionary(
+        &mut self,
+        contract: &Contract,
+        dictionary: Dictionary,
+        record: Reg,
+        failed: Label,
+    ) {
+        let probe = Probe { explains: true, ..self.probe(None) };
+        self.spend_fuel();
+        let is_record = |this: &mut Self, jump| this.is_kind(record, Kind::RECORD, jump);
+        self.atomic(contract, record, probe, Jump::unless(failed), is_record);
+        self.define(dictionary.param, record.into());
+        let values = self.temp();
+        self.expr(dictionary.values, Dest::Reg(values));
+        let test = |this: &mut Self, failed| {
+            this.test(dictionary.list, values, probe, Jump::unless(failed))
+        };
+        self.noting(probe, failed, test, |_| Clue::InValues { record });
+    }
+
+    /// Applies a predicate and jumps on its result, or to `handler` if it raises an error.
+    pub(super) fn predicate(
+        &mut self,
+        expr: &Expr,
+        value: Reg,
+        probe: Probe,
+        jump: Jump,
+        handler: Label,
+    ) {
+        let outside = self.frame.note;
+        self.frame.note.handler = Some(handler);
+        let seen = if sees_monitors(expr) { self.show(value, probe) } else { value };
+        match &expr.kind {
+            ExprKind::Lambda(lambda) if lambda.params.len() == 1 => {
+                self.spend_fuel();
+                self.define(lambda.params[0], seen.into());
+                self.branch(&lambda.body, jump);
+            }
+            _ => {
+                let (callee, result) = (self.bind(expr), self.temp());
+                self.call_with(callee, &[seen], Dest::Reg(result));
+                self.truth(result, jump);
+            }
+        }
+        self.frame.note = outside;
+    }
+
+    /// A value as a predicate gets to see it.
+    fn show(&mut self, src: Reg, probe: Probe) -> Reg {
+        let dst = self.temp();
+        match (self.config.monitor, probe.site) {
+            (Monitor::Lax, _) => self.emit(Op::Bare { dst, src }),
+            (Monitor::Indy, Some(site)) => self.emit(Op::Lend { dst, src, site }),
+            _ => return src,
+        }
+        dst
+    }
+}
+
+/// The predicate `fun (param) => values(param) is List(…)` of `record.Dictionary`.
+struct Dictionary<'e> {
+    param: Var,
+    values: &'e Expr,
+    list: &'e Contract,
+}
+
+impl Dictionary<'_> {
+    fn of(predicate: &Expr) -> Option<Dictionary<'_>> {
+        let ExprKind::Lambda(lambda) = &predicate.kind else { return None };
+        let (&[param], ExprKind::Is(values, list)) = (&lambda.params[..], &lambda.body.kind) else {
+            return None;
+        };
+        let ExprKind::Prim(Prim::Values, args) = &values.kind else { return None };
+        (args[0].atom() == Some(Atom::Var(param)) && matches!(list.kind(), ContractKind::List(_)))
+            .then_some(Dictionary { param, values, list })
+    }
+}
+
+/// Whether a predicate is short, and has no contract that could lead back to it.
+pub(super) fn is_short(predicate: &Expr) -> bool {
+    let (mut nodes, mut is_plain) = (0, true);
+    predicate.for_each_expr(&mut |expr| {
+        nodes += 1;
+        expr.for_each_contract(&mut |c| is_plain &= matches!(c.kind(), ContractKind::Builtin(_)));
+    });
+    is_plain && nodes <= SHORT_PREDICATE
+}
+
+/// Whether it can matter to a predicate that its argument has monitors. Only calls notice them.
+fn sees_monitors(predicate: &Expr) -> bool {
+    let mut calls = !matches!(predicate.kind, ExprKind::Lambda(_));
+    predicate.for_each_expr(&mut |expr| calls |= matches!(expr.kind, ExprKind::Call(..)));
+    calls || !is_short(predicate)
+}
