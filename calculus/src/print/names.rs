@@ -51,6 +51,7 @@ impl Printer<'_> {
         let def = &self.program.tables[id];
         match self.scope.mention(Entity::Def(id)) {
             Some(name) => word(&name),
+            None if self.program.sources.is_prelude(def.span.file) => self.builtin(&def.name),
             None => {
                 let is_exported = self.vocabulary.is_some_and(|it| it.has_def(id));
                 self.member(def.span.file, &def.name, is_exported)

@@ -2,6 +2,7 @@
 
 use super::expr::literal;
 use super::import::Qualifier;
+use super::library::PRELUDE_NAMES;
 use super::restrictions::Flatness;
 use super::scope::{Upper, distinct, unknown};
 use super::{Resolved, Resolver, count};
@@ -136,7 +137,7 @@ impl Resolver<'_> {
                 })?))
             }
         };
-        match meaning {
+        match meaning.map_or_else(|| self.prelude_contract(name), |known| Ok(Some(known)))? {
             Some(Upper::Param(id)) => {
                 self.predicates.mentions.push(Mention::Param(id));
                 takes(0).map(|()| ContractKind::Param(id))
@@ -145,8 +146,10 @@ impl Resolver<'_> {
                 self.predicates.mentions.push(Mention::Def(id));
                 let params = self.tables[id].params.clone();
                 takes(params.len())?;
-                let args = params.iter().zip(args).map(|(param, arg)| self.argument(*param, arg));
-                Ok(ContractKind::Named(id, args.collect::<Resolved<_>>()?))
+                let given = params.iter().zip(args).map(|(param, arg)| self.argument(*param, arg));
+                let given = given.collect::<Resolved<Vec<_>>>()?;
+                self.check_pattern_in_contract(id, &given, args.first().map(|arg| arg.span))?;
+                Ok(ContractKind::Named(id, given))
             }
             None if name == "List" => {
                 takes(1)?;
@@ -168,7 +171,7 @@ impl Resolver<'_> {
 
     fn unknown_contract(&self, ident: &Ident) -> Diagnostic {
         let builtins = Builtin::ALL.map(Builtin::name);
-        let known = builtins.iter().map(String::as_str).chain(["List"]);
+        let known = builtins.iter().map(String::as_str).chain(["List"]).chain(PRELUDE_NAMES);
         let message = format!("the contract `{}` is not defined", ident.name);
         let error = unknown(message, ident, known.chain(self.scope.contracts.names()));
         let full =

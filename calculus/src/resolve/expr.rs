@@ -49,7 +49,11 @@ impl Resolver<'_> {
                 Some(Value::Prim(prim)) if prim.arity() == args.len() => {
                     ExprKind::Prim(prim, self.exprs(args)?)
                 }
-                _ => ExprKind::Call(self.boxed(callee)?, self.exprs(args)?),
+                _ => {
+                    let (callee, args) = (self.boxed(callee)?, self.exprs(args)?);
+                    self.check_pattern_in_call(&callee, &args)?;
+                    ExprKind::Call(callee, args)
+                }
             },
             A::Lambda(params, body) => ExprKind::Lambda(self.lambda(params, body)?),
             A::Prim(prim, args) => ExprKind::Prim(*prim, self.exprs(args)?),

@@ -1,5 +1,6 @@
 //! Finding modules, and reading each once.
 
+use super::library::PRELUDE;
 use super::scope::{Exports, Lower, Scope, unknown};
 use super::{Resolved, Resolver};
 use crate::syntax::{self, ast::Ident};
@@ -81,6 +82,16 @@ impl Resolver<'_> {
         let text =
             text.map_err(|why| refuse(format!("cannot import {}: {why}", place.display())))?;
         self.module(identity, place, text).map(|(file, _)| file)
+    }
+
+    /// The exports of the prelude, which no import names.
+    pub(super) fn prelude(&mut self) -> Resolved<&Exports> {
+        let ((path, text), identity) = (PRELUDE, Identity::Std(PRELUDE.0));
+        let file = match self.modules.known.get(&identity) {
+            Some(file) => *file,
+            None => self.module(identity, path.into(), text.into())?.0,
+        };
+        Ok(&self.modules.exports[&file])
     }
 
     fn module(

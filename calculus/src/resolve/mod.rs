@@ -5,6 +5,7 @@ mod decl;
 mod expr;
 mod growth;
 mod import;
+mod library;
 mod restrictions;
 mod scope;
 

@@ -109,6 +109,9 @@ const VALUES: &str = r#"
     ["a+" is regex.Pattern, "a(" is regex.Pattern, regex.find("a", "a") is regex.Match] ⇒ [true, false, true]
     list.map(["ab1", "1", 1], fun (x) => x is string.Matching("^[a-z]+")) ⇒ [true, false, false]
 
+    let r = {most: 3}; list.map([0, 1, 1.5, 2, 2.5, "1"], fun (x) => x is Between(1, r.most - 1)) ⇒ [false, true, true, true, false, false]
+    contract Between(n) = String; ["a" is Between(1), 1 is builtin.Between(0, 1)] ⇒ [true, true]
+
     [math.abs(-2), math.abs(1.5), math.min(1, 0.5), math.max(1, 0.5)] ⇒ [2, 1.5, 0.5, 1]
     [math.floor(-1.5), math.ceil(-1.5), math.ceil(2.0), math.to_float(2)] ⇒ [-2, -1, 2, 2.0]
     list.map([2.5, -2.5, 0.49999999999999994, 9007199254740993], math.round) ⇒ [3, -3, 0, 9007199254740993]
@@ -229,4 +232,33 @@ fn collections_keep_what_is_known_of_keys_and_items() {
         assert!(matches!(run.outcome, Outcome::Value(_)), "{trip}");
         assert_eq!(run.counts.checks, 1, "{trip}");
     }
+}
+
+#[test]
+fn a_bad_literal_pattern_is_refused_before_the_run() {
+    for (misuse, why) in [
+        (
+            r#"contract Code = string.Matching("[a-"); 1"#,
+            "unclosed character class, at character 1",
+        ),
+        (r#"fun never(s) = regex.replace(s, "é(", ""); 1"#, "unclosed group, at character 2"),
+        (r#"regex.test("", "(a)\\1")"#, "backreferences are not supported, at character 4"),
+        (r#"regex.test("", "((\\w{99}){99}){99}")"#, "it is too large"),
+    ] {
+        let source =
+            format!(r#"import "std/regex" as regex; import "std/string" as string; {misuse}"#);
+        let message = Source::new("test.lcon", source).load().unwrap_err().to_string();
+        assert!(message.contains(&format!("is not a regular expression: {why}")), "{message}");
+    }
+}
+
+#[test]
+fn the_prelude_keeps_its_meaning_in_print() {
+    let source = "contract Die = builtin.Between(1, 6); contract Between = Die | String;
+        fun roll(n) @ builtin.Between(0, 9) -> Between = n; roll(input)";
+    let printed = calculus::print_program(&calculus::load_text(source).unwrap(), 100);
+    assert!(printed.contains("builtin.Between(0, 9) -> Between"), "{printed}");
+    let plain =
+        calculus::print_program(&calculus::load_text("input @ Between(1, 6)").unwrap(), 100);
+    assert_eq!(plain.trim(), r#"input @["1:7"] Between(1, 6)"#);
 }
