@@ -2,7 +2,7 @@
 
 use crate::bench::root;
 use crate::input::Input::{self, Calls, Number, Orders, Settings};
-use Group::{AddOne, Bare, Classic, Dynamic, Library, Space, Startup};
+use Group::{AddOne, Bare, Classic, Dynamic, Library, Modular, Scaling, Space, Startup};
 use std::path::PathBuf;
 
 /// The size of an input, and the value that the program prints for it.
@@ -15,6 +15,10 @@ pub enum Group {
     Library,
     /// Programs whose contracts analysis cannot prove.
     Dynamic,
+    /// Programs of several modules.
+    Modular,
+    /// Programs that take time in proportion to their size, and give that size.
+    Scaling,
     /// Programs that measure the machine, not contracts.
     Bare,
     /// Long runs that must take little memory.
@@ -75,6 +79,17 @@ const PROGRAMS: &[Program] = &[
     program(Dynamic, "callbacks", Number, (500_000, "525381"), (2_000_000, "768505")),
     program(Dynamic, "dependent", Number, (100_000, "473522"), (800_000, "4292001")),
     program(Dynamic, "validate", Orders, (8_000, "200657749"), (235_000, "5916057294")),
+    program(Modular, "streams", Number, (20, "646"), (4_000, "71267477")),
+    program(Modular, "objects", Number, (1, "110314"), (10_000, "904908693")),
+    program(Modular, "snake", Number, (1_000, "70001035"), (100_000, "6339206013")),
+    program(Modular, "rays", Number, (20, "186327"), (20, "186327")),
+    program(Modular, "search", Number, (40, "[1469, 56143]"), (40, "[1469, 56143]")),
+    program(Modular, "compiler", Number, (10, "[286242, 2725]"), (10, "[286242, 2725]")),
+    program(Scaling, "words", Number, (10_000, "10000"), (100_000, "100000")),
+    program(Scaling, "append", Number, (10_000, "10000"), (100_000, "100000")),
+    program(Scaling, "accents", Number, (10_000, "10000"), (100_000, "100000")),
+    program(Scaling, "sorted", Number, (10_000, "10000"), (100_000, "100000")),
+    program(Scaling, "cells", Number, (10_000, "10000"), (100_000, "100000")),
     program(Bare, "loops", Number, (10_000, "849666"), (60_000, "6135095")),
     program(Bare, "closures", Number, (100_000, "135000"), (1_500_000, "875006")),
     program(Bare, "trees", Number, (40, "163800"), (400, "1638000")),
@@ -82,6 +97,8 @@ const PROGRAMS: &[Program] = &[
     program(Space, "union", Settings, (1_000_000, "1000000"), (10_000_000, "10000000")),
     program(Space, "rewrap", Settings, (1_000_000, "2"), (10_000_000, "2")),
     program(Space, "overloaded", Settings, (1_000_000, "1000000"), (10_000_000, "10000000")),
+    program(Space, "stream", Settings, (1_000_000, "1000000"), (10_000_000, "10000000")),
+    program(Space, "object", Settings, (1_000_000, "8"), (10_000_000, "8")),
     program(Startup, "startup", Number, (10, "285"), (10, "285")),
 ];
 
@@ -100,6 +117,8 @@ impl Group {
             Classic => "classics",
             Library => "libraries",
             Dynamic => "dynamic",
+            Modular => "programs",
+            Scaling => "scaling",
             Bare => "bare",
             Space => "space",
             Startup => "startup",
@@ -113,7 +132,8 @@ impl Program {
             AddOne => "examples/addone",
             Classic => "examples/classics",
             Library => "examples/libraries/drivers",
-            Dynamic | Bare | Space | Startup => "benchmarks/programs",
+            Modular => return root().join(format!("examples/programs/{}/main.lcon", self.name)),
+            Dynamic | Scaling | Bare | Space | Startup => "benchmarks/programs",
         };
         root().join(format!("{folder}/{}.lcon", self.name))
     }

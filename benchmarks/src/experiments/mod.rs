@@ -4,7 +4,9 @@ mod cache;
 mod compile;
 mod levels;
 mod lua;
+mod programs;
 mod racket;
+mod scaling;
 mod space;
 
 use crate::bench::Bench;
@@ -16,6 +18,10 @@ use clap::ValueEnum;
 pub enum Experiment {
     /// Time, checks and memory at each level
     Levels,
+    /// Programs of several modules, with and without contracts
+    Programs,
+    /// How time grows with the size of data
+    Scaling,
     /// The same contracts in Racket
     Racket,
     /// The machine without contracts, beside Lua
@@ -45,6 +51,8 @@ impl Experiment {
         eprintln!("measuring {}", self.name());
         let section = match self {
             Experiment::Levels => levels::run(bench),
+            Experiment::Programs => programs::run(bench),
+            Experiment::Scaling => scaling::run(bench),
             Experiment::Racket => racket::run(bench),
             Experiment::Lua => lua::run(bench),
             Experiment::Cache => cache::run(bench),

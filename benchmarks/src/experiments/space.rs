@@ -11,7 +11,12 @@ pub fn run(bench: &Bench) -> Result<Section> {
     for program in bench.select(suite::programs(&[Group::Space])) {
         let case = bench.case(program);
         // Nothing needs merging in the calls of an overloaded function, so even `none` must cope.
-        let level = if program.name == "overloaded" { "none" } else { "full" };
+        // The contracts on data are measured where no analysis can prove a part of them.
+        let level = match program.name {
+            "overloaded" => "none",
+            "stream" | "object" => "baseline",
+            _ => "full",
+        };
         let job = bench.run(program, case, &["--level", level])?;
         let peak = bench.race(&[job], Effort::Rough)?[0].mebibytes;
         let what = format!("{}, {} times at `{level}`: peak MiB", program.name, count(case.0));

@@ -9,6 +9,7 @@ mod logic;
 mod machine;
 mod outline;
 mod printer;
+mod programs;
 mod promises;
 mod properties;
 mod rules;
