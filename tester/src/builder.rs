@@ -62,7 +62,11 @@ impl<'a> Builder<'a> {
             Variant::Uncounted(level) | Variant::SmallStep(level) => {
                 return self.build(Variant::Level(level));
             }
-            Variant::Lean | Variant::Traced | Variant::Other(_) | Variant::Checked => {
+            Variant::Lean
+            | Variant::Traced
+            | Variant::Cramped
+            | Variant::Other(_)
+            | Variant::Checked => {
                 return self.original();
             }
             Variant::Printed(level) => {

@@ -64,7 +64,8 @@ impl Case {
     pub fn variants(&self) -> Vec<Variant> {
         use Variant::*;
         let none = script::Level::None;
-        let mut variants = vec![SmallStep(none), Level(none), Uncounted(none), Lean, Traced];
+        let mut variants =
+            vec![SmallStep(none), Level(none), Uncounted(none), Lean, Traced, Cramped];
         for level in script::Level::ALL {
             variants.extend((level != none).then_some(Level(level)));
             variants.push(Printed(level));
@@ -140,8 +141,8 @@ impl Case {
                 );
             }
             let ending = builder.build(variant).and_then(|it| variant.run(&it, input, &config));
-            // The reference semantics has small limits of its own.
-            let is_spent = matches!(variant, Variant::SmallStep(_))
+            // These have small limits of their own.
+            let is_spent = matches!(variant, Variant::SmallStep(_) | Variant::Cramped)
                 && ending.as_ref().is_ok_and(|it| is_out_of_room(&it.outcome, config.fuel));
             let mut row =
                 Row::judged(variant, &original, ending, (ends || is_endless) && !is_spent);

@@ -35,6 +35,8 @@ pub enum Variant {
     Checked,
     /// As `Libraries` at `full`, but with `--trust-clients`.
     Trusting,
+    /// As `Lean`, with so little room that frames are merged and garbage is collected at once.
+    Cramped,
 }
 
 impl fmt::Display for Variant {
@@ -51,6 +53,7 @@ impl fmt::Display for Variant {
             Variant::Restricted(Checks::Off) => f.write_str("checks off"),
             Variant::Restricted(_) => f.write_str("checks exports"),
             Variant::Other(_) => f.write_str("other"),
+            Variant::Cramped => f.write_str("none, cramped"),
             Variant::Checked => f.write_str("check"),
             Variant::Trusting => f.write_str("full, trusting"),
         }
@@ -63,9 +66,11 @@ impl Variant {
         use Variant::*;
         match self {
             // These may skip a predicate, and with it the checks inside.
-            Level(script::Level::None) | Uncounted(script::Level::None) | Lean | Traced => {
-                Promise::Of(script::Level::Baseline)
-            }
+            Level(script::Level::None)
+            | Uncounted(script::Level::None)
+            | Lean
+            | Traced
+            | Cramped => Promise::Of(script::Level::Baseline),
             Level(level) | Uncounted(level) | SmallStep(level) | Printed(level) | Twice(level)
             | Libraries(level) => Promise::Of(level),
             Restricted(_) => Promise::Value,
@@ -78,7 +83,7 @@ impl Variant {
     /// Whether it is tried on further inputs too, and not only on the first.
     pub(crate) fn takes_all_inputs(self) -> bool {
         use Variant::*;
-        matches!(self, Level(_) | Libraries(_) | Checked | Trusting)
+        matches!(self, Level(_) | Libraries(_) | Checked | Trusting | Cramped)
     }
 
     /// All that concern one program.
@@ -87,7 +92,7 @@ impl Variant {
         let leveled = [Level, Uncounted, SmallStep, Printed, Twice, Libraries];
         let leveled = leveled.into_iter().flat_map(|make| script::Level::ALL.map(make));
         let restricted = [Checks::Exports, Checks::Off].map(Restricted);
-        leveled.chain(restricted).chain([Lean, Traced, Checked, Trusting]).collect()
+        leveled.chain(restricted).chain([Lean, Traced, Checked, Trusting, Cramped]).collect()
     }
 
     /// Runs a program that was built for this variant. An `Err` says why there was no run.
@@ -107,6 +112,7 @@ impl Variant {
                 Config { count: false, lean: level != script::Level::None, ..base.clone() }
             }
             Lean | Restricted(_) => Config { lean: true, ..base.clone() },
+            Cramped => Config { lean: true, max_depth: 6, max_memory: 1 << 13, ..base.clone() },
             Traced => Config { trace: true, lean: true, ..base.clone() },
             Printed(_) | Libraries(_) | Other(_) | Checked | Trusting => {
                 return by_the_letter(program, input, base).map(|run| Ending::of(&run));

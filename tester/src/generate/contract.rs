@@ -3,13 +3,13 @@
 use super::Generator;
 use super::scalar::Scalars;
 use super::ty::{Signature, Ty};
-use crate::code::{catom, contract, expr};
+use crate::code::{catom, contract, expr, optional};
 
 const MAP: &str = "contract Map(A, B) = A -> B;\n";
 
 /// Which contracts a place takes.
 #[derive(Clone, Copy, PartialEq)]
-enum Sort {
+pub enum Sort {
     Flat,
     Any,
 }
@@ -41,7 +41,7 @@ impl Generator {
         self.contract_of(ty, Sort::Flat, 1)
     }
 
-    fn contract_of(&mut self, ty: &Ty, sort: Sort, depth: u32) -> String {
+    pub fn contract_of(&mut self, ty: &Ty, sort: Sort, depth: u32) -> String {
         if self.slips() {
             return self.mistaken(ty, sort);
         }
@@ -73,14 +73,28 @@ impl Generator {
                 };
                 self.either_way((first, second), sign)
             }
-            Ty::Data(shape, item) => self.on_data(*shape, item),
-            Ty::Record(fields) => {
-                let shown: Vec<_> = fields.iter().filter(|_| self.chance(85)).collect();
-                let shapes =
-                    shown.iter().map(|(key, ty)| format!("{key}: {}", self.flat_contract(ty)));
-                catom!("{{{}}}", shapes.collect::<Vec<_>>().join(", "))
+            Ty::Data(shape, item) => self.on_data(*shape, item, sort),
+            Ty::Record(fields) => self.on_record(fields, sort),
+        }
+    }
+
+    fn on_record(&mut self, fields: &[(&str, Ty)], sort: Sort) -> String {
+        let (mut listed, mut unlisted) = (String::new(), None);
+        for (key, ty) in fields {
+            let (contract, sign) = (self.contract_of(ty, sort, 1), self.pick(&["", "", "", "?"]));
+            match self.chance(85) {
+                true => listed += &optional!("{key}{sign}: {contract}, "),
+                false => unlisted = Some(contract),
             }
         }
+        // Some values have a field `extra`, which is 0.
+        let rest = match self.below(16) {
+            0 => format!("extra?: {}", self.covering(Scalars::SMALL, 0)),
+            1 => format!("absent?: {}", self.stray_leaf()),
+            2..=4 => format!("extra?: Any, ..{}", unlisted.unwrap_or("Never".into())),
+            _ => String::new(),
+        };
+        catom!("{{{listed}{}}}", optional!("{rest}"))
     }
 
     /// `code` under a contract that an analysis might be tempted to think it meets.

@@ -4,6 +4,7 @@
 //! value twice at each turn, and its result would take for ever to print.
 
 use super::Generator;
+use super::contract::Sort;
 use super::scalar::Scalars;
 use super::ty::{Shape, Ty};
 use crate::code::{atom, catom, contract, expr, optional};
@@ -63,8 +64,8 @@ impl Generator {
         self.bag.as_ref().map(|bag| bag.prefix.clone()).filter(|prefix| !prefix.is_empty())
     }
 
-    pub fn on_data(&mut self, shape: Shape, item: &Ty) -> String {
-        let items = self.flat_contract(item);
+    pub fn on_data(&mut self, shape: Shape, item: &Ty, sort: Sort) -> String {
+        let items = self.contract_of(item, if shape == Shape::Bag { Sort::Flat } else { sort }, 1);
         match (shape, self.bag.clone()) {
             (Shape::Bag, Some(Bag { parametric: true, prefix, .. })) => {
                 catom!("{prefix}Bag({items})")
@@ -77,7 +78,15 @@ impl Generator {
                 1 => contract!("{} | Stump", self.needs(BRANCH, "Branch")),
                 _ => catom!("{}({items})", self.needs(TREE, "Tree")),
             },
-            _ => catom!("List({items})"),
+            _ => match self.below(12) {
+                0 => contract!("[] | [{items}, ..{items}]"),
+                1 => contract!(
+                    "[{items}] | [] | [{items}, {}, ..Any]",
+                    self.contract_of(item, sort, 0)
+                ),
+                2 if self.slips() => contract!("[{items}, ..{items}]"),
+                _ => catom!("List({items})"),
+            },
         }
     }
 
@@ -158,6 +167,9 @@ impl Generator {
             Shape::List => ("[]", format!("[{head}, ..{tail}] =>")),
             Shape::Tree => (self.needs(TREE, "Leaf"), format!("Node({tail}, {head}, {other}) =>")),
             Shape::Bag => ("Nil", format!("Cell({head}, {tail}) =>")),
+            Shape::Chain if self.chance(50) => {
+                ("null", format!("{{head: {head}, tail: {tail}}} =>"))
+            }
             Shape::Chain => {
                 ("null", format!("link => let {head} = link.head; let {tail} = link.tail;"))
             }

@@ -74,6 +74,10 @@ impl Generator {
             Ty::Either(scalars, _) if self.chance(40) => self.literal(*scalars),
             Ty::Either(_, other) => self.introduce(other, depth),
             Ty::Data(shape, item) => self.data(*shape, item, depth),
+            Ty::Record(fields) if depth > 0 && !fields.is_empty() && self.chance(30) => {
+                let (key, field) = self.pick(fields);
+                atom!("{{..{}, {key}: {}}}", self.expr(ty, depth - 1), self.expr(&field, depth - 1))
+            }
             Ty::Record(fields) => {
                 let mut fields: Vec<String> = fields
                     .iter()
@@ -192,7 +196,10 @@ impl Generator {
             yes = expr!("{yes} {assertion}");
             no = expr!("{no} {}", if self.chance(75) { assertion } else { self.assertion(ty) });
         }
-        expr!("if {test} then {yes} else {no}")
+        match self.below(8) {
+            0 => expr!("match 0 {{ _ if {test} => {yes}, _ => {no} }}"),
+            _ => expr!("if {test} then {yes} else {no}"),
+        }
     }
 
     /// A condition and two branches, each of which may rely on what it shows.
@@ -239,10 +246,19 @@ impl Generator {
 
     /// Takes apart something in scope.
     fn analysis(&mut self, ty: &Ty, depth: u32) -> Option<String> {
-        let entry = self.find(|entry| !matches!(entry.ty, Ty::Function(_) | Ty::Record(_)))?;
+        let entry = self.find(|entry| !matches!(entry.ty, Ty::Function(_)))?;
         let name = &entry.text;
         match &entry.ty {
             Ty::Data(shape, item) => self.dissect(name, *shape, item, |g, _| g.expr(ty, depth)),
+            Ty::Record(fields) => {
+                let (key, field) = fields.get(self.below(fields.len()))?;
+                let part = self.names(1)[0];
+                let body = self.scoped(|generator| {
+                    generator.bind(part, field.clone());
+                    generator.expr(ty, depth)
+                });
+                Some(expr!("let {{{key}: {part}}} = {name}; {body}"))
+            }
             Ty::Either(scalars, other) => {
                 let yes = self.knowing(name, Ty::Scalar(*scalars), |g| g.expr(ty, depth));
                 let no = self.knowing(name, (**other).clone(), |g| g.expr(ty, depth));

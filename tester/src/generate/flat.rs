@@ -203,7 +203,10 @@ impl Generator {
         let (op, name, bounds) = (self.pick(&ORDERINGS), other.text, other.ty.scalars()?);
         let x = if name == "x" { "y" } else { "x" };
         let bound = match op {
-            Prim::Gt => catom!("{}({name})", self.needs(ABOVE, "Above")),
+            Prim::Gt => {
+                let same = self.pick(&["", "", " + 0", " * 1"]);
+                catom!("{}({name}{same})", self.needs(ABOVE, "Above"))
+            }
             _ => catom!("flat(fun ({x}) => {x} {} {name})", op.name()),
         };
         let holds = |n: Num| bounds.samples().all(|b| op.accepts(n.compare(b)) == Some(true));

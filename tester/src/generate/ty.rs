@@ -157,6 +157,8 @@ impl Generator {
             0 | 1 => Ty::Either(self.scalars(), Box::new(function)),
             2 => Ty::Record(vec![("a", function)]),
             3 => Ty::list(function),
+            4 => Ty::Record(vec![("a", self.plain_ty(1)), ("b", function)]),
+            5 => Ty::Record(vec![("a", function), ("b", self.function_ty(0))]),
             _ => function,
         }
     }
