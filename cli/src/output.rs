@@ -2,6 +2,7 @@
 
 use calculus::Outcome;
 use lcon::Invalid;
+use search::{Counterexample, Stimulus};
 use serde_json::{Value, json};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -53,6 +54,17 @@ pub fn outcome_json(outcome: &Outcome) -> Value {
         Outcome::Error(message) => json!({"outcome": "error", "message": message}),
         Outcome::Limit(message) => json!({"outcome": "limit", "message": message}),
     }
+}
+
+/// The JSON fields of a run that blames a program's own code.
+pub fn counterexample_json(
+    Counterexample { label, party, stimulus, .. }: &Counterexample,
+) -> Value {
+    let (key, text) = match stimulus {
+        Stimulus::Call(call) => ("call", call),
+        Stimulus::Input(input) => ("input", input),
+    };
+    json!({"label": label, "party": party.to_string(), key: text})
 }
 
 /// Replaces a file in one step, or leaves it alone. The path `-` is standard output.

@@ -1,17 +1,15 @@
 //! A user's program against its own levels, or against another program.
 
 use crate::builder::{Build, Builder};
-use crate::clients::{Client, only_call};
-use crate::inputs::Demands;
 use crate::project::Project;
 use crate::promise::{Ending, Promise};
-use crate::sample::Sampler;
 use crate::trial::{Row, Trial};
 use crate::variant::{Variant, by_the_letter};
-use calculus::term::Program;
-use script::{Config, Invalid, Level, Rule, Source};
-use std::collections::BTreeSet;
-use std::path::Path;
+use calculus::term::{ExprKind, Program};
+use script::{Config, Invalid, Level, Outcome, Rule, Source};
+use search::Client;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 /// How many inputs are generated. For one in three, the sampler tries to break a contract.
 const INPUTS: usize = 48;
@@ -22,6 +20,10 @@ const CALLS_EACH: usize = 24;
 const FUEL: u64 = 1_000_000;
 /// The same for a run on a given input, and for the only run of a program.
 const AMPLE_FUEL: u64 = 200_000_000;
+
+/// The fuel that is tried first, and the checks and nodes after which a generated run gets no more.
+const FIRST_FUEL: u64 = 16;
+const MOST_WORK: u64 = 250_000;
 
 /// What to compare, and how to run it.
 #[derive(Clone, Debug, Default)]
@@ -77,7 +79,7 @@ fn against_levels(
         inputs,
         plan,
         || lineup(&Project::of(source), &[Variant::Level, Variant::Printed]),
-        |client| lineup(&client.importing(source), &[imported]),
+        |client| lineup(&importing(client, source, source), &[imported]),
     )
 }
 
@@ -101,7 +103,7 @@ pub fn compare_programs(
         inputs,
         plan,
         || lineup(Project::of(original), Project::of(other)),
-        |client| lineup(client.importing(original), client.importing(other)),
+        |client| lineup(importing(client, original, original), importing(client, original, other)),
     )
 }
 
@@ -118,43 +120,70 @@ fn compare(
         let fuel = plan.machine.fuel.or(Some(fuel));
         Config { count: true, lean: false, trace: false, fuel, ..plan.machine.clone() }
     };
+    let rationed = |lineup: &Lineup, input: &str| {
+        config(plan.machine.fuel.unwrap_or_else(|| lineup.ration(input, &config(FUEL))))
+    };
     if !inputs.is_empty() {
         let (lineup, config) = (as_program()?, config(AMPLE_FUEL));
         let run =
             |input: &Source| lineup.run(input.path().display().to_string(), input.text(), &config);
         return inputs.iter().map(run).collect();
     }
-    let inputs = generated_inputs(&program, plan.seed, INPUTS);
-    // This has the module's stem, so labels are the same, but is no file that it could import.
-    let import = Path::new(source.path().file_name().unwrap_or_default()).with_extension("module");
-    let client = Client::of(&import, &program, plan.seed, CALLS_EACH);
+    let inputs = search::inputs(&program, plan.seed, INPUTS);
+    let client = Client::of(&program, &import_of(source).to_string_lossy(), plan.seed, CALLS_EACH);
     let mut trials = Vec::new();
     if program.result.is_some() || client.is_none() {
         let lineup = as_program()?;
-        let config = config(if inputs.len() > 1 { FUEL } else { AMPLE_FUEL });
         for input in &inputs {
+            let config =
+                if inputs.len() > 1 { rationed(&lineup, input) } else { config(AMPLE_FUEL) };
             trials.push(lineup.run(input.clone(), input, &config)?);
         }
     }
     if let Some(client) = client {
-        let (lineup, config) = (as_module(&client)?, config(FUEL));
+        let lineup = as_module(&client)?;
         for (index, call) in client.calls.iter().enumerate() {
-            let trial = lineup.only_call(index).run(call.clone(), &inputs[0], &config)?;
+            let (lineup, input) = (lineup.only_call(index), &inputs[0]);
+            let trial = lineup.run(call.clone(), input, &rationed(&lineup, input))?;
             trials.push(Trial { is_call: true, ..trial });
         }
     }
     Ok(trials)
 }
 
-/// Different inputs, a good one first; just null if the program reads none.
-pub fn generated_inputs(program: &Program, seed: u64, draws: usize) -> Vec<String> {
-    let demands = Demands::of(program);
-    if demands.is_empty() {
-        return vec!["null".into()];
+/// The name under which a client imports a module. It has the module's stem, so labels are the
+/// same, but is no file that the module could import itself.
+fn import_of(module: &Source) -> PathBuf {
+    Path::new(module.path().file_name().unwrap_or_default()).with_extension("module")
+}
+
+/// A client of `original` whose result is the list of its calls, with `module` for what it imports.
+fn importing(client: &Client, original: &Source, module: &Source) -> Project {
+    let text = format!("{}[{}]", client.preamble, client.calls.join(",\n"));
+    Project {
+        main: Source::new(module.path().with_file_name("<client>"), text),
+        libraries: vec![Source::new(
+            module.path().with_file_name(import_of(original)),
+            module.text(),
+        )],
     }
-    let (mut sampler, mut seen) = (Sampler::new(program, seed), BTreeSet::new());
-    let inputs = (0..draws).map(|round| sampler.draw(round % 3 == 2, |it| demands.draw(it)));
-    inputs.filter(|input| seen.insert(input.clone())).collect()
+}
+
+/// A loaded client that makes only the call at `index`.
+fn only_call(client: &Rc<Program>, index: usize) -> Rc<Program> {
+    let call = match client.result.as_ref().map(|result| &result.kind) {
+        Some(ExprKind::List(calls, _)) => calls.get(index).cloned(),
+        _ => None,
+    };
+    let Program { sources, tables, items, exports, .. } = &**client;
+    let (sources, tables) = (sources.clone(), tables.clone());
+    Rc::new(Program {
+        sources,
+        tables,
+        items: items.clone(),
+        exports: exports.clone(),
+        result: call,
+    })
 }
 
 /// The programs that each input is run on.
@@ -172,6 +201,24 @@ impl Lineup {
             Row::judged(*variant, &original, ending, false)
         });
         Ok(Trial { input: shown, is_call: false, rows: rows.collect(), original })
+    }
+
+    /// The fuel for a generated run. Fuel counts calls, and the checks of a call may grow with all
+    /// the calls before it, so it is doubled only while the original's checks stay few.
+    fn ration(&self, input: &str, config: &Config) -> u64 {
+        let mut fuel = FIRST_FUEL;
+        while let Ok(original) = &self.original
+            && fuel < FUEL
+            && let Ok(run) =
+                by_the_letter(original, input, &Config { fuel: Some(fuel), ..config.clone() })
+            && run.outcome == Outcome::out_of_fuel(fuel)
+        {
+            if run.counts.checks + run.counts.nodes > MOST_WORK {
+                return fuel;
+            }
+            fuel *= 2;
+        }
+        FUEL
     }
 
     fn only_call(&self, index: usize) -> Lineup {

@@ -16,17 +16,14 @@
 mod builder;
 mod case;
 mod claims;
-mod clients;
 mod code;
 mod files;
 mod generate;
 mod grammar;
-mod inputs;
 mod mutate;
 mod origin;
 mod project;
 mod promise;
-mod sample;
 mod shrink;
 mod sketch;
 mod tally;

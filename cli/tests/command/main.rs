@@ -2,6 +2,7 @@
 
 mod blame;
 mod check;
+mod counterexamples;
 mod diagnostics;
 mod diff;
 mod files;

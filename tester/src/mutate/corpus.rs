@@ -1,12 +1,11 @@
 //! The programs that people wrote: examples, the standard library and the cases.
 
 use super::marks::{marked, paragraphs};
-use crate::clients::Client;
 use crate::code::mentions;
-use crate::files::generated_inputs;
 use crate::generate::pick;
 use crate::sketch::{MAIN, Module, Sketch, Witness};
 use fastrand::Rng;
+use search::Client;
 use serde_json::Value;
 use std::path::{Component, Path, PathBuf};
 
@@ -35,7 +34,7 @@ pub fn attempt(rng: &mut Rng, blank: &Sketch, witness: Witness) -> Option<Sketch
     let case = witness.case(&sketch);
     let program = case.project().load().ok()?;
     if is_library {
-        let client = Client::of(Path::new("it.lcon"), &program, rng.u64(..), USES)?;
+        let client = Client::of(&program, "it.lcon", rng.u64(..), USES)?;
         let mut calls = client.calls.clone();
         rng.shuffle(&mut calls);
         calls.truncate(USES);
@@ -45,7 +44,7 @@ pub fn attempt(rng: &mut Rng, blank: &Sketch, witness: Witness) -> Option<Sketch
         sketch.modules.insert(0, Module { name: MAIN.into(), text });
         sketch.inputs = (0..calls.len()).map(|n| n.to_string()).collect();
     } else {
-        let drawn = generated_inputs(&program, rng.u64(..), USES);
+        let drawn = search::inputs(&program, rng.u64(..), USES);
         sketch.inputs = given_input(text).into_iter().chain(drawn).collect();
     }
     let program = witness.case(&sketch).project().load().ok()?;

@@ -6,13 +6,14 @@ mod table;
 use crate::flags::{
     CacheFlags, FuelFlag, JsonFlag, LevelFlag, LimitFlags, MonitorFlag, WithoutFlag, one_of, up_to,
 };
-use crate::output::{out, out_json};
+use crate::output::{counterexample_json, out, out_json};
 use crate::status::Status;
 use clap::{ArgGroup, ValueHint};
 use lcon::diff::{
     Origin, Plan, Series, Trial, compare_levels, compare_levels_trusting_clients, compare_programs,
 };
 use lcon::{Config, Invalid, Source};
+use search::counterexamples;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
@@ -84,22 +85,27 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
         return lcon::diff::serve().map(|()| Status::Success).map_err(random::refusal);
     }
     let Some(file) = &args.file else { return random::main(&args) };
-    let trials = trials(file, &args)?;
-    let kept = trials.iter().all(|trial| trial.breach().is_none());
-    if args.json.json {
-        let trials: Vec<_> = trials.iter().map(table::trial_json).collect();
-        out_json(&json!({"kept": kept, "trials": trials}))?;
-    } else {
-        out(&table::report(&trials, args.input.is_empty(), args.other.is_some()))?;
-    }
-    Ok(if kept { Status::Success } else { Status::Failed })
-}
-
-fn trials(file: &PathBuf, args: &Args) -> Result<Vec<Trial>, Invalid> {
     let paths = [file].into_iter().chain(&args.other).chain(&args.input);
     if paths.filter(|path| *path == Path::new("-")).count() > 1 {
         return Err(Invalid::new("only one file can come from standard input"));
     }
+    let source = Source::read(file)?;
+    let trials = trials(&source, &args)?;
+    let kept = trials.iter().all(|trial| trial.breach().is_none());
+    let (is_generated, is_pair) = (args.input.is_empty(), args.other.is_some());
+    let faults =
+        if is_generated && !is_pair { counterexamples(&source.load()?) } else { Vec::new() };
+    if args.json.json {
+        let trials: Vec<_> = trials.iter().map(table::trial_json).collect();
+        let faults: Vec<_> = faults.iter().map(counterexample_json).collect();
+        out_json(&json!({"kept": kept, "trials": trials, "counterexamples": faults}))?;
+    } else {
+        out(&table::report(&trials, &faults, is_generated, is_pair))?;
+    }
+    Ok(if kept { Status::Success } else { Status::Failed })
+}
+
+fn trials(source: &Source, args: &Args) -> Result<Vec<Trial>, Invalid> {
     let plan = Plan {
         level: args.level.level,
         without: args.without.rules(),
@@ -113,11 +119,10 @@ fn trials(file: &PathBuf, args: &Args) -> Result<Vec<Trial>, Invalid> {
         },
         seed: args.seed,
     };
-    let source = Source::read(file)?;
     let inputs = args.input.iter().map(Source::read).collect::<Result<Vec<_>, _>>()?;
     match &args.other {
-        None if args.trust_clients => compare_levels_trusting_clients(&source, &inputs, &plan),
-        None => compare_levels(&source, &inputs, &plan),
-        Some(other) => compare_programs(&source, &Source::read(other)?, &inputs, &plan),
+        None if args.trust_clients => compare_levels_trusting_clients(source, &inputs, &plan),
+        None => compare_levels(source, &inputs, &plan),
+        Some(other) => compare_programs(source, &Source::read(other)?, &inputs, &plan),
     }
 }

@@ -4,6 +4,7 @@ use crate::output::outcome_json;
 use calculus::value::abridge;
 use lcon::Outcome;
 use lcon::diff::{Ending, Row, Trial, Verdict};
+use search::{Counterexample, Stimulus};
 use serde_json::{Value, json};
 
 /// How many failing trials on generated inputs are shown in full.
@@ -97,8 +98,30 @@ fn summary(trials: &[Trial]) -> String {
     columns(&rows)
 }
 
+fn own_faults(faults: &[Counterexample]) -> String {
+    let line = |Counterexample { label, party, stimulus, .. }: &Counterexample| {
+        let outcome = Outcome::Blame { label: label.clone(), party: *party };
+        match stimulus {
+            Stimulus::Call(call) => format!("  {}: {outcome}\n", abridge(call, 2000)),
+            Stimulus::Input(input) => format!("  input {}: {outcome}\n", abridge(input, 2000)),
+        }
+    };
+    match faults {
+        [] => String::new(),
+        _ => format!(
+            "The code itself is at fault, not its client or its input, on:\n{}\n",
+            String::from_iter(faults.iter().map(line))
+        ),
+    }
+}
+
 /// All that `lcon diff FILE` prints: a table for each given input, or totals of generated ones.
-pub fn report(trials: &[Trial], generated: bool, two_programs: bool) -> String {
+pub fn report(
+    trials: &[Trial],
+    faults: &[Counterexample],
+    generated: bool,
+    two_programs: bool,
+) -> String {
     let full =
         |trial: &Trial| format!("On {}:\n{}\n", abridge(&trial.input, 2000), trial_table(trial));
     let mut broken: Vec<&Trial> = trials.iter().filter(|trial| trial.breach().is_some()).collect();
@@ -113,6 +136,7 @@ pub fn report(trials: &[Trial], generated: bool, two_programs: bool) -> String {
     } else {
         text.extend(trials.iter().map(full));
     }
+    text += &own_faults(faults);
     let is_open = |trial: &&Trial| trial.rows.iter().any(|row| row.verdict == Verdict::Undecided);
     let share = |some: usize| match trials.len() {
         1 => String::new(),
