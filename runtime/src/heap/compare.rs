@@ -46,7 +46,7 @@ impl Heap<'_> {
     pub fn order(&self, a: Value, b: Value) -> Option<Ordering> {
         let (a, b) = (self.unveil(a), self.unveil(b));
         match a.is(Kind::TEXT) && b.is(Kind::TEXT) {
-            true => Some(self.bytes(a).cmp(self.bytes(b))),
+            true => Some(self.text_order(a, b)),
             false => Some(self.as_number(a)?.compare(self.as_number(b)?)),
         }
     }
@@ -61,6 +61,7 @@ impl Heap<'_> {
             return Some(a.signed().cmp(&b.signed()));
         }
         let parts = match (a.kind(), b.kind()) {
+            (Kind::TEXT, Kind::TEXT) => return Some(self.text_order(a, b)),
             (Kind::CONS, Kind::CONS) => 0..2,
             (Kind::DATA, _) if a.tag() == b.tag() => 0..self.len(a),
             (Kind::RECORD, Kind::RECORD) => 1..self.common_width(a, b)? + 1,
@@ -69,13 +70,14 @@ impl Heap<'_> {
         };
         *budget = budget.checked_sub(1)?;
         // Of the fields in which records differ, that with the least key decides.
-        let key = |at: usize| self.bytes(self.entry_at(a, at - 1).0);
+        let key = |at: usize| self.field(self.field(a, 0), at - 1);
         let (mut verdict, mut decisive) = (Ordering::Equal, None);
         for at in parts {
             match self.plain_order(self.field(a, at), self.field(b, at), budget)? {
                 Ordering::Equal => {}
                 order if !a.is(Kind::RECORD) => return Some(order),
-                _ if decisive.is_some_and(|other| key(other) < key(at)) => {}
+                _ if decisive.is_some_and(|other| self.text_order(key(other), key(at)).is_lt()) => {
+                }
                 order => (verdict, decisive) = (order, Some(at)),
             }
         }

@@ -17,6 +17,7 @@ use super::Heap;
 use crate::stop::Limit;
 use crate::value::{Kind, Tag, Value};
 use calculus::value::Store;
+use std::cmp::Ordering;
 use std::ops::Range;
 
 /// The most bytes of a short string.
@@ -103,6 +104,19 @@ impl Heap<'_> {
         let words = |text: Value| &self.words[text.index()..][..=self.header(text).words()];
         a.tag() == b.tag()
             && if a.tag() == LONG { self.same_bytes(a, b) } else { words(a).iter().eq(words(b)) }
+    }
+
+    /// Orders two strings by their bytes, and so by their code points.
+    #[inline]
+    pub(super) fn text_order(&self, a: Value, b: Value) -> Ordering {
+        let first_word = |text: Value| {
+            let has_one = text.tag() != LONG && text.aux() != 0;
+            has_one.then(|| u64::from_be(self.words[text.index() + 1]))
+        };
+        match first_word(a).zip(first_word(b)) {
+            Some((x, y)) if x != y => x.cmp(&y),
+            _ => self.bytes(a).cmp(self.bytes(b)),
+        }
     }
 
     #[inline(never)]
