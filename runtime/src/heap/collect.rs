@@ -12,6 +12,9 @@ use crate::value::Value;
 /// The usual size of the nursery in words; it fits in a second-level cache.
 const NURSERY: usize = 1 << 15;
 
+/// How far the nursery grows while much of it survives, which gives objects longer to die.
+const LARGEST_NURSERY: usize = 1 << 20;
+
 /// How many words one element of the marks stands for.
 const BLOCK: usize = u64::BITS as usize;
 
@@ -33,6 +36,8 @@ pub(super) struct Generations {
     live: usize,
     /// The size after a minor collection at which a major one is due.
     major_due: usize,
+    /// The size of the nursery, unless the roots ask for more.
+    nursery: usize,
     /// The addresses of old fields that point to young objects.
     written: Vec<usize>,
     moves: Moves,
@@ -196,7 +201,9 @@ impl Heap<'_> {
         beside: usize,
         mut weak: impl FnMut(&Moves),
     ) -> Result<(), Limit> {
-        self.compact(self.generations.young, roots, &mut weak);
+        let (young, filled) = (self.generations.young, self.words.len());
+        self.compact(young, roots, &mut weak);
+        self.resize_nursery(filled - young, self.words.len() - young);
         // The slack keeps a run that is close to the limit from collecting all the time.
         let (room, slack) = (self.max_words().saturating_sub(beside), self.max_words() / 16);
         let is_due = self.words.len() > self.generations.major_due.min(room + slack);
@@ -214,9 +221,22 @@ impl Heap<'_> {
             self.words.shrink_to_fit();
         }
         // Each collection reads all the roots, so the nursery grows with them.
-        let nursery = self.least_nursery().max(beside.min(slack / 2));
+        let nursery = self.generations.nursery.max(beside.min(slack / 2));
         self.due = self.words.len() + nursery;
         self.reserve(2 * nursery)
+    }
+
+    /// Doubles the nursery if an eighth of its words survived, and halves it if few did. It stays
+    /// no larger than the rest of the heap.
+    fn resize_nursery(&mut self, words: usize, survivors: usize) {
+        let Generations { old, nursery, .. } = self.generations;
+        let wanted = match 16 * survivors / words.max(1) {
+            0 => nursery / 2,
+            1 => nursery,
+            _ => nursery * 2,
+        };
+        let most = LARGEST_NURSERY.min(self.max_words() / 64).min(self.words.len() - old);
+        self.generations.nursery = wanted.min(most).max(self.least_nursery());
     }
 
     /// Gets room from the system for so many more words, if it has that much.
