@@ -164,6 +164,11 @@ impl Prim {
         let float = |x: f64| number(Num::float(self, x));
         let entries = || -> (Vec<_>, Vec<_>) { store.entries(&args[0]).into_iter().unzip() };
         let natural = |n: usize| Made::Number(Num::Int(n as i64));
+        // A change of case can make a string three times as long.
+        let recased = |old: &str, new: String| match new.len() > old.len().max(store.room()) {
+            true => Err(Stop::OutOfMemory),
+            false => Ok(Made::Text(new)),
+        };
         let place = |index| match view(index) {
             Number(Num::Int(n)) => Some(usize::try_from(n.max(0)).unwrap_or(usize::MAX)),
             _ => None,
@@ -209,8 +214,8 @@ impl Prim {
             }
             (Prim::Parse, Text(text), _) => Num::parse(text).map_or(Made::Null, Made::Number),
             (Prim::Length, Text(text), _) => natural(text.chars().count()),
-            (Prim::Upper, Text(text), _) => Made::Text(text.to_uppercase()),
-            (Prim::Lower, Text(text), _) => Made::Text(text.to_lowercase()),
+            (Prim::Upper, Text(text), _) => return Some(recased(text, text.to_uppercase())),
+            (Prim::Lower, Text(text), _) => return Some(recased(text, text.to_lowercase())),
             (Prim::Trim, Text(text), _) => Made::Text(text.trim().into()),
             (Prim::Slice, Text(whole), _) => {
                 Made::Text(text::slice(whole, place(1)?, place(2)?).into())

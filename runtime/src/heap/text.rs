@@ -145,7 +145,9 @@ impl Heap<'_> {
         let mut spare = [0, 0];
         if longer.tag() == LONG {
             let span = self.span(longer);
-            if let Some(grown) = self.grow(&span, added, end) {
+            if let Some(grown) =
+                self.grow(&span, added, end).or_else(|| self.regrow(&span, added, end))
+            {
                 return Ok(grown);
             }
             spare = [End::Front, End::Back].map(|end| self.spare(&span, end).min(len / 4));
@@ -265,6 +267,26 @@ impl Heap<'_> {
             End::Back => self.set_number(buffer, HIGH, bytes.end),
         }
         self.mark(&Span { buffer, bytes: new_bytes, chars: new_chars });
+        Some(self.make_span(Span { buffer, bytes, chars }))
+    }
+
+    /// The same if the piece is there already, because it has been added before.
+    fn regrow(&mut self, span: &Span, piece: &Piece, end: End) -> Option<Value> {
+        let Span { buffer, mut bytes, mut chars } = span.clone();
+        let start = match end {
+            End::Front => bytes.start.checked_sub(piece.len())?,
+            End::Back => bytes.end,
+        };
+        let filled = self.number_at(buffer, LOW)..self.number_at(buffer, HIGH);
+        let memory = self.memory();
+        let is_there = filled.start <= start
+            && start + piece.len() <= filled.end
+            && memory[address(buffer, start)..].starts_with(&memory[piece.address.clone()]);
+        match end {
+            _ if !is_there => return None,
+            End::Front => (bytes.start, chars.start) = (start, chars.start - piece.chars),
+            End::Back => (bytes.end, chars.end) = (start + piece.len(), chars.end + piece.chars),
+        }
         Some(self.make_span(Span { buffer, bytes, chars }))
     }
 

@@ -24,7 +24,8 @@ fn joins_and_slices_leave_older_strings_alone() {
         let mut roll = dice(seed);
         let change = |step: usize| {
             let letters = alphabets[usize::from(step >= seed as usize % 3 * 140)];
-            let piece: String = (0..roll(20)).map(|_| letters[roll(letters.len())]).collect();
+            let piece: String =
+                (0..roll([2, 20][step % 2])).map(|_| letters[roll(letters.len())]).collect();
             let age = if roll(8) == 0 { roll(step.min(3) + 1) } else { 0 };
             let (kind, from) = ([0, 0, 0, 0, 1, 2, 3, 4, 4, 4, 4, 4][roll(12)], roll(50));
             format!(r#"{{"age": {age}, "kind": {kind}, "from": {from}, "piece": "{piece}"}}"#)
@@ -40,6 +41,8 @@ fn a_string_that_grows_or_shrinks_at_its_ends_shares_its_bytes() {
         (r#"text + "né""#, 120_000),
         (r#""né" + text"#, 120_000),
         (r#""(" + text + ")""#, 120_000),
+        (r#"if text + "né" == "" then "" else text + "né""#, 120_000),
+        (r#"if "né" + text == "" then "" else "né" + text"#, 120_000),
         ("string.slice(text, 2, 100000)", 80_000),
     ] {
         let source = format!(
