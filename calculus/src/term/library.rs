@@ -4,8 +4,8 @@ use super::*;
 
 impl Program {
     /// A contract for people to read: each predicate of the standard library gives way to the
-    /// alias that has it, whose value parameters keep their own names. The result may ask more
-    /// than `contract` does.
+    /// alias that has it, whose value parameters keep their own names unless they are literals.
+    /// The result may ask more than `contract` does.
     pub fn with_library_names(&self, contract: &Contract) -> Contract {
         use ContractKind as K;
         let named = |part: &Contract| self.with_library_names(part);
@@ -42,7 +42,13 @@ impl Program {
             matches!(&tables[*def].body, DefBody::Alias(body) if body.span().contains(expr.span))
         })?;
         let argument = |param: &Param| match param {
-            Param::Value(var) => Some(Arg::Value(Atom::Var(*var))),
+            Param::Value(own) => {
+                let is_own = |it: &Param| matches!(it, Param::Value(it) if tables[*it].name == tables[*own].name);
+                match params.iter().position(is_own).and_then(|at| args.get(at)) {
+                    Some(literal @ Arg::Value(Atom::Literal(_))) => Some(literal.clone()),
+                    _ => Some(Arg::Value(Atom::Var(*own))),
+                }
+            }
             Param::Contract(own) => {
                 let is_own =
                     |it: &Param| matches!(it, Param::Contract(it) if tables[*it] == tables[*own]);

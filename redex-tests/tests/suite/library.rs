@@ -262,3 +262,9 @@ fn the_prelude_keeps_its_meaning_in_print() {
         calculus::print_program(&calculus::load_text("input @ Between(1, 6)").unwrap(), 100);
     assert_eq!(plain.trim(), r#"input @["1:7"] Between(1, 6)"#);
 }
+
+#[test]
+fn a_report_gives_literal_bounds() {
+    let report = run("input @ Between(1, 4)", "5", None, Config::default()).report(false);
+    assert!(report.contains("must meet `Between(1, 4)`, but is 5"), "{report}");
+}
