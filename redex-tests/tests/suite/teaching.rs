@@ -47,6 +47,9 @@ fn each_rule_rewrites_as_documented() {
             "1 @ flat(fun (x) => x)",
             "flat: 1 @ι1 flat(fun (x) => x) ⟶ 1 @ι1 eval((fun (x) => x)(1))",
         ),
+        ("[] @ List(1 -> 2)", "outline: [] @ι1 List(1 -> 2) ⟶ [] @ι1 eval(true)"),
+        ("{f: 0} @ {f: 1 -> 2}", r#"parts: {"f": 0} ⟶ {"f": 0} with .f @ι1 1 -> 2"#),
+        ("0 @ [1 -> 2] & Odd", "conjunction: 0 @ι1 [1 -> 2] & Odd ⟶ 0 @ι1 eval(false)"),
         ("1 meets Odd", "meets: 1 meets Odd ⟶ true"),
         (
             "fun p(x) = 1; [1 @ 2 -> 2] @ List(flat(p))",

@@ -128,6 +128,30 @@ impl Cache {
         }
     }
 
+    /// The fields of a record, but for some that are known to meet what an instance asks of the
+    /// fields that it does not list. A large record shares most of its objects with the one that it
+    /// was made from, so this costs what has changed since that one was checked.
+    pub fn unseen(&self, heap: &Heap, record: Value, key: Option<Key>) -> Vec<(Value, Value)> {
+        match (&self.entries, key) {
+            (Entries::Stamps(stamps), Some(key)) => {
+                heap.entries_except(record, |object| stamps.has(heap.stamp(object), key))
+            }
+            _ => heap.entries(record),
+        }
+    }
+
+    /// Notes for [`Cache::unseen`] that a record met an instance.
+    #[inline(never)]
+    pub fn remember_fields(&mut self, heap: &mut Heap, record: Value, key: Key) {
+        let Entries::Stamps(stamps) = &mut self.entries else { return };
+        heap.for_each_change(heap.unveil(record), |heap, object| {
+            let is_new = !stamps.has(heap.stamp(object), key);
+            let stamp = stamps.with(heap.stamp(object), key, heap);
+            heap.set_stamp(object, stamp);
+            is_new
+        });
+    }
+
     /// How many entries [`Cache::follow`] has to visit.
     pub fn weight(&self) -> usize {
         match &self.entries {

@@ -119,6 +119,7 @@ pub(crate) enum Op {
     /// Copies the record in the first operand, with the others under the keys from `key` on.
     Update { len: Short, dst: Reg, key: u32, fields: Operands },
     /// Lists the fields of a record but for so many keys from `key` on: each key, then its value.
+    /// If `dst` holds a key of the cache, fields that are known under it may be left out.
     Others { len: Short, dst: Reg, src: Reg, key: u32 },
     /// Puts a list's head and tail in the registers from `dst` on, or else jumps.
     Uncons { dst: Reg, src: Reg, target: Label },
@@ -177,6 +178,8 @@ pub(crate) enum Op {
     RememberInstance { a: Reg, key: Reg },
     /// The same for the cells of a list, as far as `end`.
     RememberList { a: Reg, key: Reg, end: Reg },
+    /// The same for the fields of a record, so that `Others` can leave them out.
+    RememberFields { a: Reg, key: Reg },
     Trace(Clue),
 }
 

@@ -92,6 +92,8 @@ impl Compiler<'_> {
         self.open(closed, |at| Place::Reg(captures.plus(at)));
         let entries = self.entries(closed, probe, captures);
         let failures = entries.accepted.and_then(|_| self.failures(contract));
+        let has_others = matches!(contract.kind(), ContractKind::Fields(_, Some(_)));
+        self.frame.instance = entries.accepted.filter(|_| has_others).map(|it| self.full_key(it));
         self.frame.depth = self.counts_depth().then(|| self.temp());
         self.descend(value.plus(1));
         let rest = matches!(contract.kind(), ContractKind::List(_)).then(|| self.temps(2).plus(1));
@@ -109,6 +111,9 @@ impl Compiler<'_> {
                 this.block(|this, unsure| {
                     this.if_disturbed(failures, unsure);
                     this.remember(entries.accepted, rest);
+                    if let Some(key) = this.frame.instance {
+                        this.emit(Op::RememberFields { a: value, key });
+                    }
                 });
             });
             this.give(Value::TRUE, Dest::Return);
@@ -168,7 +173,8 @@ impl Compiler<'_> {
             Data::Record(fields, rest) => {
                 fields.iter().for_each(|field| self.field(contract, field, value, probe, failed));
                 let Some(rest) = rest.filter(|rest| !self.is_any(rest)) else { return };
-                self.for_each_other(&fields, value, |this, key, other| {
+                let instance = self.frame.instance;
+                self.for_each_other(&fields, value, instance, |this, key, other| {
                     let test = |this: &mut Self, failed| {
                         this.test(&rest, other, probe, Jump::unless(failed))
                     };
@@ -196,14 +202,17 @@ impl Compiler<'_> {
     }
 
     /// Loops over the fields of a record that are not `listed`, with each key and value in registers.
+    /// Those that the cache knows under the key in `instance` may be left out.
     pub(super) fn for_each_other(
         &mut self,
         listed: &[Field],
         src: Reg,
+        instance: Option<Reg>,
         body: impl FnOnce(&mut Self, Reg, Reg),
     ) {
         let (name, value, rest) = (self.temp(), self.temp(), self.temp());
         let (len, key) = (self.short(listed.len()), self.keys(listed.iter().map(|it| &it.key)));
+        self.load(rest, instance.map_or(Place::Immediate(Value::FALSE), Place::Reg));
         self.emit(Op::Others { len, dst: rest, src, key });
         self.repeat(|this, target| {
             this.emit(Op::Uncons { dst: name, src: rest, target });

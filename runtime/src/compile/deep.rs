@@ -117,7 +117,7 @@ impl Compiler<'_> {
         self.emit(update);
 
         let Some(rest) = rest.filter(|rest| !self.tables.is_flat(rest)) else { return };
-        self.for_each_other(fields, VALUE, |this, key, value| {
+        self.for_each_other(fields, VALUE, None, |this, key, value| {
             this.deep_part(rest, value, Turn::Computed(key), sink, task);
             let first = this.temps(3);
             for (at, operand) in [dst, key, value].into_iter().enumerate() {

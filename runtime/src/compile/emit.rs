@@ -30,6 +30,9 @@ pub(super) struct Frame {
     pub caller: Option<Span>,
     /// How deep the parts of the value under test lie in the checked one, if the cache cares.
     pub depth: Option<Reg>,
+    /// The cache's key for the state, if that loops over the fields of a record. No such loop is
+    /// compiled in place, so it is the state's own.
+    pub instance: Option<Reg>,
 }
 
 impl Frame {
@@ -47,6 +50,7 @@ impl Frame {
             bodies: Vec::new(),
             caller: None,
             depth: None,
+            instance: None,
         }
     }
 }

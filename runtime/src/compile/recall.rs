@@ -124,7 +124,7 @@ impl Compiler<'_> {
     }
 
     /// Fills the two registers of an entry.
-    fn full_key(&mut self, Entry { number, key }: Entry) -> Reg {
+    pub(super) fn full_key(&mut self, Entry { number, key }: Entry) -> Reg {
         number.into_iter().for_each(|number| self.set(key, Value::int(number.into())));
         match self.counts_depth() {
             true => self.copy(key.plus(1), Reg::ARGUMENTS.plus(1)),

@@ -130,6 +130,42 @@ impl Heap<'_> {
         entries
     }
 
+    /// As [`Heap::entries`], but may leave out those in the objects of a table that `are_known`.
+    pub fn entries_except(
+        &self,
+        record: Value,
+        are_known: impl Fn(Value) -> bool,
+    ) -> Vec<(Value, Value)> {
+        let table @ Table { base, changes, .. } = self.table(record);
+        if base == record || self.width(base) > NARROW && !are_known(base) {
+            return self.entries(record);
+        }
+        let mut entries = self.trie_entries_except(changes, &are_known);
+        if !are_known(base) {
+            let keys = (0..self.width(base)).map(|at| self.bytes(self.entry_at(base, at).0));
+            let unchanged = keys.filter(|key| self.trie_get(changes, key, hash(key)).is_none());
+            entries.extend(unchanged.filter_map(|key| self.find_in(table, key, hash(key))));
+        }
+        entries.retain(|entry| entry.value != REMOVED);
+        entries.sort_unstable_by_key(|entry| entry.rank);
+        entries.into_iter().map(|entry| (entry.key, entry.value)).collect()
+    }
+
+    /// Visits the objects of a table's trie from the top, as far as `visit` asks to go on.
+    pub fn for_each_change(
+        &mut self,
+        record: Value,
+        mut visit: impl FnMut(&mut Self, Value) -> bool,
+    ) {
+        let mut todo =
+            Vec::from_iter(Some(self.table(record).changes).filter(|it| *it != trie::EMPTY));
+        while let Some(node) = todo.pop() {
+            if visit(self, node) && node.is(Kind::BRANCH) {
+                todo.extend(self.fields(node));
+            }
+        }
+    }
+
     /// How many fields two records have, if both are flat and have the same keys in one order.
     #[inline]
     pub(super) fn common_width(&self, a: Value, b: Value) -> Option<usize> {

@@ -55,9 +55,19 @@ impl Heap<'_> {
 
     /// All the entries, in no order.
     pub(super) fn trie_entries(&self, trie: Value) -> Vec<Entry> {
+        self.trie_entries_except(trie, |_| false)
+    }
+
+    /// The same, but for those at or below an object that `is_left_out`.
+    pub(super) fn trie_entries_except(
+        &self,
+        trie: Value,
+        is_left_out: impl Fn(Value) -> bool,
+    ) -> Vec<Entry> {
         let (mut entries, mut todo) = (Vec::new(), vec![trie]);
         while let Some(node) = todo.pop() {
             match node.kind() {
+                _ if is_left_out(node) => {}
                 Kind::BRANCH => todo.extend(self.fields(node)),
                 _ => entries.push(self.entry(node)),
             }

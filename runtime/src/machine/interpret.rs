@@ -189,7 +189,9 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 made!(dst, state.update(code, key as usize, gather!(fields, len))?);
             }
             Op::Others { len, dst, src, key } => {
-                made!(dst, state.others(code, key as usize..key as usize + len.get(), at.get(src)));
+                let instance = at.get(dst).is_int().then(|| at.get(dst).as_int() as u64);
+                let listed = key as usize..key as usize + len.get();
+                made!(dst, state.others(code, listed, at.get(src), instance));
             }
             Op::Uncons { dst, src, target } => match state.heap.unveil(at.get(src)) {
                 cell if cell.is(Kind::CONS) => {
@@ -302,6 +304,13 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::RememberInstance { a, key } => {
                 let (key, depth) = (at.get(key).as_int() as u64, at.get(key.plus(1)).as_natural());
                 state.cache.remember(&mut state.heap, at.get(a), key, depth);
+            }
+            Op::RememberFields { a, key } => {
+                state.cache.remember_fields(
+                    &mut state.heap,
+                    at.get(a),
+                    at.get(key).as_int() as u64,
+                );
             }
             Op::RememberList { a, key, end } => {
                 let (key, depth) = (at.get(key).as_int() as u64, at.get(key.plus(1)).as_natural());

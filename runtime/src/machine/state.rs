@@ -1,6 +1,6 @@
 //! What instructions read and change, beside the stack.
 
-use crate::cache::Cache;
+use crate::cache::{Cache, Key};
 use crate::code::{Code, Constant, Written};
 use crate::config::Config;
 use crate::heap::Heap;
@@ -139,21 +139,31 @@ impl<'p> State<'p> {
     }
 
     /// The fields of a record that are under none of the `listed` keys: each key, then its value.
+    /// Some that have met the `instance` may be left out.
     #[inline(never)]
-    pub fn others(&mut self, code: &Code, listed: Range<usize>, record: Value) -> Value {
+    pub fn others(
+        &mut self,
+        code: &Code,
+        listed: Range<usize>,
+        record: Value,
+        instance: Option<Key>,
+    ) -> Value {
         let record = self.heap.unveil(record);
         let present = listed.clone().filter(|key| self.field(code, *key, record).is_some()).count();
         if present == self.heap.width(record) {
             return Value::NIL;
         }
         let (listed, heap) = (&code.keys[listed], &mut self.heap);
-        heap.entries(record).into_iter().rfold(Value::NIL, |rest, (key, value)| {
-            if listed.iter().any(|name| name.as_bytes() == heap.bytes(key)) {
-                return rest;
-            }
-            let rest = heap.cons(value, rest);
-            heap.cons(key, rest)
-        })
+        self.cache.unseen(heap, record, instance).into_iter().rfold(
+            Value::NIL,
+            |rest, (key, value)| {
+                if listed.iter().any(|name| name.as_bytes() == heap.bytes(key)) {
+                    return rest;
+                }
+                let rest = heap.cons(value, rest);
+                heap.cons(key, rest)
+            },
+        )
     }
 
     /// The order of two operands, or the error of the comparison as it was written.
