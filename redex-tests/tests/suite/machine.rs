@@ -1,6 +1,8 @@
 //! The machine against the reference semantics, and against its promises of space and work.
 
 mod collecting;
+mod data;
+mod deep;
 mod merging;
 mod tracing;
 

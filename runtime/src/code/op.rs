@@ -155,6 +155,8 @@ pub(crate) enum Op {
     Blame { root: Root },
     /// Makes a monitor.
     Wrap { len: Short, dst: Reg, wrapper: RoutineId, fields: Operands },
+    /// Makes a monitor that captures nothing.
+    WrapClosed { wrapper: Short, dst: Reg, inner: Reg, variable: Reg },
     /// Fills the holes in the members of a group, which are in the registers from `first` on.
     Tie { first: Reg, len: u32 },
     Bare { dst: Reg, src: Reg },
@@ -204,8 +206,7 @@ pub(crate) enum Clue {
     After { items: u32 },
     /// Notes that the last miss lies in the field under the string in `key`.
     InKey { key: Reg },
-    /// Turns the last miss, which lies in an item of the values of `record`, to that field.
-    InValues { record: Reg },
+    
     SaveMiss { dst: Reg },
     /// Notes that the value after `saved` misses a union, given the saved and the last miss.
     Choose { part: u32, saved: Reg },

@@ -48,13 +48,16 @@ pub(super) struct Asserter {
     argument: Option<usize>,
 }
 
-/// How a flat contract with connectives is counted.
+/// How a flat contract is checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Count {
-    /// A check for each operand that is evaluated.
+pub(super) enum Check {
+    /// Each operand of its connectives that is evaluated counts.
     Operands,
-    /// One check.
+    /// It counts once.
     Whole,
+    /// It is the outline of a record shape or a type, and counts once. The listed fields are left
+    /// in the registers from this one on.
+    Outline(Reg),
 }
 
 impl Compiler<'_> {
@@ -299,7 +302,7 @@ impl Compiler<'_> {
 
     /// Evaluates a flat contract to one outcome, and attaches that.
     fn check(&mut self, contract: &Contract, value: Reg, sink: &Sink, task: &Task) {
-        self.check_or(contract, value, sink, task, Count::Operands, |_| {});
+        self.check_or(contract, value, sink, task, Check::Operands, |_| {});
     }
 
     /// The same, with more to do after a failure that does not stop the run.
@@ -309,7 +312,7 @@ impl Compiler<'_> {
         value: Reg,
         mut sink: &Sink,
         task: &Task,
-        count: Count,
+        how: Check,
         otherwise: impl FnOnce(&mut Self),
     ) {
         self.block(|this, done| {
@@ -321,21 +324,27 @@ impl Compiler<'_> {
             }
             let (explains, goes_on) = (this.config.trace, !sink.is_root());
             let mut probe = Probe { explains, goes_on, ..this.probe(Some(task.site)) };
-            if count == Count::Whole {
+            if how != Check::Operands {
                 this.count_check(contract, &mut probe);
             }
+            let test = |this: &mut Self, jump| match how {
+                Check::Outline(parts) => this.on_failure(jump, |this, failed| {
+                    this.node(contract, value, Some(parts), probe, failed)
+                }),
+                _ => this.test(contract, value, probe, jump),
+            };
             if let (Sink::Root(root), false) = (sink, probe.explains) {
                 let failed = this.exit(*root);
-                return this.test(contract, value, probe, Jump::unless(failed));
+                return test(this, Jump::unless(failed));
             }
             if !probe.explains {
-                this.test(contract, value, probe, Jump::when(done));
+                test(this, Jump::when(done));
                 this.fail(sink);
                 return otherwise(this);
             }
             let place = this.save_place();
             this.block(|this, failed| {
-                this.test(contract, value, probe, Jump::unless(failed));
+                test(this, Jump::unless(failed));
                 this.restore_place(place);
                 this.jump(done);
             });

@@ -154,7 +154,15 @@ impl Compiler<'_> {
     }
 
     /// Tests the outermost layer of a data contract other than `List`, and asks about its parts.
-    pub(super) fn node(&mut self, contract: &Contract, value: Reg, probe: Probe, failed: Label) {
+    /// The fields of a record or a constructor are read into the registers from `parts` on, if given.
+    pub(super) fn node(
+        &mut self,
+        contract: &Contract,
+        value: Reg,
+        parts: Option<Reg>,
+        probe: Probe,
+        failed: Label,
+    ) {
         let data = self.tables.data(contract).expect("a flat contract has no other form");
         let (kind, is_told) = match &data {
             Data::List(items, rest) => {
@@ -171,7 +179,12 @@ impl Compiler<'_> {
         }
         match data {
             Data::Record(fields, rest) => {
-                fields.iter().for_each(|field| self.field(contract, field, value, probe, failed));
+                for (at, field) in fields.iter().enumerate() {
+                    self.scoped(|this| {
+                        let dst = parts.map_or_else(|| this.temp(), |first| first.plus(at));
+                        this.field(contract, field, value, dst, probe, failed);
+                    });
+                }
                 let Some(rest) = rest.filter(|rest| !self.is_any(rest)) else { return };
                 let instance = self.frame.instance;
                 self.for_each_other(&fields, value, instance, |this, key, other| {
@@ -181,14 +194,24 @@ impl Compiler<'_> {
                     this.noting(probe, failed, test, |_| Clue::InKey { key });
                 });
             }
-            Data::Variants(variants) => self.variants(contract, variants, value, probe, failed),
+            Data::Variants(variants) => {
+                self.variants(contract, variants, value, parts, probe, failed)
+            }
             Data::List(..) => {}
         }
     }
 
-    fn field(&mut self, shape: &Contract, field: &Field, src: Reg, probe: Probe, failed: Label) {
+    fn field(
+        &mut self,
+        shape: &Contract,
+        field: &Field,
+        src: Reg,
+        dst: Reg,
+        probe: Probe,
+        failed: Label,
+    ) {
         self.block(|this, absent| {
-            let (key, dst) = (this.key(&field.key), this.temp());
+            let key = this.key(&field.key);
             let read = |this: &mut Self, target| this.emit(Op::TryField { key, dst, src, target });
             match field.optional {
                 true => read(this, absent),
@@ -272,6 +295,7 @@ impl Compiler<'_> {
         whole: &Contract,
         mut variants: Vec<Variant>,
         src: Reg,
+        parts: Option<Reg>,
         probe: Probe,
         failed: Label,
     ) {
@@ -287,7 +311,8 @@ impl Compiler<'_> {
                     let has_twin = variants.get(at + 1).is_some_and(|(other, _)| other == ctor);
                     let probe = Probe { goes_on: probe.goes_on || has_twin, ..probe };
                     let failed = if has_twin { next } else { failed };
-                    let (dst, name) = (this.temps(fields.len()), &this.tables[*ctor].name);
+                    let dst = parts.unwrap_or_else(|| this.temps(fields.len()));
+                    let name = &this.tables[*ctor].name;
                     this.emit(Op::Unpack {
                         ctor: this.short(ctor.index()),
                         dst,

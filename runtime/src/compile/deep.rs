@@ -8,7 +8,7 @@
 //! the cache of each result that took a walk to build, and gives such a value back as it is.
 
 use super::Compiler;
-use super::assert::{Count, Layer, Task};
+use super::assert::{Check, Layer, Task};
 use super::emit::{Jump, enter};
 use super::expr::{Dest, data_tag};
 use super::instance::Closed;
@@ -23,6 +23,9 @@ use calculus::term::{Contract, ContractKind, Data, Field, Junction, Prim, Sort, 
 /// The most operands of a deep `&`, aliases opened.
 const OPERANDS: usize = 1 << 14;
 
+/// The most sides of a deep union that are told apart.
+const SIDES: usize = 256;
+
 /// The value that the routine is given.
 const VALUE: Reg = Reg::ARGUMENTS;
 
@@ -33,8 +36,13 @@ impl Compiler<'_> {
         let Some(data) = self.tables.data(contract) else {
             return match contract.kind() {
                 ContractKind::Junction(Junction::And, ..) => self.conjunction(contract, sink, task),
-                _ => (self.choose_side(contract, VALUE.into(), sink, task))
-                    .unwrap_or_else(|| self.assert_operands(contract, VALUE.into(), sink, task)),
+                _ => {
+                    // Deep sides are calls, so even many of them make little code.
+                    task.budget += SIDES;
+                    let chosen = self.choose_side(contract, VALUE.into(), sink, task);
+                    chosen
+                        .unwrap_or_else(|| self.assert_operands(contract, VALUE.into(), sink, task))
+                }
             };
         };
         let is_nested = data.parts().into_iter().any(|it| self.tables.sort(it) == Sort::Mixed);
@@ -46,13 +54,27 @@ impl Compiler<'_> {
             _ => is_nested.then(|| self.result_key(contract, sink)).flatten(),
         };
         self.block(|this, known| {
-            this.copy(task.dst, VALUE);
+            if key.is_some() {
+                this.copy(task.dst, VALUE);
+            }
             this.recall_result(VALUE, key, sink, known);
-            this.check_first(&this.tables.outline(contract), sink, task);
+            let outline = this.tables.outline(contract);
             match &data {
-                Data::Record(fields, rest) => this.deep_record(fields, rest.as_ref(), sink, task),
-                Data::List(items, rest) => this.deep_list(items, rest.as_ref(), sink, task),
-                Data::Variants(variants) => this.deep_variants(variants, sink, task),
+                Data::Record(fields, rest) => {
+                    let parts = this.temps(fields.len());
+                    this.check_first(&outline, Check::Outline(parts), sink, task);
+                    this.deep_record(fields, rest.as_ref(), parts, sink, task);
+                }
+                Data::List(items, rest) => {
+                    this.check_first(&outline, Check::Whole, sink, task);
+                    this.deep_list(items, rest.as_ref(), sink, task);
+                }
+                Data::Variants(variants) => {
+                    let parts =
+                        this.temps(variants.iter().map(|(_, it)| it.len()).max().unwrap_or(0));
+                    this.check_first(&outline, Check::Outline(parts), sink, task);
+                    this.deep_variants(variants, parts, sink, task);
+                }
             }
             this.with_key(key, sink, |key| Op::RememberInstance { a: task.dst, key });
         });
@@ -60,9 +82,9 @@ impl Compiler<'_> {
     }
 
     /// Makes one check, and returns the value as it is if that fails.
-    fn check_first(&mut self, flat: &Contract, sink: &Sink, task: &Task) {
+    fn check_first(&mut self, flat: &Contract, how: Check, sink: &Sink, task: &Task) {
         let stop = |this: &mut Self| this.deliver(Place::Reg(VALUE), Dest::Return);
-        self.check_or(flat, VALUE, sink, task, Count::Whole, stop);
+        self.check_or(flat, VALUE, sink, task, how, stop);
     }
 
     fn conjunction(&mut self, contract: &Contract, sink: &Sink, task: &Task) -> Binding {
@@ -73,7 +95,7 @@ impl Compiler<'_> {
         }
         let (flat, others): (Vec<_>, Vec<_>) =
             operands.into_iter().partition(|it| self.tables.is_flat(it));
-        flat.iter().for_each(|operand| self.check_first(operand, sink, task));
+        flat.iter().for_each(|operand| self.check_first(operand, Check::Whole, sink, task));
         others.into_iter().fold(VALUE.into(), |value, contract| {
             let layer = Layer { contract, sink: sink.clone(), site: task.site };
             self.assert(&layer, value, task.argument, task.dst)
@@ -94,26 +116,37 @@ impl Compiler<'_> {
         Turn::Part(if self.config.trace { enter(&mut self.code.clues.steps, step()) } else { 0 })
     }
 
-    fn deep_record(&mut self, fields: &[Field], rest: Option<&Contract>, sink: &Sink, task: &Task) {
-        let (mut required, dst) = (Vec::new(), task.dst);
-        for Field { key: name, contract, optional } in fields {
+    /// Asserts the parts of a record, whose listed fields are in the registers from `parts` on.
+    fn deep_record(
+        &mut self,
+        fields: &[Field],
+        rest: Option<&Contract>,
+        parts: Reg,
+        sink: &Sink,
+        task: &Task,
+    ) {
+        let (mut required, mut record, dst) = (Vec::new(), VALUE, task.dst);
+        for (at, Field { key: name, contract, optional }) in fields.iter().enumerate() {
             if self.tables.is_flat(contract) {
                 continue;
             }
-            let (part, turn) = (self.temp(), self.step(|| field_step(name)));
+            let (part, turn) = (parts.plus(at), self.step(|| field_step(name)));
+            if !optional {
+                self.deep_part(contract, part, turn, sink, task);
+                required.push((name, part));
+                continue;
+            }
+            self.copy(dst, std::mem::replace(&mut record, dst));
             self.block(|this, target| {
                 let key = this.key(name);
                 this.emit(Op::TryField { key, dst: part, src: VALUE, target });
                 this.deep_part(contract, part, turn, sink, task);
-                if *optional {
-                    let update = this.update(dst, &[(name, part)], dst);
-                    this.emit(update);
-                }
+                let update = this.update(dst, &[(name, part)], dst);
+                this.emit(update);
             });
-            required.extend((!optional).then_some((name, part)));
         }
         // Even with no field, this takes the record's own monitors off.
-        let update = self.update(dst, &required, dst);
+        let update = self.update(record, &required, dst);
         self.emit(update);
 
         let Some(rest) = rest.filter(|rest| !self.tables.is_flat(rest)) else { return };
@@ -127,20 +160,18 @@ impl Compiler<'_> {
         });
     }
 
-    fn deep_variants(&mut self, variants: &[Variant], sink: &Sink, task: &Task) {
+    /// Asserts the parts of constructed data, whose fields are in the registers from `first` on.
+    fn deep_variants(&mut self, variants: &[Variant], first: Reg, sink: &Sink, task: &Task) {
         self.block(|this, done| {
             for (ctor, fields) in variants {
                 if fields.iter().all(|field| this.tables.is_flat(field)) {
                     continue;
                 }
                 this.block(|this, target| {
-                    let (first, name) = (this.temps(fields.len()), &this.tables[*ctor].name);
-                    this.emit(Op::Unpack {
-                        ctor: this.short(ctor.index()),
-                        dst: first,
-                        src: VALUE,
-                        target,
-                    });
+                    if variants.len() > 1 {
+                        this.same(VALUE, data_tag(*ctor), Jump::unless(target));
+                    }
+                    let name = &this.tables[*ctor].name;
                     let parts: Vec<_> = (0..fields.len()).map(|at| first.plus(at)).collect();
                     for (at, field) in fields.iter().enumerate() {
                         let turn = this.step(|| format!(".{name}[{at}]"));

@@ -96,7 +96,8 @@ impl Compiler<'_> {
                 let handler = if jump.when { end } else { jump.target };
                 this.predicate(&this.tables.predicate(*id, args), value, probe, jump, handler);
             }),
-            _ => this.on_failure(jump, |this, failed| this.node(contract, value, probe, failed)),
+            _ => this
+                .on_failure(jump, |this, failed| this.node(contract, value, None, probe, failed)),
         });
     }
 

@@ -8,7 +8,7 @@ use crate::code::{Clue, Label, Op, Reg};
 use crate::config::Policy;
 use crate::value::{Kind, Value};
 use calculus::term::{
-    Arg, Atom, Contract, ContractKind, Expr, ExprKind, Name, Param, PredId, Prim, Var,
+    Arg, Atom, Contract, ContractKind, Expr, ExprKind, Name, Param, PredId, Prim,
 };
 use calculus::{Effect, Monitor, Span};
 
@@ -63,9 +63,7 @@ impl Compiler<'_> {
     ) {
         let ContractKind::Flat(id, args) = contract.kind() else { unreachable!() };
         let expr = self.tables.predicate(*id, args);
-        if let Some(dictionary) = Dictionary::of(&expr) {
-            return self.explained_dictionary(contract, dictionary, value, failed);
-        }
+
         let (part, src) = (self.part(contract, None), self.temp());
         self.copy(src, value);
         for (_, captured) in self.captures(*id, args, contract.span()) {
@@ -88,27 +86,6 @@ impl Compiler<'_> {
             this.emit(Op::Trace(Clue::Raised { part, src }));
             this.jump(failed);
         });
-    }
-
-    /// Does what the predicate would, but leaves the miss of the bad value, under its key.
-    fn explained_dictionary(
-        &mut self,
-        contract: &Contract,
-        dictionary: Dictionary,
-        record: Reg,
-        failed: Label,
-    ) {
-        let probe = Probe { explains: true, ..self.probe(None) };
-        self.spend_fuel();
-        let is_record = |this: &mut Self, jump| this.is_kind(record, Kind::RECORD, jump);
-        self.atomic(contract, record, probe, Jump::unless(failed), is_record);
-        self.define(dictionary.param, record.into());
-        let values = self.temp();
-        self.expr(dictionary.values, Dest::Reg(values));
-        let test = |this: &mut Self, failed| {
-            this.test(dictionary.list, values, probe, Jump::unless(failed))
-        };
-        self.noting(probe, failed, test, |_| Clue::InValues { record });
     }
 
     /// Applies a predicate and jumps on its result, or to `handler` if it raises an error.
@@ -147,25 +124,6 @@ impl Compiler<'_> {
             _ => return src,
         }
         dst
-    }
-}
-
-/// The predicate `fun (param) => values(param) is List(…)` of `record.Dictionary`.
-struct Dictionary<'e> {
-    param: Var,
-    values: &'e Expr,
-    list: &'e Contract,
-}
-
-impl Dictionary<'_> {
-    fn of(predicate: &Expr) -> Option<Dictionary<'_>> {
-        let ExprKind::Lambda(lambda) = &predicate.kind else { return None };
-        let (&[param], ExprKind::Is(values, list)) = (&lambda.params[..], &lambda.body.kind) else {
-            return None;
-        };
-        let ExprKind::Prim(Prim::Values, args) = &values.kind else { return None };
-        (args[0].atom() == Some(Atom::Var(param)) && matches!(list.kind(), ContractKind::List(_)))
-            .then_some(Dictionary { param, values, list })
     }
 }
 

@@ -86,7 +86,12 @@ impl Compiler<'_> {
         let wrapper = Wrapper { site: self.charged(site), variable, inner, arity, alternative };
         let routine = self.instance(closed, Role::Wrapper(wrapper));
         self.scoped(|this| {
-            let mut regs = vec![this.register(value.place), this.variable(sink)];
+            let (inner, variable) = (this.register(value.place), this.variable(sink));
+            if captures.is_empty() {
+                let wrapper = this.short(routine.index());
+                return this.emit(Op::WrapClosed { wrapper, dst, inner, variable });
+            }
+            let mut regs = vec![inner, variable];
             regs.extend(captures.into_iter().map(|place| this.register(place)));
             let (len, fields) = this.operands(&regs);
             this.emit(Op::Wrap { len, dst, wrapper: routine, fields });

@@ -145,10 +145,20 @@ impl<'p> Heap<'p> {
 
     /// Copies an object, with one field replaced.
     pub fn copy_with(&mut self, object: Value, at: usize, field: Value) -> Value {
+        self.copy_with_all(object, [(at, field)].into_iter())
+    }
+
+    /// Copies an object, with the fields at some positions replaced.
+    #[inline(always)]
+    pub fn copy_with_all(
+        &mut self,
+        object: Value,
+        changes: impl Iterator<Item = (usize, Value)>,
+    ) -> Value {
         let (index, len) = (self.words.len(), self.len(object));
         self.words.push(Header::fields(len).0);
         self.words.extend_from_within(object.index() + 1..=object.index() + len);
-        self.words[index + 1 + at] = field.0;
+        changes.for_each(|(at, field)| self.words[index + 1 + at] = field.0);
         object.tag().at(index)
     }
 

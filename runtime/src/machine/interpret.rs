@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::numbers;
 use super::state::State;
 use crate::cache;
-use crate::code::{Code, Label, Op, Reg};
+use crate::code::{Code, Label, Op, Reg, RoutineId};
 use crate::monitor::{self, Verdict};
 use crate::stop::{Fallible, Limit, Stop};
 use crate::value::{Kind, Tag, Value};
@@ -150,6 +150,10 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 a if a.is_int() => {
                     at.jump_if((a.signed() >= least.value().signed()) == when, target)
                 }
+                // An unboxed float is never zero.
+                a if a.is_float() && builtin != Builtin::Natural => {
+                    at.jump_if((a.as_float() > 0.0) == when, target)
+                }
                 a => at.jump_if(state.heap.holds(builtin, a) == when, target),
             },
             Op::IsNumeric { when, builtin, a, target } => match at.get(a) {
@@ -266,6 +270,11 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                     monitor::wrap(&mut state.heap, &code.routines, wrapper, gather!(fields, len))
                 );
             }
+            Op::WrapClosed { wrapper, dst, inner, variable } => {
+                let (wrapper, fields) =
+                    (RoutineId(wrapper.get() as u32), [at.get(inner), at.get(variable)]);
+                made!(dst, monitor::wrap_closed(&mut state.heap, &code.routines, wrapper, fields));
+            }
             Op::Tie { first, len } => {
                 monitor::tie(&mut state.heap, &at.frame()[first.index()..][..len as usize]);
             }
@@ -340,6 +349,9 @@ fn holds(state: &State, builtin: Builtin, value: Value) -> bool {
     match value {
         _ if value.is_function() => builtin.holds(&View::<Value>::Function),
         _ if value.is_int() => builtin.holds(&View::<Value>::Number(Num::Int(value.as_int()))),
+        _ if value.is_float() => {
+            builtin.holds(&View::<Value>::Number(Num::Float(value.as_float())))
+        }
         _ => state.heap.holds(builtin, value),
     }
 }

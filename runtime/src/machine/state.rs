@@ -108,11 +108,9 @@ impl<'p> State<'p> {
         if guesses.is_empty() || guesses.iter().any(|guess| guess.tag != record.tag()) {
             return self.put_all(code, first, record, &mut operands);
         }
-        let mut changes = guesses.iter().map(|guess| guess.at as usize).zip(operands);
-        let copy =
-            changes.next().map_or(record, |(at, value)| self.heap.copy_with(record, at, value));
-        changes.for_each(|(at, value)| self.heap.set_field(copy, at, value));
-        Ok(copy)
+        Ok(self
+            .heap
+            .copy_with_all(record, guesses.iter().map(|guess| guess.at as usize).zip(operands)))
     }
 
     #[cold]

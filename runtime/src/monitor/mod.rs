@@ -13,4 +13,4 @@ mod wrap;
 pub(crate) use constraint::{Verdict, fail, invert, link};
 pub(crate) use root::{Root, context_of};
 pub(crate) use trace::Tracer;
-pub(crate) use wrap::{lend, tie, wrap};
+pub(crate) use wrap::{lend, tie, wrap, wrap_closed};

@@ -128,13 +128,7 @@ impl Tracer {
                 let at = Value::int(heap.field(latest, 1).as_int() + i64::from(items));
                 (Reason::Inside, &[Value::TRUE, at, heap.field(latest, 2)])
             }
-            Clue::InValues { record } => {
-                let (at, inside) = (heap.field(latest, 1), heap.field(latest, 2));
-                (
-                    Reason::Inside,
-                    &[Value::TRUE, heap.key(&frame[record.index()], at.as_natural()), inside],
-                )
-            }
+
             Clue::Choose { part, saved } => {
                 let (first, value) = (frame[saved.index()], frame[saved.index() + 1]);
                 let inside = Value::boolean(got_inside(heap, first) || got_inside(heap, latest));

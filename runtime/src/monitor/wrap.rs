@@ -18,7 +18,7 @@ const REACH: usize = 128;
 /// Arguments meet the outermost of several twins first, and results the innermost. A twin
 /// between those two repeats checks that were just made, so it is dropped; that takes the same
 /// blame from every call, in the same order.
-#[inline]
+#[inline(never)]
 pub(crate) fn wrap(
     heap: &mut Heap,
     routines: &[Routine],
@@ -36,6 +36,29 @@ pub(crate) fn wrap(
         }
     }
     monitor
+}
+
+/// As [`wrap`], for a contract that captures nothing. This takes the two common cases itself: a
+/// bare function, and one under a single monitor that the new one absorbs.
+#[inline(always)]
+pub(crate) fn wrap_closed(
+    heap: &mut Heap,
+    routines: &[Routine],
+    wrapper: RoutineId,
+    [inner, variable]: [Value; 2],
+) -> Value {
+    let tag = Tag::new(Kind::MONITOR, wrapper.0);
+    if inner.is(Kind::CLOSURE) {
+        return heap.make_of(tag, &[inner, variable]);
+    }
+    if inner.tag() == tag && routines[wrapper.index()].absorbs {
+        let (function, under) = (heap.field(inner, INNER), heap.field(inner, VARIABLE));
+        if variable.both_ints(under) && function.is(Kind::CLOSURE) {
+            let both = Root::of(variable).around(Root::of(under)).into();
+            return if both == under { inner } else { heap.make_of(tag, &[function, both]) };
+        }
+    }
+    wrap(heap, routines, wrapper, [inner, variable].into_iter())
 }
 
 fn captures(heap: &Heap, monitor: Value) -> impl Iterator<Item = Value> {

@@ -39,7 +39,7 @@ const FUNCTIONS: &[&str] =
 
 const PROBE: &str = "fun probe(v) = !(v is Function) || v(0) != 5;";
 
-fn assert_lean_runs_agree(source: &str) {
+pub fn assert_lean_runs_agree(source: &str) {
     let program = load_text(source).unwrap();
     for monitor in [Monitor::Lax, Monitor::Picky, Monitor::Indy] {
         let reference = step::run(&program, step::Value::Null, monitor, None);
@@ -56,7 +56,7 @@ fn assert_lean_runs_agree(source: &str) {
     }
 }
 
-fn seeded() -> ProptestConfig {
+pub fn seeded() -> ProptestConfig {
     ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
 }
 
