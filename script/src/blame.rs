@@ -4,7 +4,7 @@
 //! into domains, ranges and data on the way say which value was checked, and the forks say which
 //! alternatives were tried.
 
-use calculus::term::{Arg, Atom, Contract, ContractKind, Junction, Program, SiteId};
+use calculus::term::{Arg, Atom, Builtin, Contract, ContractKind, Junction, Program, SiteId};
 use calculus::value::{abridge, quote};
 use calculus::{Diagnostic, Party, Severity, Span, print_contract};
 use runtime::{End, Failure, Fault, Step};
@@ -136,7 +136,7 @@ impl Report<'_> {
         let name = self.value(steps, failure.argument);
         let value = abridge(&failure.value, 40);
         self.mark_part(failure);
-        let (outer, path) = split_path(steps);
+        let (outer, path) = split_path(steps, false);
         let inside = if path.is_empty() { String::new() } else { format!(" at `{path}`") };
         self.mark(
             failure.place,
@@ -180,7 +180,27 @@ impl Report<'_> {
                 format!("{it} made {part} raise an error: {}.", abridge(error, 200))
             }
             (_, Some(key)) => format!("{it} lacks the field {} of {part}.", quote(key)),
-            _ => format!("{it} fails {part}."),
+            _ => match failure.part.kind() {
+                ContractKind::Items(items, rest) => {
+                    let (bound, plural) = (
+                        if rest.is_some() { "at least" } else { "exactly" },
+                        if items.len() == 1 { "" } else { "s" },
+                    );
+                    let hint = if items.len() == 1 && rest.is_none() {
+                        " `List(…)` takes any number."
+                    } else {
+                        ""
+                    };
+                    format!(
+                        "{it} fails {part}, a list of {bound} {} item{plural}.{hint}",
+                        items.len()
+                    )
+                }
+                ContractKind::Builtin(Builtin::Never) if !failure.path.is_empty() => {
+                    format!("{it} fails {part}: the contract allows nothing there.")
+                }
+                _ => format!("{it} fails {part}."),
+            },
         };
         self.say(line, sentence);
     }
@@ -225,13 +245,14 @@ impl Report<'_> {
             let calls = steps.iter().filter(|step| !matches!(step, Step::Part(_)));
             calls.count() > MOST_STEPS || steps.iter().any(|step| matches!(step, Step::Gap { .. }))
         };
-        let (whole, path) = split_path(steps);
         match steps.split_last() {
             None => self.subject.clone(),
-            Some((Step::Part(_), _)) if is_far(whole) => {
-                format!("`{path}` of a value that came from {}", self.subject)
-            }
-            Some((Step::Part(_), _)) => format!("`{path}` of {}", self.value(whole, None)),
+            Some((Step::Part(_), _)) => match split_path(steps, true) {
+                (whole, path) if is_far(whole) => {
+                    format!("`{path}` of a value that came from {}", self.subject)
+                }
+                (whole, path) => format!("`{path}` of {}", self.value(whole, None)),
+            },
             _ if is_far(steps) => format!("a function that came from {}", self.subject),
             Some((Step::Argument, outer)) => {
                 format!("the function passed to {}", self.function(outer))
@@ -290,24 +311,24 @@ impl Report<'_> {
     }
 }
 
-/// The steps up to the last call, and the path into the data after it.
-fn split_path(steps: &[Step]) -> (&[Step], String) {
-    let mut parts: Vec<_> = steps
-        .iter()
-        .rev()
-        .map_while(|step| match step {
-            Step::Part(part) => Some(&part[..]),
-            _ => None,
-        })
-        .collect();
-    parts.reverse();
-    (&steps[..steps.len() - parts.len()], parts.concat())
+/// Splits off the path into data that some steps end in. With `chains`, it goes on through the
+/// results of calls, as in `.next(…).head`.
+fn split_path(steps: &[Step], chains: bool) -> (&[Step], String) {
+    let is_part = |step: &Step| matches!(step, Step::Part(_));
+    let run =
+        steps.iter().rev().take_while(|step| is_part(step) || chains && **step == Step::Result);
+    let start = steps.len() - run.count();
+    let (outer, path) =
+        steps.split_at(start + steps[start..].iter().take_while(|step| !is_part(step)).count());
+    let path = path.iter().map(|step| if let Step::Part(part) = step { part } else { "(…)" });
+    (outer, path.collect())
 }
 
 /// Whether there is no more to say than that the whole value fails the whole contract.
 fn is_plain(failure: &Failure) -> bool {
     failure.path.is_empty()
         && failure.part == failure.contract
+        && !matches!(failure.part.kind(), ContractKind::Items(..))
         && failure.error.is_none()
         && failure.missing.is_none()
         && failure.captured.is_empty()

@@ -114,13 +114,9 @@ impl<'p> Machine<'p> {
 
     /// Whether a part of some data meets its contract. One that is not flat is left out, so the test
     /// of a deep data contract is that of its outline.
-    fn part(&self, value: &Value<'p>, contract: &'p Contract, env: &Env<'p>) -> Goal<'p> {
+    fn part(&self, value: &Value<'p>, contract: &'p Contract, env: &Env<'p>) -> Option<Goal<'p>> {
         let part = Closed::Written(contract, env.clone());
-        if self.class(&part) == Class::Flat {
-            Goal::Meets(value.clone(), part)
-        } else {
-            Goal::known(true)
-        }
+        (self.class(&part) == Class::Flat).then(|| Goal::Meets(value.clone(), part))
     }
 
     /// What is left to ask after a look at the first cell of a list.
@@ -131,7 +127,7 @@ impl<'p> Machine<'p> {
         };
         self.nodes += u64::from(!matches!(purpose, Purpose::Is));
         let head = self.part(&head, item, &shape.env);
-        Goal::All([head, Goal::items(&tail, shape)].into())
+        Goal::All(head.into_iter().chain([Goal::items(&tail, shape)]).collect())
     }
 
     /// What is left to ask after a look at the outermost layer of a value.
@@ -150,7 +146,7 @@ impl<'p> Machine<'p> {
             (ContractKind::List(_), View::Nil) => return Ok(Goal::known(true)),
             (ContractKind::List(item), View::Cons(head, tail)) => {
                 let tail = Goal::Meets(tail, Closed::Written(contract, env.clone()));
-                Goal::All([self.part(&head, item, env), tail].into())
+                Goal::All(self.part(&head, item, env).into_iter().chain([tail]).collect())
             }
             (ContractKind::Items(items, rest), View::Nil | View::Cons(..)) => {
                 return Ok(Goal::items(
@@ -160,10 +156,11 @@ impl<'p> Machine<'p> {
             }
             (ContractKind::Outline(whole), _) => return self.look(value, whole, env, purpose),
             (ContractKind::Record(_) | ContractKind::Fields(..), View::Record(_)) => {
-                let goals = deep::fields(contract, value).into_iter().map(|field| match field {
-                    Some((at, part)) => self.part(&value.parts()[at], part, env),
-                    None => Goal::known(false),
-                });
+                let goals =
+                    deep::fields(contract, value).into_iter().filter_map(|field| match field {
+                        Some((at, part)) => self.part(&value.parts()[at], part, env),
+                        None => Some(Goal::known(false)),
+                    });
                 Goal::All(goals.collect())
             }
             (ContractKind::Named(id, args), View::Data(ctor, _)) => {
@@ -174,7 +171,9 @@ impl<'p> Machine<'p> {
                 let env = self.pass(&def.params, args, env)?;
                 let goals = variants.iter().filter(|(own, _)| *own == ctor).map(|(_, fields)| {
                     let fields = value.parts().iter().zip(fields);
-                    Goal::All(fields.map(|(part, field)| self.part(part, field, &env)).collect())
+                    Goal::All(
+                        fields.filter_map(|(part, field)| self.part(part, field, &env)).collect(),
+                    )
                 });
                 Goal::Any(goals.collect())
             }

@@ -32,6 +32,10 @@ macro_rules! reports {
 
 reports! {
     flat: "(1 - 2) @ Positive";
+    method: "contract P = {x: () -> Float, near: P -> Any};\nfun p(x) @ Any -> P = {x: fun () => x, near: fun (o) => o.x()};\np(1.0).near({x: fun () => input, near: p})";
+    outline: "fun f(o) @ {a: {n: Odd, g: 1 -> 2}} -> Any = o;\nf({a: {n: 2, g: 1}})";
+    closed_record: "input @ {host: Any, port?: Any, ..Never}" on r#"{"host": 1, "prot": 2}"#;
+    list_shape: "input @ [Number]" on "[1, 2]";
     argument: "fun dec(x) @ Positive -> Number = x - 1;\ndec(0)";
     result: "fun dec(x) @ Positive -> Positive = x - 1;\ndec(1)";
     arity: "fun add(x, y) @ (Number, Number) -> Number = x + y;\nadd(1)";
