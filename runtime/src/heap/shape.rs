@@ -99,17 +99,19 @@ impl Heap<'_> {
     }
 
     /// The position of a key in a shape.
+    #[inline]
     pub(super) fn position_in(&self, shape: Value, key: &[u8]) -> Option<usize> {
-        let spells = |name: Value| {
-            let name = self.bytes(name);
-            name.len() == key.len() && name.iter().eq(key)
-        };
-        let len = self.len(shape);
-        if len <= NARROW {
-            return self.fields(shape).position(spells);
+        match self.len(shape) {
+            ..=NARROW => self.fields(shape).position(|name| self.spells(name, key)),
+            _ => self.position_by_index(shape, key),
         }
-        let index = self.field(shape, len - 1);
+    }
+
+    #[inline(never)]
+    fn position_by_index(&self, shape: Value, key: &[u8]) -> Option<usize> {
+        let width = self.len(shape) - 1;
+        let (index, spells) = (self.field(shape, width), |name| self.bytes(name) == key);
         let taken = |slot| self.number_at(index, slot).checked_sub(1);
-        probes(key, 2 * (len - 1)).map_while(taken).find(|at| spells(self.field(shape, *at)))
+        probes(key, 2 * width).map_while(taken).find(|at| spells(self.field(shape, *at)))
     }
 }

@@ -106,6 +106,16 @@ impl Heap<'_> {
             && if a.tag() == LONG { self.same_bytes(a, b) } else { words(a).iter().eq(words(b)) }
     }
 
+    /// Whether a string has the given bytes.
+    #[inline(always)]
+    pub(super) fn spells(&self, text: Value, bytes: &[u8]) -> bool {
+        if text.tag() == LONG {
+            return self.bytes(text) == bytes;
+        }
+        self.len(text) == bytes.len()
+            && self.memory()[(text.index() + 1) * 8..].iter().zip(bytes).all(|(a, b)| a == b)
+    }
+
     /// Orders two strings by their bytes, and so by their code points.
     #[inline]
     pub(super) fn text_order(&self, a: Value, b: Value) -> Ordering {
@@ -134,10 +144,23 @@ impl Heap<'_> {
     /// `a + b`. Adding to one end of a string again and again takes time for what is added.
     pub(super) fn concatenate(&mut self, a: Value, b: Value) -> Result<Value, Limit> {
         let (left, right) = (self.piece(a), self.piece(b));
-        let (len, chars) = (left.len() + right.len(), left.chars + right.chars);
+        match left.len() + right.len() {
+            ..=SHORT => Ok(self.join(&left, &right, [0, 0])),
+            _ => self.lengthen([a, b], &left, &right),
+        }
+    }
+
+    #[inline(never)]
+    fn lengthen(
+        &mut self,
+        [a, b]: [Value; 2],
+        left: &Piece,
+        right: &Piece,
+    ) -> Result<Value, Limit> {
+        let len = left.len() + right.len();
         let (longer, added, end) = match left.len() >= right.len() {
-            true => (a, &right, End::Back),
-            false => (b, &left, End::Front),
+            true => (a, right, End::Back),
+            false => (b, left, End::Front),
         };
         if added.len() == 0 {
             return Ok(longer);
@@ -160,15 +183,24 @@ impl Heap<'_> {
             return Err(Limit::Memory);
         }
         self.reserve((len + spare[0] + spare[1]) / 7 + 16)?;
-        Ok(self.write_text(len, chars, spare, |memory, to| {
+        Ok(self.join(left, right, spare))
+    }
+
+    #[inline(always)]
+    fn join(&mut self, left: &Piece, right: &Piece, spare: [usize; 2]) -> Value {
+        self.write_text(left.len() + right.len(), left.chars + right.chars, spare, |memory, to| {
             memory.copy_within(left.address.clone(), to);
-            memory.copy_within(right.address, to + left.len());
-        }))
+            memory.copy_within(right.address.clone(), to + left.len());
+        })
     }
 
     /// The characters of a string in a range that lies within it.
     pub(super) fn slice(&mut self, text: Value, range: Range<usize>) -> Value {
-        let (start, end) = (self.offset(text, range.start), self.offset(text, range.end));
+        let whole = self.piece(text);
+        let (start, end) = match whole.is_ascii() {
+            true => (range.start, range.end),
+            false => (self.offset(text, range.start), self.offset(text, range.end)),
+        };
         if end - start > SHORT {
             let Span { buffer, bytes, chars } = self.span(text);
             // A small part must not keep a large buffer alive.
@@ -178,7 +210,7 @@ impl Heap<'_> {
                 return self.make_span(Span { buffer, bytes, chars });
             }
         }
-        let from = self.piece(text).address.start;
+        let from = whole.address.start;
         self.write_text(end - start, range.len(), [0, 0], |memory, to| {
             memory.copy_within(from + start..from + end, to);
         })
@@ -213,29 +245,34 @@ impl Heap<'_> {
 
     /// Makes a string that `write` fills in, given an address. A long one gets so many `spare`
     /// bytes at its front and at its back.
-    #[inline]
+    #[inline(always)]
     fn write_text(
         &mut self,
         len: usize,
         chars: usize,
-        [front, back]: [usize; 2],
+        spare: [usize; 2],
         write: impl FnOnce(&mut [u8], usize),
     ) -> Value {
-        if len <= SHORT {
-            let text = self.make_raw(Tag::new(Kind::TEXT, chars as u32), len);
-            write(self.memory_mut(), (text.index() + 1) * 8);
-            return text;
+        if len > SHORT {
+            let span = self.make_buffer(len, chars, spare);
+            write(self.memory_mut(), address(span.buffer, span.bytes.start));
+            self.mark(&span);
+            return self.make_span(span);
         }
+        let text = self.make_raw(Tag::new(Kind::TEXT, chars as u32), len);
+        write(self.memory_mut(), (text.index() + 1) * 8);
+        text
+    }
+
+    /// Makes a buffer, and gives the part of it that is to be filled.
+    fn make_buffer(&mut self, len: usize, chars: usize, [front, back]: [usize; 2]) -> Span {
         let (capacity, has_marks) = ((front + len + back).next_multiple_of(8), chars != len);
         let marks = if has_marks { capacity.div_ceil(STRIDE) } else { 0 };
         let buffer = self.make_raw(Tag::new(Kind::RAW, 0), PREFACE + capacity + 4 * marks);
         for (at, n) in [front, front + len, capacity, has_marks.into()].into_iter().enumerate() {
             self.set_number(buffer, at, n);
         }
-        write(self.memory_mut(), address(buffer, front));
-        let span = Span { buffer, bytes: front..front + len, chars: front..front + chars };
-        self.mark(&span);
-        self.make_span(span)
+        Span { buffer, bytes: front..front + len, chars: front..front + chars }
     }
 
     /// How many bytes a string can grow by in place.
