@@ -65,9 +65,7 @@ impl Heap<'_> {
             (Prim::Find, Kind::TEXT, Kind::TEXT) if c.is_int() => {
                 self.find_text(a, b, c.as_int().max(0) as usize).map_or(Value::NULL, Value::natural)
             }
-            (Prim::Lookup, Kind::RECORD, Kind::TEXT) => {
-                self.get(a, self.bytes(b)).unwrap_or(args[2])
-            }
+            (Prim::Lookup, Kind::RECORD, Kind::TEXT) => self.get_by(a, b).unwrap_or(args[2]),
             (Prim::Put, Kind::RECORD, Kind::TEXT) => self.put(a, b, args[2]),
             (Prim::Remove, Kind::RECORD, Kind::TEXT) => self.remove(a, b),
             (Prim::Count, Kind::CONS, _) => Value::natural(self.each_item(a).count()),

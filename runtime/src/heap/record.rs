@@ -64,12 +64,21 @@ impl Heap<'_> {
         }
     }
 
+    /// As [`Heap::get`], for a key that is a string of the heap.
+    #[inline]
+    pub(super) fn get_by(&self, record: Value, key: Value) -> Option<Value> {
+        match self.is_flat(record) {
+            true => Some(self.field(record, 1 + self.position_of(self.field(record, 0), key)?)),
+            false => self.get(record, self.bytes(key)),
+        }
+    }
+
     /// A record with a field set. A field keeps its place, and a new one comes last.
     pub fn put(&mut self, record: Value, key: Value, value: Value) -> Value {
         let mut table = self.table(record);
         if table.base == record && table.width <= COPIED {
-            match self.position(record, self.bytes(key)) {
-                Some(at) => return self.copy_with(record, at, value),
+            match self.position_of(self.field(record, 0), key) {
+                Some(at) => return self.copy_with(record, 1 + at, value),
                 None if table.width < NARROW => {
                     let (shape, end) = (self.shape_with(self.field(record, 0), key), table.width);
                     return self.reshape(record, shape, end + 1..end + 1, &[value]);

@@ -107,6 +107,15 @@ impl Heap<'_> {
         }
     }
 
+    /// The same for a string of the heap, which is compared by words.
+    #[inline]
+    pub(super) fn position_of(&self, shape: Value, key: Value) -> Option<usize> {
+        match self.len(shape) {
+            ..=NARROW => self.fields(shape).position(|name| self.same_text(name, key)),
+            _ => self.position_by_index(shape, self.bytes(key)),
+        }
+    }
+
     #[inline(never)]
     fn position_by_index(&self, shape: Value, key: &[u8]) -> Option<usize> {
         let width = self.len(shape) - 1;

@@ -101,9 +101,14 @@ impl Heap<'_> {
     /// Compares two strings. Short ones have no stamps, and are padded with zeros.
     #[inline(always)]
     pub fn same_text(&self, a: Value, b: Value) -> bool {
-        let words = |text: Value| &self.words[text.index()..][..=self.header(text).words()];
-        a.tag() == b.tag()
-            && if a.tag() == LONG { self.same_bytes(a, b) } else { words(a).iter().eq(words(b)) }
+        a.tag() == b.tag() && {
+            let header = self.header(a);
+            header.0 == self.header(b).0
+                && match header.words() {
+                    1 => self.field(a, 0) == self.field(b, 0),
+                    _ => self.same_bytes(a, b),
+                }
+        }
     }
 
     /// Whether a string has the given bytes.
