@@ -25,7 +25,7 @@ pub use logic::{Relation, Subcontracts};
 pub use options::{Level, Options};
 pub use rule::{Firing, Rule};
 
-use analysis::{Shallow, analyse};
+use analysis::{Needs, Shallow, analyse};
 use calculus::term::Program;
 use calculus::{Audience, Clients, is_printable, with_deep_stack};
 use logic::Logic;
@@ -81,7 +81,7 @@ fn transform(program: Program, options: &Options, clients: Clients) -> Simplifie
                 return Simplified { program, firings: Vec::new(), notes: Vec::new() };
             }
             Level::Full if !options.without.contains(&Rule::Prove) => {
-                rewrite_and_prove(program, options, clients)
+                rewrite_and_prove(program, options, clients, |_, _| {})
             }
             _ => rewrite(&program, options, clients),
         };
@@ -102,12 +102,21 @@ fn rewrite(program: &Program, options: &Options, clients: Clients) -> Simplified
 }
 
 /// The rules bring each check to the call that needs it; only then is the program analysed.
-fn rewrite_and_prove(mut program: Program, options: &Options, clients: Clients) -> Simplified {
+/// `observe` gets what the second pass read, and what it made.
+fn rewrite_and_prove(
+    mut program: Program,
+    options: &Options,
+    clients: Clients,
+    observe: impl FnOnce(&World, &Program),
+) -> Simplified {
     let shallow = Shallow::prepare(&mut program, options.audience, clients);
     let first = rewrite(&program, options, clients);
     let logic = Logic::new(&first.program, clients);
     let facts = analyse(&first.program, &logic, &shallow);
-    let mut second = driver::rewrite(&World::new(&first.program, options, &logic, Some(&facts)));
+    let needs = Needs::new(&facts, &logic, &shallow);
+    let world = World::new(&first.program, options, &logic, Some(&needs));
+    let mut second = driver::rewrite(&world);
+    observe(&world, &second.program);
     shallow.declare(&mut second.program);
     second.firings.splice(..0, first.firings);
     second.notes.splice(..0, first.notes);

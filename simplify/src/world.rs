@@ -1,6 +1,6 @@
 //! What one pass knows about the whole program that it reads.
 
-use crate::analysis::Facts;
+use crate::analysis::Needs;
 use crate::logic::{Logic, Memo, Ty};
 use crate::region::Measures;
 use crate::{Level, Options, Rule};
@@ -55,8 +55,8 @@ pub struct World<'p> {
     pub options: &'p Options,
 
     pub logic: &'p Logic,
-    /// What static analysis found; only in the second pass of [`Level::Full`].
-    pub facts: Option<&'p Facts<'p>>,
+    /// What static analysis leaves to be checked; only in the second pass of [`Level::Full`].
+    pub needs: Option<&'p Needs<'p>>,
     pub measures: Measures,
     definitions: FxHashMap<Var, Definition<'p>>,
     /// What the main module can name, if it must be printed.
@@ -71,7 +71,7 @@ impl<'p> World<'p> {
         options: &'p Options,
 
         logic: &'p Logic,
-        facts: Option<&'p Facts<'p>>,
+        needs: Option<&'p Needs<'p>>,
     ) -> World<'p> {
         let mut definitions = FxHashMap::default();
         program.for_each_decl(&mut |decl| match decl {
@@ -80,7 +80,7 @@ impl<'p> World<'p> {
         });
         let vocabulary = (options.audience == Audience::Module).then(|| Vocabulary::of(program));
         let (measures, sorts, verdicts) = Default::default();
-        World { program, options, logic, facts, measures, definitions, vocabulary, sorts, verdicts }
+        World { program, options, logic, needs, measures, definitions, vocabulary, sorts, verdicts }
     }
 
     pub fn tables(&self) -> &'p Tables {
@@ -96,8 +96,8 @@ impl<'p> World<'p> {
         !self.options.without.contains(&rule)
             && match (rule, rule.level()) {
                 (Rule::UnfoldAssert | Rule::ConvertTrue, _) => true,
-                (Rule::Prove | Rule::Blame, _) if self.facts.is_some() => true,
-                _ if self.facts.is_some() => false,
+                (Rule::Prove | Rule::Blame, _) if self.needs.is_some() => true,
+                _ if self.needs.is_some() => false,
                 (_, Level::None | Level::Baseline) => true,
                 (_, Level::Subset) => level != Level::Baseline,
                 (_, Level::Full) => false,

@@ -2,6 +2,7 @@
 
 use super::frame::{Frame, Lessons, Outcomes, Subject};
 use super::pattern::Matcher;
+use super::predicate::Order;
 use super::primitive::{compared, negate};
 use super::solver::{Note, Solver, address};
 use super::value::Value;
@@ -107,8 +108,9 @@ impl<'p> Solver<'p> {
         frame: &mut Frame<'p>,
         work: impl FnOnce(&mut Self, &mut Frame<'p>) -> Option<T>,
     ) -> Option<(T, Lessons)> {
-        let mark = frame.mark();
+        let (mark, was_optional) = (frame.mark(), std::mem::replace(&mut frame.is_optional, true));
         let result = work(self, frame);
+        frame.is_optional = was_optional;
         let lessons = frame.undo(mark);
         Some((result?, lessons))
     }
@@ -158,7 +160,7 @@ impl<'p> Solver<'p> {
         arms: &'p [Arm],
     ) -> Option<Value> {
         let Value { ty: mut left, flow } = self.eval(frame, subject)?;
-        let flow = flow.of_parts();
+
         self.inspect(frame, &left);
         let (mut paths, mark) = (Vec::new(), frame.mark());
         for arm in arms {
@@ -299,8 +301,7 @@ impl<'p> Solver<'p> {
     ) -> Option<Outcomes> {
         let (logic, value) = (self.logic, self.eval(frame, subject)?);
         self.note(frame, Note::Operand(address(subject), value.ty.clone()));
-        let exposure = self.run_predicates(frame, flat);
-        self.expose(frame, exposure, &value);
+        self.run_predicates(frame, flat, &value, Order::Lazy);
         Some(self.by_outcome(frame, |solver, frame, outcome| {
             solver.narrow(frame, subject, &value.ty, logic.refine(&value.ty, flat, outcome))
         }))

@@ -1,8 +1,9 @@
 //! Calls, and the choice of the instance that answers one.
 
+use super::flow::{ClosureId, Flow, Source};
 use super::frame::Frame;
-use super::solver::{CallSite, Code, InstanceId, Note, Origin, Solver};
-use super::value::{ClosureId, Flow, Source, Value};
+use super::solver::{Call, CallSite, Code, InstanceId, Note, Origin, Solver};
+use super::value::Value;
 
 /// How far up the callers a call looks for the instance that it is a recursion of.
 const NEAREST_CALLERS: usize = 32;
@@ -21,8 +22,8 @@ impl Solver<'_> {
     ) -> Option<Value> {
         let args: Vec<_> = args.iter().map(|arg| self.domain.portable(arg)).collect();
         let outer = self.is_one_of_many;
-        self.is_one_of_many |= callee.iter().nth(1).is_some();
-        let result = callee.iter().fold(None, |so_far, source| {
+        self.is_one_of_many |= callee.callees().nth(1).is_some();
+        let result = callee.callees().fold(None, |so_far, source| {
             self.steps += 1;
             let result = match source {
                 Source::Closure(id) | Source::Wrapper(id) => {
@@ -58,17 +59,15 @@ impl Solver<'_> {
         let mut inputs: Vec<_> =
             cells.into_iter().map(|cell| self.read(frame, cell)).collect::<Option<_>>()?;
         inputs.extend_from_slice(args);
+        let is_certain = !self.is_one_of_many && !frame.is_optional;
         if let Code::Monitor(position) = code {
-            let note = match self.is_one_of_many {
-                true => Note::Perhaps(position),
-                false => {
-                    Note::Call(position, site.span, args.iter().map(|arg| arg.ty.clone()).collect())
-                }
-            };
-            self.note(frame, note);
-            if self.inlined < MOST_INLINED && self.monitors_in(&inputs[0].flow) <= 1 {
+            let args = args.iter().map(|arg| arg.ty.clone()).collect();
+            let call = Call { site, args, may_miss: self.is_one_of_many, is_certain };
+            self.note(frame, Note::Call(position, call));
+            let room = usize::from(!self.positions[position].is_merged);
+            if self.inlined < MOST_INLINED && self.monitors_in(&inputs[0].flow) <= room {
                 self.inlined += 1;
-                let result = self.run_monitor(frame, Some(site), position, &inputs);
+                let result = self.run_monitor(frame, site, position, &inputs);
                 self.inlined -= 1;
                 return result.map(|result| self.domain.portable(&result));
             }
@@ -83,12 +82,15 @@ impl Solver<'_> {
             self.wake(callee);
         }
         self.instances[frame.instance].callees.push(callee);
+        if is_certain {
+            self.note(frame, Note::Certain(callee));
+        }
         self.settle(callee);
         self.read(frame, self.instances[callee].result)
     }
 
     fn monitors_in(&self, flow: &Flow) -> usize {
-        let closures = flow.iter().filter_map(Source::closure);
+        let closures = flow.callees().filter_map(Source::closure);
         closures.filter(|id| matches!(self.closures[id.0].code, Code::Monitor(_))).count()
     }
 

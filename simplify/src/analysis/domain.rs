@@ -1,10 +1,11 @@
 //! Operations on abstract values that need no program state.
 
 use super::Shallow;
-use super::value::{Flow, Slot, Source, Value};
+use super::flow::{Flow, Place, Source};
+use super::value::{Slot, Value};
 use super::widen::Widening;
 use crate::logic::{Case, Logic, Memo, Shape, Tag, Ty};
-use calculus::term::{Arg, Atom, Contract, CtorId, DefId, Program};
+use calculus::term::{Arg, Atom, Contract, CtorId, DefId, Program, free_vars};
 
 /// Values built without a loop are widened too, once their type nests this deep.
 const DEEPEST: usize = 12;
@@ -27,18 +28,17 @@ impl<'a> Domain<'a> {
 
     /// A value of this type that holds no more of `flow` than the type has room for.
     pub fn value(&self, ty: Ty, flow: &Flow) -> Value {
-        let fits = |source: &Source| match source {
-            Source::Closure(_) => self.logic.holds_functions(&ty),
-            Source::Invalid(def) | Source::Leaked(def) => self.holds_invalid(&ty, *def),
-            Source::ForeignPart => self.has_parts(&ty),
+        let fits = |source, place: &Place| match (source, place) {
+            (Source::Invalid(def) | Source::Leaked(def), _) => self.holds_invalid(&ty, def),
+            (Source::Closure(_), Place::Top) => {
+                self.logic.heads(&ty).cases().iter().any(|case| case.shape == Shape::Function)
+            }
+            (Source::Closure(_), _) => self.has_parts(&ty) && self.logic.holds_functions(&ty),
             // Any value can be under a monitor, and calling it runs that monitor.
-            _ => true,
+            (Source::Wrapper(_) | Source::Foreign | Source::Placeholder(_), Place::Top) => true,
+            _ => self.has_parts(&ty),
         };
-        let flow = match flow.iter().all(|source| fits(&source)) {
-            true => flow.clone(),
-            false => flow.iter().filter(fits).collect(),
-        };
-        Value { ty, flow }
+        Value { flow: flow.filter(fits), ty }
     }
 
     /// Whether a value of this type can be a list, a record or data with something in it.
@@ -63,19 +63,20 @@ impl<'a> Domain<'a> {
         self.logic.decide(ty, flat) == Some(true)
     }
 
-    /// A list or a record that holds `parts`.
-    pub fn compound(&self, ty: Ty, parts: &[Value]) -> Option<Value> {
+    /// A list or a record that has just been built.
+    pub fn compound(&self, ty: Ty, flow: Flow) -> Option<Value> {
         let ty = if ty.depth() > DEEPEST { self.widening.shorten(&ty) } else { ty };
-        Value { ty, flow: Value::flows(parts) }.reached()
+        Value { ty, flow }.reached()
     }
 
     /// Constructed data. A node of an opaque type is marked unless it is sure to be valid.
     pub fn construct(&self, ctor: CtorId, fields: &[Value]) -> Option<Value> {
         let ty = Ty::from(Shape::Data(ctor, fields.iter().map(|field| field.ty.clone()).collect()));
         let broken = self.shallow.listing(ctor).filter(|sealed| !self.meets(&ty, &sealed.deep));
-        let marks: Flow = broken.map(|sealed| Source::Invalid(sealed.def)).collect();
-        let value = self.compound(ty, fields)?;
-        Some(Value { flow: value.flow.union(&marks), ..value })
+        let marks = broken.map(|sealed| Flow::from(Source::Invalid(sealed.def)));
+        let parts = (0..).zip(fields).map(|(at, field)| field.flow.inside(&Place::Field(ctor, at)));
+        let flow = parts.chain(marks).collect();
+        self.compound(ty, flow)
     }
 
     pub fn join(&self, a: &Value, b: &Value) -> Value {
@@ -120,7 +121,7 @@ impl<'a> Domain<'a> {
             Arg::Contract(contract) => contract.mentions(is_local),
             Arg::Value(Atom::Var(var)) => is_local(*var),
             Arg::Value(Atom::Literal(_)) => false,
-            Arg::Computed(_) => true,
+            Arg::Computed(computed) => free_vars(&[], computed.expr()).into_iter().any(is_local),
         };
         let forget = |case: &Case| {
             let mut tags = case.tags.clone();

@@ -1,10 +1,11 @@
 //! Abstract evaluation of expressions. `None` is the result of code that cannot give a value.
 
 use super::branch::is_test;
+use super::flow::{Flow, Place, Source};
 use super::frame::{Frame, Outcomes, Subject};
 use super::primitive;
-use super::solver::{CallSite, Code, Note, Solver, address};
-use super::value::{Slot, Source, Value};
+use super::solver::{CallSite, Caller, Code, Note, Solver, address};
+use super::value::{Slot, Value};
 use crate::logic::{Fields, Shape, Ty};
 use calculus::term::*;
 use calculus::value::Num;
@@ -32,12 +33,10 @@ impl<'p> Solver<'p> {
             }
             ExprKind::Call(callee, args) => {
                 let (callee, args) = (self.eval(frame, callee)?, self.eval_all(frame, args)?);
-                self.call(
-                    frame,
-                    CallSite { node: address(expr), span: expr.span },
-                    &callee.flow,
-                    &args,
-                )
+                let site = CallSite { caller: Caller::Code(address(expr)), span: expr.span };
+                let result = self.call(frame, site, &callee.flow, &args)?;
+                self.note(frame, Note::Operand(address(expr), result.ty.clone()));
+                Some(result)
             }
             ExprKind::Prim(prim, args) if !is_test(expr) => self.primitive(frame, *prim, args),
             ExprKind::Prim(..)
@@ -57,7 +56,10 @@ impl<'p> Solver<'p> {
                     .iter()
                     .zip(&values)
                     .map(|((key, _), value)| (key.clone(), value.ty.clone()));
-                self.domain.compound(Shape::Record(Fields::new(known, Ty::never())).into(), &values)
+                self.domain.compound(
+                    Shape::Record(Fields::new(known, Ty::never())).into(),
+                    under_keys(fields, &values),
+                )
             }
             ExprKind::Update(record, fields) => {
                 let parts = fields.iter().map(|(_, field)| field);
@@ -67,14 +69,17 @@ impl<'p> Solver<'p> {
                 let ty = fields.iter().zip(&values[1..]).fold(record, |ty, ((key, _), value)| {
                     primitive::update(self.logic, &ty, key, &value.ty)
                 });
-                let built = self.domain.compound(ty, &values)?;
-                Some(Value { flow: built.flow.of_parts(), ..built })
+                let kept = values[0].flow.contents();
+                self.domain.compound(ty, kept.union(&under_keys(fields, &values[1..])))
             }
             ExprKind::Field(record, key) => {
                 let record = self.eval(frame, record)?;
                 self.inspect(frame, &record.ty);
                 self.domain
-                    .value(primitive::field(self.logic, &record.ty, key), &record.flow.of_parts())
+                    .value(
+                        primitive::field(self.logic, &record.ty, key),
+                        &record.flow.part(&Place::Key(key.clone())),
+                    )
                     .reached()
             }
             ExprKind::Construct(ctor, fields) => {
@@ -103,7 +108,7 @@ impl<'p> Solver<'p> {
         exprs.into_iter().map(|expr| self.eval(frame, expr)).collect()
     }
 
-    pub fn variable(&mut self, frame: &Frame<'p>, var: Var) -> Option<Value> {
+    pub fn variable(&mut self, frame: &Frame, var: Var) -> Option<Value> {
         let value = match frame.bound.get(&var) {
             Some(value) => value.clone(),
             None if var == Var::INPUT => Ty::from(Shape::Json).into(),
@@ -129,10 +134,10 @@ impl<'p> Solver<'p> {
         let (logic, values) = (self.logic, self.eval_all(frame, args)?);
         let types: Vec<_> = values.iter().map(|value| value.ty.clone()).collect();
         let mut ty = primitive::result(logic, prim, &types);
-        if matches!(prim, Prim::Values | Prim::Lookup | Prim::Put | Prim::Remove | Prim::Nth) {
+        if let Some(flow) = primitive::flow(prim, &values) {
             self.inspect(frame, &types[0]);
-            let built = self.domain.compound(ty, &values)?;
-            return Some(self.domain.value(built.ty, &built.flow.of_parts()));
+            let built = self.domain.compound(ty, flow)?;
+            return Some(self.domain.value(built.ty, &built.flow));
         }
         if !matches!(prim, Prim::Show | Prim::Error) {
             types.iter().for_each(|ty| self.inspect(frame, ty));
@@ -178,7 +183,11 @@ impl<'p> Solver<'p> {
             ty = Shape::List(item.value.ty).into();
         }
         let cons = |tail, head: &Value| Shape::Cons(head.ty.clone(), tail).into();
-        self.domain.compound(first.iter().rev().fold(ty, cons), &values)
+        let flows = (0..).zip(&values).map(|(at, value)| match at < items.len() {
+            true => value.flow.inside(&Place::Item),
+            false => value.flow.contents(),
+        });
+        self.domain.compound(first.iter().rev().fold(ty, cons), flows.collect())
     }
 
     pub fn declare(&mut self, frame: &mut Frame<'p>, decl: &'p Decl) -> Option<()> {
@@ -199,17 +208,15 @@ impl<'p> Solver<'p> {
             }
             Decl::Group(_) => {
                 for function in decl.functions() {
-                    let bare = self.function(frame, &function.lambda);
-                    let wrap = |value, guard| self.wrap(frame, guard, value);
-                    let guarded = function.guards.iter().try_fold(bare, wrap)?;
+                    let guarded = self.guarded(frame, function)?;
                     self.bind(frame, function.var, guarded);
                 }
+                // Only now are all the names bound that the functions and their guards capture.
                 for function in decl.functions() {
                     self.capture(frame, &function.lambda);
-                    function
-                        .guards
-                        .iter()
-                        .for_each(|guard| _ = self.run_predicates(frame, &guard.contract));
+                    if !self.program.tables.is_global(function.var) {
+                        self.guarded(frame, function)?;
+                    }
                 }
             }
             Decl::Blame { left, right, .. } => {
@@ -218,6 +225,11 @@ impl<'p> Solver<'p> {
             Decl::Assume(..) | Decl::Import { .. } => {}
         }
         Some(())
+    }
+
+    fn guarded(&mut self, frame: &Frame<'p>, function: &'p Function) -> Option<Value> {
+        let bare = self.function(frame, &function.lambda);
+        function.guards.iter().try_fold(bare, |value, guard| self.assert(frame, guard, value))
     }
 
     fn bind(&mut self, frame: &mut Frame<'p>, var: Var, value: Value) {
@@ -243,6 +255,12 @@ impl<'p> Solver<'p> {
             }
         }
     }
+}
+
+fn under_keys(fields: &[(Name, Expr)], values: &[Value]) -> Flow {
+    let inside =
+        |((key, _), value): (&(Name, _), &Value)| value.flow.inside(&Place::Key(key.clone()));
+    fields.iter().zip(values).map(inside).collect()
 }
 
 /// Whether two expressions name one field of one variable.

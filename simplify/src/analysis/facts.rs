@@ -1,12 +1,11 @@
-//! What the analysis found, and what that leaves of each assertion.
+//! What the analysis found.
 
-use super::Shallow;
+use super::flow::Source;
 use super::position::{Position, PositionId, Positions, Role};
-use super::solver::{Code, InstanceId, Note, Solver, address};
-use super::value::{Source, Value};
-use crate::logic::{Logic, Ty, is_plain};
+use super::solver::{Call, Caller, Code, InstanceId, Note, Solver, address};
+use super::value::Value;
+use crate::logic::{Logic, Ty};
 use calculus::term::*;
-use calculus::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,80 +17,88 @@ pub struct Signature {
 }
 
 /// What holds on every run of a program. Its nodes are known by their addresses.
-pub struct Facts<'p> {
-    shallow: &'p Shallow,
+#[derive(Default)]
+pub struct Facts {
     is_complete: bool,
-    can_finish: bool,
-    operands: FxHashMap<usize, Ty>,
+    /// Whether a predicate may call a function without its monitors.
+    strips: bool,
+    operands: FxHashMap<usize, Vec<Ty>>,
+    globals: FxHashMap<Var, Ty>,
     positions: Positions,
     arrivals: FxHashMap<PositionId, Value>,
-    wrong_arities: FxHashMap<PositionId, Option<Span>>,
-    doubtful: FxHashSet<PositionId>,
-    /// The arguments of each call under a function contract, by its place.
-    calls: FxHashMap<PositionId, BTreeMap<Span, Vec<Ty>>>,
+    /// The calls under each function contract, by their caller and their number of arguments.
+    calls: FxHashMap<PositionId, BTreeMap<(Caller, usize), Call>>,
     signatures: FxHashMap<usize, Vec<Signature>>,
     leaks: BTreeSet<(DefId, Option<Var>)>,
 }
 
-/// The instances that the final state of the analysis runs. Others served an earlier guess.
-fn live_instances(solver: &Solver) -> Vec<InstanceId> {
-    let mut live: Vec<_> =
-        [Solver::MAIN].into_iter().chain(solver.world.callers.values().copied()).collect();
-    let (mut seen, mut next): (FxHashSet<_>, _) = (live.iter().copied().collect(), 0);
-    while let Some(&id) = live.get(next) {
-        live.extend(solver.instances[id].callees.iter().copied().filter(|id| seen.insert(*id)));
+/// The instances that can be reached from `first` by some kind of call.
+fn reached<I: Iterator<Item = InstanceId>>(
+    mut first: Vec<InstanceId>,
+    callees: impl Fn(InstanceId) -> I,
+) -> Vec<InstanceId> {
+    let (mut seen, mut next): (FxHashSet<_>, _) = (first.iter().copied().collect(), 0);
+    while let Some(&id) = first.get(next) {
+        first.extend(callees(id).filter(|id| seen.insert(*id)));
         next += 1;
     }
-    live
+    first
 }
 
-impl<'p> Facts<'p> {
-    pub(super) fn gather(mut solver: Solver<'p>) -> Facts<'p> {
-        let mut facts = Facts {
-            shallow: solver.domain.shallow,
-            is_complete: !solver.is_exhausted(),
-            can_finish: !solver.peek(solver.instances[Solver::MAIN].result).ty.is_never(),
-            operands: FxHashMap::default(),
-            positions: Positions::default(),
-            arrivals: FxHashMap::default(),
-            wrong_arities: FxHashMap::default(),
-            doubtful: FxHashSet::default(),
-            calls: FxHashMap::default(),
-            signatures: FxHashMap::default(),
-            leaks: BTreeSet::new(),
-        };
-        if facts.is_complete {
-            live_instances(&solver).into_iter().for_each(|id| facts.add(&solver, id));
-            facts.positions = std::mem::take(&mut solver.positions);
-            facts.leaks = solver.world.leaks;
+impl Facts {
+    pub(super) fn gather(mut solver: Solver) -> Facts {
+        if solver.is_exhausted() {
+            return Facts::default();
         }
+        let mut facts = Facts {
+            is_complete: true,
+            strips: solver.world.strips || solver.world.is_probed,
+            ..Facts::default()
+        };
+        let certain = reached(vec![Solver::MAIN], |id| {
+            solver.instances[id].notes.iter().filter_map(|note| {
+                if let Note::Certain(callee) = note { Some(*callee) } else { None }
+            })
+        });
+        let certain: FxHashSet<_> = certain.into_iter().collect();
+        // Other instances served an earlier guess.
+        let entries = [Solver::MAIN].into_iter().chain(solver.world.callers.values().copied());
+        for id in reached(entries.collect(), |id| solver.instances[id].callees.iter().copied()) {
+            facts.add(&solver, id, certain.contains(&id));
+        }
+        let globals =
+            solver.globals.iter().map(|(var, cell)| (*var, solver.peek(*cell).ty.clone()));
+        facts.globals = globals.collect();
+        facts.positions = std::mem::take(&mut solver.positions);
+        facts.leaks = solver.world.leaks;
         facts
     }
 
-    fn add(&mut self, solver: &Solver, id: InstanceId) {
+    fn add(&mut self, solver: &Solver, id: InstanceId, is_certain: bool) {
         let (logic, instance) = (solver.logic, &solver.instances[id]);
         for note in &instance.notes {
             match note {
-                Note::Operand(node, ty) => {
-                    self.operands
-                        .entry(*node)
-                        .and_modify(|all| *all = logic.join(all, ty))
-                        .or_insert(ty.clone());
-                }
+                Note::Operand(node, ty) => self.operands.entry(*node).or_default().push(ty.clone()),
                 Note::Arrival(position, value) => {
                     let all = self.arrivals.entry(*position).or_insert_with(Value::never);
                     *all = solver.domain.join(all, value);
                 }
-                Note::Call(position, site, args) => {
-                    let all = self.calls.entry(*position).or_default().entry(*site).or_default();
-                    all.resize(all.len().max(args.len()), Ty::never());
-                    all.iter_mut().zip(args).for_each(|(all, ty)| *all = logic.join(all, ty));
+                Note::Call(position, call) => {
+                    let is_disguised =
+                        call.site.caller == Caller::Client && solver.world.is_partly_ours;
+                    let site = if is_disguised { call.site.relayed() } else { call.site };
+                    let call =
+                        Call { site, is_certain: call.is_certain && is_certain, ..call.clone() };
+                    let calls = self.calls.entry(*position).or_default();
+                    let all = calls.entry((site.caller, call.args.len())).or_insert(call.clone());
+                    all.args
+                        .iter_mut()
+                        .zip(&call.args)
+                        .for_each(|(all, ty)| *all = logic.join(all, ty));
+                    all.may_miss |= call.may_miss;
+                    all.is_certain |= call.is_certain;
                 }
-                Note::Perhaps(position) => _ = self.doubtful.insert(*position),
-                Note::WrongArity(position, call) => {
-                    let first = self.wrong_arities.entry(*position).or_default();
-                    *first = first.or(*call);
-                }
+                Note::Certain(_) => {}
             }
         }
         if let Code::Lambda(lambda) = instance.code {
@@ -105,66 +112,30 @@ impl<'p> Facts<'p> {
         }
     }
 
+    /// Whether the analysis ended within its budget. Otherwise nothing is known.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
     /// Why nothing is known, if that is so.
     pub fn note(&self) -> Option<String> {
         (!self.is_complete).then(|| "the analysis ran out of budget, and proved nothing".into())
     }
 
-    /// Whether it is sure that no run ends with a value.
-    pub fn never_finishes(&self) -> bool {
-        self.is_complete && !self.can_finish
+    /// Whether a predicate may call a function without its monitors.
+    pub fn strips_monitors(&self) -> bool {
+        self.strips
     }
 
-    /// The type of the operand of an assertion or of `meets`.
-    pub fn value(&self, operand: &Expr) -> Ty {
-        self.operands.get(&address(operand)).cloned().unwrap_or_else(Ty::any)
+    /// The type of a call, or of the operand of an assertion or of `meets`.
+    pub fn value(&self, logic: &Logic, operand: &Expr) -> Ty {
+        let types = self.operands.get(&address(operand));
+        types.map_or_else(Ty::any, |types| logic.join_all(types.iter().cloned()))
     }
 
-    /// A smaller contract that behaves as the one of `assertion` does; none if there is none.
-    pub fn needed(&self, logic: &Logic, assertion: &Assertion) -> Option<Contract> {
-        let left = self.needed_at(logic, self.positions.root(assertion)?);
-        (left != assertion.contract).then_some(left)
-    }
-
-    fn needed_at(&self, logic: &Logic, id: PositionId) -> Contract {
-        match self.shrink(logic, id) {
-            (left, true) => Contract::builtin(Builtin::Any, left.span()),
-            (left, false) => left,
-        }
-    }
-
-    /// What is left at a position, in a contract of the same sort, and whether it is idle.
-    fn shrink(&self, logic: &Logic, id: PositionId) -> (Contract, bool) {
-        let (tables, Position { contract, role, .. }) = (logic.tables(), &self.positions.all[id]);
-        let Some(value) = self.arrivals.get(&id) else {
-            return (contract.clone(), contract.is(Builtin::Any));
-        };
-        let whole = tables.unalias(contract);
-        let (kind, is_idle) = match (role, whole.kind()) {
-            (Role::Flat, _) => {
-                let left = logic.residual(&value.ty, contract);
-                let shallow = self.shallow.weaken(tables, &left, &|def| value.flow.is_valid(def));
-                let left = logic.residual(&value.ty, &shallow);
-                return (left.clone(), left.is(Builtin::Any));
-            }
-            (Role::Arrow(parts), ContractKind::Arrow(arrow)) => {
-                let mut left: Vec<_> =
-                    parts.iter().map(|part| self.needed_at(logic, *part)).collect();
-                let is_idle = left.iter().all(|part| part.is(Builtin::Any))
-                    && !self.wrong_arities.contains_key(&id);
-                let range = left.remove(arrow.domain.len());
-                let domain = arrow.domain.iter().map(|(name, _)| *name).zip(left).collect();
-                (ContractKind::Arrow(Arrow { domain, range }), is_idle)
-            }
-            (Role::Junction(junction, parts), _) => {
-                let [(a, a_is_idle), (b, b_is_idle)] = parts.map(|part| self.shrink(logic, part));
-                (ContractKind::Junction(*junction, a, b), a_is_idle && b_is_idle)
-            }
-            _ => return (contract.clone(), false),
-        };
-        let left = kind.at(contract.span());
-        let can_spell = whole == *contract || whole.span().file == FileId::MAIN || is_plain(&left);
-        (if left != whole && can_spell { left } else { contract.clone() }, is_idle)
+    /// The type of a top-level variable.
+    pub fn global(&self, var: Var) -> Option<&Ty> {
+        self.globals.get(&var)
     }
 
     /// The root position of an assertion that some run may reach.
@@ -172,8 +143,16 @@ impl<'p> Facts<'p> {
         self.positions.root(assertion).filter(|id| self.arrivals.contains_key(id))
     }
 
+    pub fn positions(&self) -> &Positions {
+        &self.positions
+    }
+
     pub fn position(&self, id: PositionId) -> &Position {
-        &self.positions.all[id]
+        &self.positions[id]
+    }
+
+    pub(super) fn arrival(&self, id: PositionId) -> Option<&Value> {
+        self.arrivals.get(&id)
     }
 
     /// The type of the values that arrive at a position, if any do.
@@ -181,24 +160,24 @@ impl<'p> Facts<'p> {
         self.arrivals.get(&id).map(|value| &value.ty)
     }
 
-    /// Whether values from a client or a predicate arrive at a position.
+    /// Whether values from a client arrive at a position.
     pub fn is_foreign(&self, id: PositionId) -> bool {
         self.arrivals.get(&id).is_some_and(|value| value.flow.has(Source::Foreign))
     }
 
-    /// The calls under the function contract at a position: where they are, and their arguments.
-    pub fn calls(&self, id: PositionId) -> impl Iterator<Item = (&Span, &Vec<Ty>)> {
-        self.calls.get(&id).into_iter().flatten()
+    /// The calls under the function contract at a position, in the order of the source.
+    pub fn calls(&self, id: PositionId) -> Vec<&Call> {
+        let mut calls: Vec<_> =
+            self.calls.get(&id).into_iter().flat_map(BTreeMap::values).collect();
+        calls.sort_by_key(|call| (call.site.span, call.args.len()));
+        calls
     }
 
-    /// A call under the function contract at a position that has the wrong number of arguments.
-    pub fn misfit(&self, id: PositionId) -> Option<Span> {
-        *self.wrong_arities.get(&id)?
-    }
-
-    /// Whether more calls than [`Facts::calls`] may be under the function contract at a position.
-    pub fn has_doubtful_calls(&self, id: PositionId) -> bool {
-        self.doubtful.contains(&id)
+    /// Those of them that have the wrong number of arguments.
+    pub fn misfits(&self, id: PositionId) -> impl Iterator<Item = &Call> {
+        let arity =
+            if let Role::Arrow(parts) = &self.positions[id].role { parts.len() - 1 } else { 0 };
+        self.calls(id).into_iter().filter(move |call| call.args.len() != arity)
     }
 
     /// The call patterns of a function.

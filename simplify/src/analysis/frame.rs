@@ -28,6 +28,8 @@ pub struct Frame<'p> {
     pub aliases: FxHashMap<Var, &'p Expr>,
     /// The variables that name the result of a test.
     pub tests: FxHashMap<Var, Outcomes>,
+    /// Whether the call can get as far as here and beyond without running this code.
+    pub is_optional: bool,
     learnt: FxHashMap<Subject, Ty>,
     trail: Vec<(Subject, Option<Ty>)>,
 }
@@ -35,7 +37,7 @@ pub struct Frame<'p> {
 impl Frame<'_> {
     pub fn new(instance: InstanceId) -> Self {
         let (bound, aliases, tests, learnt, trail) = Default::default();
-        Frame { instance, bound, aliases, tests, learnt, trail }
+        Frame { instance, bound, aliases, tests, is_optional: false, learnt, trail }
     }
 
     pub fn learnt(&self, subject: Subject) -> Option<&Ty> {

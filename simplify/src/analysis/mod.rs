@@ -13,22 +13,27 @@
 //!
 //! Dropping a check that cannot fail changes no value, so the facts stay true as checks go.
 //!
-//! `solver` and `call` find the fixed point; `eval`, `branch` and `monitor` run one body;
-//! `escape` stands for unknown code, and `summary` for imported code; `facts` is the result.
+//! `solver` and `call` find the fixed point; `eval` and `branch` run one body, and `monitor`,
+//! `deep` and `predicate` its contracts; `escape` stands for unknown code, and `summary` for
+//! imported code; `facts` is the result, and `needs` what that leaves to be checked.
 
 mod branch;
 mod call;
+mod deep;
 mod domain;
 mod escape;
 mod eval;
 mod facts;
+mod flow;
 mod frame;
 mod monitor;
+mod needs;
 mod number;
 mod pattern;
 mod placeholder;
 mod position;
-mod primitive;
+mod predicate;
+pub mod primitive;
 mod shallow;
 mod solver;
 mod summary;
@@ -36,16 +41,18 @@ mod value;
 mod widen;
 
 pub use facts::{Facts, Signature};
+pub use needs::Needs;
 pub use placeholder::instance;
-pub use position::{PositionId, Role};
+pub use position::{Position, PositionId, Role, public_assertions};
 pub use primitive::only_literal;
 pub use shallow::Shallow;
+pub use solver::{Call, Caller, address};
 
 use crate::logic::Logic;
 use calculus::term::Program;
 
 /// What holds on every run of `program`: on any input, under any monitor, and for all its clients.
-pub fn analyse<'p>(program: &'p Program, logic: &'p Logic, shallow: &'p Shallow) -> Facts<'p> {
+pub fn analyse<'p>(program: &'p Program, logic: &'p Logic, shallow: &'p Shallow) -> Facts {
     let domain = domain::Domain::new(program, logic, shallow);
     Facts::gather(solver::Solver::solve(program, domain))
 }

@@ -1,117 +1,154 @@
 //! Assertions and monitors. After a check that must hold, the value is known to pass it.
 
-use super::escape::Exposure;
+use super::flow::{Flow, Place, Source};
 use super::frame::Frame;
 use super::position::{Position, PositionId, Role};
-use super::solver::{CallSite, Code, Note, Solver};
-use super::value::{Source, Value};
-use calculus::term::{Assertion, ContractKind};
+use super::predicate::Order;
+use super::solver::{CallSite, Caller, Code, Note, Solver};
+use super::value::Value;
+use calculus::term::{Assertion, ContractKind, Junction, Sort};
 
-impl<'p> Solver<'p> {
-    pub fn assert(
-        &mut self,
-        frame: &Frame<'p>,
-        assertion: &Assertion,
-        value: Value,
-    ) -> Option<Value> {
-        self.run_predicates(frame, &assertion.contract);
-        self.wrap(frame, assertion, value)
-    }
-
-    /// An assertion, but for the effect of its predicates on the names that they use.
-    pub fn wrap(&mut self, frame: &Frame, assertion: &Assertion, value: Value) -> Option<Value> {
-        let root = self.positions.root(assertion).unwrap_or_else(|| {
-            let exposure = self.reach(&assertion.contract).exposure;
-            self.positions.add(self.logic.tables(), assertion, exposure)
-        });
+impl Solver<'_> {
+    pub fn assert(&mut self, frame: &Frame, assertion: &Assertion, value: Value) -> Option<Value> {
+        let root = self
+            .positions
+            .root(assertion)
+            .unwrap_or_else(|| self.positions.add(self.logic, assertion));
         self.arrive(frame, root, value)
     }
 
-    fn arrive(&mut self, frame: &Frame, id: PositionId, value: Value) -> Option<Value> {
-        let Position { contract, role, must_hold, exposure, is_reordered } =
-            self.positions.all[id].clone();
+    pub fn arrive(&mut self, frame: &Frame, id: PositionId, value: Value) -> Option<Value> {
+        let Position { contract, role, teaches, must_hold, .. } = self.positions[id].clone();
         self.steps += 1;
         self.note(frame, Note::Arrival(id, value.clone()));
-        let exposure = match role {
-            _ if is_reordered || exposure == Exposure::None => exposure,
-            Role::Flat | Role::Unknown => self.reach(&contract).exposure,
-            _ => Exposure::None,
-        };
-        self.expose(frame, exposure, &value);
-        match role {
-            Role::Flat if must_hold => self
-                .domain
-                .value(self.logic.refine(&value.ty, &contract, true), &value.flow)
-                .reached(),
-            Role::Flat => Some(value),
-            Role::Junction(_, [a, b]) => {
-                // Monitoring reorders the two sides, so the second learns nothing from the first.
-                let first = self.arrive(frame, a, value.clone());
-                let flow = first.as_ref().map_or(&value.flow, |first| &first.flow).clone();
-                let second = self.arrive(frame, b, Value { flow, ..value })?;
-                self.domain.value(self.logic.meet(&first?.ty, &second.ty), &second.flow).reached()
+        let value = match role {
+            _ if self.is_exhausted() => return None,
+            Role::Flat => {
+                let order = if must_hold { Order::Binding } else { Order::Always };
+                self.run_predicates(frame, &contract, &value, order);
+                value
             }
-            Role::Arrow(_) => {
-                let monitored = self.monitor(frame, id, value);
-                self.expose(frame, exposure, &monitored);
-                Some(monitored)
+            Role::Arrow(_) => return Some(self.monitor(frame, id, value)),
+            Role::Junction(junction, sides) => {
+                let once = self.arrive_at_both(frame, sides, value.clone())?;
+                // Monitoring may rewrite a mixed `&`, so that a predicate sees any of its monitors.
+                let is_mixed = self.logic.tables().sort(&contract) == Sort::Mixed;
+                match junction == Junction::And
+                    && is_mixed
+                    && !self.logic.is_inert(&contract)
+                    && self.is_reordered(sides)
+                {
+                    true => self.arrive_at_both(
+                        frame,
+                        sides,
+                        Value { flow: value.flow.union(&once.flow), ..value },
+                    )?,
+                    false => once,
+                }
+            }
+            Role::All(operands) => self.arrive_at_all(frame, &operands, value)?,
+            Role::Data { outline, parts } => {
+                self.arrive_at_data(frame, id, outline, &parts, value)?
             }
             Role::Unknown => {
-                self.escape(frame, &value.flow);
-                let unknown = Value { ty: value.ty, flow: self.foreign(frame).flow };
-                self.expose(frame, exposure, &unknown);
-                Some(unknown)
+                self.world.is_partly_ours = true;
+                let named = self.frame_for(frame, &self.logic.locals(&contract)).bound;
+                named.values().chain([&value]).for_each(|value| self.escape(frame, &value.flow));
+                self.run_on_anything(frame, &contract);
+                return Some(Value {
+                    ty: value.ty,
+                    flow: self.foreign(frame).flow.union(&value.flow.marks()),
+                });
             }
+        };
+        match teaches {
+            true => {
+                self.domain.value(self.logic.asserted(&value.ty, &contract), &value.flow).reached()
+            }
+            false => Some(value),
         }
+    }
+
+    fn is_reordered(&self, sides: [PositionId; 2]) -> bool {
+        sides.iter().all(|side| !self.positions[*side].is_flat())
+    }
+
+    /// Monitoring may reorder the two sides, so the second learns nothing from the first.
+    fn arrive_at_both(
+        &mut self,
+        frame: &Frame,
+        [a, b]: [PositionId; 2],
+        value: Value,
+    ) -> Option<Value> {
+        let first = self.arrive(frame, a, value.clone());
+        let flow = first.as_ref().map_or(&value.flow, |first| &first.flow).clone();
+        let second = self.arrive(frame, b, Value { flow, ..value })?;
+        self.domain.value(self.logic.meet(&first?.ty, &second.ty), &second.flow).reached()
     }
 
     /// A value under the monitor of a function contract.
     fn monitor(&mut self, frame: &Frame, id: PositionId, value: Value) -> Value {
         let closure = self.closure(frame, Code::Monitor(id));
-        self.grow(self.closures[closure.0].captured[0], &value);
+        let cells = self.closures[closure.0].captured.clone();
+        // Only a predicate could tell a monitor around itself from one.
+        let is_new = |source: Source, place: &Place| {
+            source.closure() != Some(closure)
+                || *place != Place::Top
+                || !self.logic.is_inert(&self.positions[id].contract)
+        };
+        let inner = Value { ty: value.ty.clone(), flow: value.flow.filter(is_new) };
+        self.grow(cells[0], &inner);
+        for (cell, name) in cells[1..].iter().zip(self.positions[id].names.clone().iter()) {
+            self.variable(frame, *name).inspect(|value| self.grow(*cell, value));
+        }
         if self.logic.includes(&self.logic.function(), &value.ty) {
             return Value::new(value.ty, Source::Closure(closure));
         }
         // Other operations see through the monitor, to the parts of a list or a record.
-        let has_parts = self.domain.has_parts(&value.ty);
-        let parts = value.flow.replace(Source::Foreign, Source::ForeignPart);
-        let sources = parts.iter().filter(|_| has_parts).chain([Source::Wrapper(closure)]);
-        Value { ty: value.ty, flow: sources.collect() }
+        let parts =
+            if self.domain.has_parts(&value.ty) { value.flow.contents() } else { Flow::default() };
+        Value { ty: value.ty, flow: parts.union(&Source::Wrapper(closure).into()) }
     }
 
-    /// One call under a monitor. The inputs are the value under it, then the arguments.
+    /// One call under a monitor. The inputs are the value under it, those that its contract names,
+    /// and the arguments.
     pub fn run_monitor(
         &mut self,
         frame: &Frame,
-        site: Option<CallSite>,
+        site: CallSite,
         id: PositionId,
         inputs: &[Value],
     ) -> Option<Value> {
-        let Position { contract, role: Role::Arrow(parts), must_hold, .. } =
-            self.positions.all[id].clone()
+        let Position { contract, role: Role::Arrow(parts), names, binds_context, .. } =
+            self.positions[id].clone()
         else {
             return None;
         };
-        let ((range, domain), (inner, args)) = (parts.split_last()?, inputs.split_first()?);
-        let site = site.unwrap_or(CallSite { node: 0, span: contract.span() });
+        let ((range, domain), (inner, others)) = (parts.split_last()?, inputs.split_first()?);
+        let (named, args) = others.split_at(names.len());
+        // What a client does wrong further in, the outer monitor has let through.
+        let site = if site.caller == Caller::Client { site.relayed() } else { site };
         if domain.len() != args.len() {
-            let is_clients =
-                site.node == 0 && self.instances[frame.instance].origin.export.is_some();
-            let place = if site.node == 0 { contract.span() } else { site.span };
-            self.note(frame, Note::WrongArity(id, (!is_clients).then_some(place)));
-            return if must_hold { None } else { self.call(frame, site, &inner.flow, args) };
+            return if binds_context { None } else { self.call(frame, site, &inner.flow, args) };
         }
         let whole = self.logic.tables().unalias(&contract);
         let ContractKind::Arrow(arrow) = whole.kind() else { return None };
-        let mut checked = Vec::new();
-        for ((part, arg), (name, _)) in domain.iter().zip(args).zip(&arrow.domain) {
-            // The monitor decides whether predicates get a named argument with or without its contract.
-            let exposure = name.map_or(Exposure::None, |_| self.positions.all[id].exposure);
+        let frame = &mut self.frame_for(frame, &[]);
+        frame.bound.extend(names.iter().copied().zip(named.iter().cloned()));
+        let (mut checked, mut is_met) = (Vec::new(), true);
+        for ((part, arg), (name, contract)) in domain.iter().zip(args).zip(&arrow.domain) {
+            is_met &= binds_context
+                || self.positions[*part].is_flat() && !self.logic.judge(&arg.ty, contract).can_fail;
             let guarded = self.arrive(frame, *part, arg.clone())?;
-            [arg, &guarded].into_iter().for_each(|value| self.expose(frame, exposure, value));
+            // The monitor decides whether predicates get a named argument with or without its contract.
+            let either = Value { ty: guarded.ty.clone(), flow: guarded.flow.union(&arg.flow) };
+            frame.bound.extend(name.map(|name| (name, either)));
             checked.push(guarded);
         }
         let result = self.call(frame, site, &inner.flow, &checked)?;
-        self.arrive(frame, *range, result)
+        let checked = self.arrive(frame, *range, result.clone());
+        // An overload promises nothing for arguments outside its domain.
+        let is_promised = is_met || !self.positions[*range].is_conditional;
+        self.domain.join_reached(checked, (!is_promised).then_some(result))
     }
 }

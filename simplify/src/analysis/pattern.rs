@@ -1,7 +1,8 @@
 //! What a pattern takes from a type, and what it leaves for the arms after it.
 
 use super::domain::Domain;
-use super::value::{Flow, Value};
+use super::flow::{Flow, Place};
+use super::value::Value;
 use crate::logic::{Case, Field, Fields, Shape, Ty};
 use calculus::term::{CtorId, Name, Pattern, Var};
 
@@ -35,6 +36,16 @@ impl Layer<'_> {
                 Some(keys.iter().map(|(key, _)| fields.get(key).ty).collect())
             }
             _ => None,
+        }
+    }
+
+    /// What may hide in one of the parts.
+    fn flow(self, whole: &Flow, at: usize) -> Flow {
+        match self {
+            Layer::Cons if at == 0 => whole.part(&Place::Item),
+            Layer::Nil | Layer::Cons => whole.contents(),
+            Layer::Data(ctor, _) => whole.part(&Place::Field(ctor, at)),
+            Layer::Record(keys) => whole.part(&Place::Key(keys[at].0.clone())),
         }
     }
 
@@ -85,14 +96,14 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn divide(&mut self, ty: &Ty, pattern: &Pattern) -> Division {
-        self.part(ty, Part::Whole(pattern))
+        self.part(ty, self.flow, Part::Whole(pattern))
     }
 
-    fn part(&mut self, ty: &Ty, part: Part) -> Division {
+    fn part(&mut self, ty: &Ty, flow: &Flow, part: Part) -> Division {
         let logic = self.domain.logic;
         match part {
             Part::Whole(Pattern::Bind(var)) => {
-                self.bound.push((*var, self.domain.value(ty.clone(), self.flow)));
+                self.bound.push((*var, self.domain.value(ty.clone(), flow)));
                 Division { taken: ty.clone(), left: Ty::never() }
             }
             Part::Whole(Pattern::Literal(literal)) => {
@@ -101,11 +112,11 @@ impl<'a> Matcher<'a> {
             }
             Part::Whole(Pattern::Construct(ctor, fields)) => {
                 let parts: Vec<_> = fields.iter().map(Part::Whole).collect();
-                self.layer(ty, Layer::Data(*ctor, parts.len()), &parts)
+                self.layer(ty, flow, Layer::Data(*ctor, parts.len()), &parts)
             }
             Part::Whole(Pattern::Record(fields)) => {
                 let parts: Vec<_> = fields.iter().map(|(_, field)| Part::Whole(field)).collect();
-                self.layer(ty, Layer::Record(fields), &parts)
+                self.layer(ty, flow, Layer::Record(fields), &parts)
             }
             Part::Whole(Pattern::Guarded(pattern, _)) => {
                 Division { left: ty.clone(), ..self.divide(ty, pattern) }
@@ -114,29 +125,31 @@ impl<'a> Matcher<'a> {
                 let lists = logic.meet(ty, &Shape::List(Ty::any()).into());
                 Division {
                     left: ty.clone(),
-                    ..self.part(&lists, Part::Items(items, rest.as_deref()))
+                    ..self.part(&lists, flow, Part::Items(items, rest.as_deref()))
                 }
             }
             Part::Whole(Pattern::List(items, rest)) => {
-                self.part(ty, Part::Items(items, rest.as_deref()))
+                self.part(ty, flow, Part::Items(items, rest.as_deref()))
             }
-            Part::Items([], Some(rest)) => self.part(ty, Part::Whole(rest)),
-            Part::Items([], None) => self.layer(ty, Layer::Nil, &[]),
+            Part::Items([], Some(rest)) => self.part(ty, flow, Part::Whole(rest)),
+            Part::Items([], None) => self.layer(ty, flow, Layer::Nil, &[]),
             Part::Items([first, others @ ..], rest) => {
-                self.layer(ty, Layer::Cons, &[Part::Whole(first), Part::Items(others, rest)])
+                self.layer(ty, flow, Layer::Cons, &[Part::Whole(first), Part::Items(others, rest)])
             }
         }
     }
 
-    fn layer(&mut self, ty: &Ty, layer: Layer, parts: &[Part]) -> Division {
+    fn layer(&mut self, ty: &Ty, flow: &Flow, layer: Layer, parts: &[Part]) -> Division {
         let logic = self.domain.logic;
         let heads = logic.heads(ty);
         let opened = heads.cases().iter().filter_map(|case| Some((case, self.open(layer, case)?)));
         let opened: Vec<_> = opened.collect();
         let column =
             |at: usize| logic.join_all(opened.iter().map(|(_, fields)| fields[at].clone()));
-        let inner: Vec<_> =
-            (0..).zip(parts).map(|(at, part)| self.part(&column(at), *part)).collect();
+        let inner: Vec<_> = (0..)
+            .zip(parts)
+            .map(|(at, part)| self.part(&column(at), &layer.flow(flow, at), *part))
+            .collect();
 
         let mut taken = Vec::new();
         let stays = |case: &&Case| layer.misses(&case.shape);

@@ -1,6 +1,8 @@
 //! What the primitives give, and what a comparison says of its operands.
 
+use super::flow::{Flow, Place};
 use super::number;
+use super::value::Value;
 use crate::logic::scalar::{Ints, Texts};
 use crate::logic::{Case, Field, Fields, Logic, Shape, Ty};
 use calculus::term::{Literal, Name, Prim};
@@ -19,7 +21,8 @@ pub fn result(logic: &Logic, prim: Prim, args: &[Ty]) -> Ty {
         Error => Ty::never(),
         Show | Slice | Join | Upper | Lower | Trim | Fixed | Replace | Rewrite => Ty::text(),
         Parse => logic.join(&Ty::number(), &Shape::Null.into()),
-        Length | Count | Width | Hash => natural(),
+        Length | Count => logic.lengths(&args[0]),
+        Width | Hash => natural(),
         Find => logic.join(&natural(), &Shape::Null.into()),
         Search => {
             let groups = Shape::List(logic.join(&Ty::text(), &Shape::Null.into())).into();
@@ -58,6 +61,19 @@ pub fn result(logic: &Logic, prim: Prim, args: &[Ty]) -> Ty {
             }
         }),
     }
+}
+
+/// What may hide in the result of a primitive that passes on parts of its operands.
+pub fn flow(prim: Prim, args: &[Value]) -> Option<Flow> {
+    let (whole, place) = (&args[0].flow, || key(&args[1].ty).map_or(Place::Part, Place::Key));
+    Some(match prim {
+        Prim::Values => whole.part(&Place::Part).inside(&Place::Item),
+        Prim::Nth => whole.part(&Place::Part),
+        Prim::Lookup => whole.part(&place()).union(&args[2].flow),
+        Prim::Put => whole.contents().union(&args[2].flow.inside(&place())),
+        Prim::Remove => whole.contents(),
+        _ => return None,
+    })
 }
 
 /// The type that each operand of an operator must have had, if there was no error.

@@ -49,6 +49,9 @@ impl Shallow {
             let any = Contract::builtin(Builtin::Any, *span);
             let args = params.iter().map(|_| Arg::Contract(any.clone())).collect();
             let deep = ContractKind::Named(def, args).at(*span);
+            if !tables.is_flat(&deep) {
+                continue;
+            }
             let blank = |(ctor, fields): &Variant| (*ctor, vec![any.clone(); fields.len()]);
             let body =
                 DefBody::Variants { opaque: true, variants: variants.iter().map(blank).collect() };
@@ -109,13 +112,11 @@ impl Shallow {
         let weaken = |part: &Contract| self.weaken(tables, part, is_valid);
         let kind = match flat.kind() {
             _ if self.sealed.is_empty() => return flat.clone(),
-            ContractKind::List(item) => ContractKind::List(weaken(item)),
-            ContractKind::Junction(junction, a, b) => {
-                ContractKind::Junction(*junction, weaken(a), weaken(b))
-            }
-            ContractKind::Record(fields) => ContractKind::Record(
-                fields.iter().map(|(key, c)| (key.clone(), weaken(c))).collect(),
-            ),
+            ContractKind::List(_)
+            | ContractKind::Items(..)
+            | ContractKind::Record(_)
+            | ContractKind::Fields(..)
+            | ContractKind::Junction(..) => return flat.map_parts(weaken),
             _ => {
                 let named = tables.unalias(flat);
                 match self.sealed.iter().find(|sealed| sealed.deep == named) {

@@ -4,12 +4,14 @@
 //! grows. An instance runs again when its inputs or a cell that it read have grown. The youngest
 //! runs first, so a call has settled before its caller goes on.
 
+use super::deep::Copies;
 use super::domain::Domain;
 use super::escape::World;
+use super::flow::ClosureId;
 use super::frame::Frame;
 use super::position::{PositionId, Positions};
 use super::summary::{Summaries, SummaryId};
-use super::value::{ClosureId, Slot, Value};
+use super::value::{Slot, Value};
 use crate::logic::{Logic, Ty};
 use calculus::term::{Lambda, Program, Var, free_vars};
 use calculus::{FileId, Span};
@@ -38,11 +40,46 @@ pub fn address<T>(node: &T) -> usize {
     std::ptr::from_ref(node).addr()
 }
 
-/// Where a call is made. The rules copy calls, so two can have one place in the source.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+/// Who makes a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Caller {
+    /// The call expression at this address, with the arguments that it has there.
+    Code(usize),
+    /// A monitor, a check or a library function, on behalf of the call expression at this address.
+    Relay(usize),
+    /// A client of the module.
+    Client,
+    /// A monitor, on behalf of callers that are not kept apart.
+    Monitor,
+}
+
+/// Who makes a call, and where. The rules copy calls, so two can have one place in the source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CallSite {
-    pub node: usize,
+    pub caller: Caller,
     pub span: Span,
+}
+
+impl CallSite {
+    /// For a call that this one leads to, on other arguments.
+    pub fn relayed(self) -> CallSite {
+        let caller = match self.caller {
+            Caller::Code(node) | Caller::Relay(node) => Caller::Relay(node),
+            Caller::Client | Caller::Monitor => Caller::Monitor,
+        };
+        CallSite { caller, ..self }
+    }
+}
+
+/// A call under a function contract.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub site: CallSite,
+    pub args: Vec<Ty>,
+    /// Whether the callee may be another function, or the call not be made at all.
+    pub may_miss: bool,
+    /// Whether its caller can neither avoid it nor end before it with a value.
+    pub is_certain: bool,
 }
 
 /// What an instance runs.
@@ -65,7 +102,7 @@ pub struct LambdaInfo<'p> {
 
 pub struct Closure {
     pub code: Code,
-    /// The values of a lambda's captures, or the value under a monitor.
+    /// The values of a lambda's captures, or the value under a monitor and those that it names.
     pub captured: Vec<CellId>,
     /// The summary whose analysis made it.
     pub scope: Option<SummaryId>,
@@ -74,17 +111,14 @@ pub struct Closure {
 /// Something that an instance saw.
 #[derive(Clone, Debug)]
 pub enum Note {
-    /// The operand of an assertion or of `meets`, by address.
+    /// A call, or the operand of an assertion or of `meets`, by address.
     Operand(usize, Ty),
     /// A value that arrived at a part of a contract.
     Arrival(PositionId, Value),
-    /// A call under a function contract: its place and its arguments.
-    Call(PositionId, Span, Vec<Ty>),
-    /// A call under a function contract that has another number of arguments.
-    /// The place of the call is none if a client makes it.
-    WrongArity(PositionId, Option<Span>),
-    /// A call that may be under a function contract, or may be of another function.
-    Perhaps(PositionId),
+    /// A call under the function contract at a position.
+    Call(PositionId, Call),
+    /// An instance that it cannot end with a value without calling.
+    Certain(InstanceId),
 }
 
 pub struct Instance {
@@ -131,6 +165,7 @@ pub struct Solver<'p> {
     pub closures: Vec<Closure>,
     pub lambdas: Vec<LambdaInfo<'p>>,
     pub positions: Positions,
+    pub copies: Copies,
     pub summaries: Summaries,
     pub world: World,
     /// The instances of each piece of code, by scope and number of inputs.
@@ -146,7 +181,7 @@ pub struct Solver<'p> {
     budget: usize,
     cells: Vec<Cell>,
     waiting: BTreeSet<InstanceId>,
-    globals: FxHashMap<Var, CellId>,
+    pub globals: FxHashMap<Var, CellId>,
     lambda_ids: FxHashMap<usize, LambdaId>,
     closure_ids: FxHashMap<(InstanceId, Code), ClosureId>,
 }
@@ -158,14 +193,16 @@ impl<'p> Solver<'p> {
     /// Analyses a program until nothing grows, or the budget runs out.
     pub fn solve(program: &'p Program, domain: Domain<'p>) -> Solver<'p> {
         let (size, clients) = (domain.logic.program_size(), domain.logic.effects().clients());
+        let logic = domain.logic;
         let mut solver = Solver {
             program,
-            logic: domain.logic,
+            logic,
             domain,
             instances: Vec::new(),
             closures: Vec::new(),
             lambdas: Vec::new(),
-            positions: Positions::default(),
+            positions: Positions::new(program, logic),
+            copies: Copies::default(),
             summaries: Summaries::new(program),
             world: World::of(clients),
             patterns: FxHashMap::default(),
@@ -239,6 +276,7 @@ impl<'p> Solver<'p> {
         self.depth += 1;
         let inlined = std::mem::take(&mut self.inlined);
         let is_one_of_many = std::mem::take(&mut self.is_one_of_many);
+        let under_way = std::mem::take(&mut self.copies.under_way);
         let frame = &mut Frame::new(id);
         let result = match code {
             Code::Main => self.run_main(frame),
@@ -247,10 +285,19 @@ impl<'p> Solver<'p> {
                 frame.bound.extend(captures.iter().chain(&lambda.params).copied().zip(inputs));
                 self.eval(frame, &lambda.body)
             }
-            Code::Monitor(position) => self.run_monitor(frame, None, position, &inputs),
+            Code::Monitor(position) => {
+                let span = self.positions[position].contract.span();
+                self.run_monitor(
+                    frame,
+                    CallSite { caller: Caller::Monitor, span },
+                    position,
+                    &inputs,
+                )
+            }
             Code::Outside(closure) => self.run_outside(frame, closure),
         };
         (self.inlined, self.is_one_of_many) = (inlined, is_one_of_many);
+        self.copies.under_way = under_way;
         self.depth -= 1;
         self.instances[id].running = false;
         if std::mem::take(&mut self.instances[id].stale) {
@@ -272,6 +319,8 @@ impl<'p> Solver<'p> {
         }
         if clients.exist() {
             self.export_contracts(frame);
+            // An importer ignores the final expression.
+            frame.is_optional = true;
         }
         program.result.iter().try_for_each(|result| self.eval(frame, result).map(drop))?;
         Some(Ty::any().into())
@@ -324,20 +373,23 @@ impl<'p> Solver<'p> {
         })
     }
 
-    /// The closure that the running instance makes of some code.
+    /// The closure that the running instance makes of some code. All instances share the monitors
+    /// of a merged position.
     pub fn closure(&mut self, frame: &Frame, code: Code) -> ClosureId {
-        if let Some(known) = self.closure_ids.get(&(frame.instance, code)) {
+        let scope = self.instances[frame.instance].origin.scope;
+        let (is_merged, count) = match code {
+            Code::Lambda(id) => (false, self.lambdas[id].captures.len()),
+            Code::Monitor(id) => (self.positions[id].is_merged, 1 + self.positions[id].names.len()),
+            Code::Main | Code::Outside(_) => (false, 0),
+        };
+        let maker = if is_merged && scope.is_none() { Solver::MAIN } else { frame.instance };
+        if let Some(known) = self.closure_ids.get(&(maker, code)) {
             return *known;
         }
-        let count = if let Code::Lambda(id) = code { self.lambdas[id].captures.len() } else { 1 };
         let captured = (0..count).map(|_| self.cell()).collect();
         let id = ClosureId(self.closures.len());
-        self.closures.push(Closure {
-            code,
-            captured,
-            scope: self.instances[frame.instance].origin.scope,
-        });
-        self.closure_ids.insert((frame.instance, code), id);
+        self.closures.push(Closure { code, captured, scope });
+        self.closure_ids.insert((maker, code), id);
         id
     }
 }

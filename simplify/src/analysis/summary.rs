@@ -7,10 +7,11 @@
 //! A function that computes with a placeholder, or lets one of its own closures out, is not
 //! parametric. It is analysed by call pattern instead, like the functions of the main module.
 
+use super::flow::{Flow, Place, Source};
 use super::frame::Frame;
 use super::placeholder::{fill, placeholder, placeholders, unify};
 use super::solver::{CallSite, Code, InstanceId, LambdaId, Origin, Solver, address};
-use super::value::{Flow, Slot, Source, Value};
+use super::value::{Slot, Value};
 use crate::logic::{Case, Shape, Tag, Ty};
 use calculus::FileId;
 use calculus::term::{Contract, ContractKind, Program};
@@ -150,7 +151,9 @@ impl Solver<'_> {
             return None;
         }
         self.instances[frame.instance].callees.push(instance);
-        while self.run_callbacks(frame, site, id, &mut given) {}
+        let outer = std::mem::replace(&mut self.is_one_of_many, true);
+        while self.run_callbacks(frame, site.relayed(), id, &mut given) {}
+        self.is_one_of_many = outer;
         Some(self.fill_value(&result, &given))
     }
 
@@ -158,7 +161,7 @@ impl Solver<'_> {
         let mut given = Vec::new();
         for (pattern, arg) in self.summaries.all[id].patterns.iter().zip(args) {
             let ty = unify(self.logic, pattern, &arg.ty, given.len() + 1)?.pop()?;
-            let flow = arg.flow.of_parts();
+            let flow = arg.flow.union(&arg.flow.part(&Place::Part));
             given.extend([Value { ty, flow }.into(), Slot::default()]);
         }
         Some(given)
@@ -179,7 +182,6 @@ impl Solver<'_> {
             if let Some(result) =
                 args.and_then(|args| self.call(frame, site, &given[callee].value.flow, &args))
             {
-                let result = Value { flow: result.flow.of_parts(), ..result };
                 grown |= self.domain.absorb(&mut given[returned_by(callee)], &result);
             }
         }
@@ -188,11 +190,11 @@ impl Solver<'_> {
 
     fn fill_value(&self, value: &Value, given: &[Slot]) -> Value {
         let types: Vec<_> = given.iter().map(|slot| slot.value.ty.clone()).collect();
-        let sources = value.flow.iter().flat_map(|source| match source {
-            Source::Placeholder(number) => given[number].value.flow.iter().collect(),
-            _ => vec![source],
+        let flows = value.flow.entries().iter().map(|(source, place)| match source {
+            Source::Placeholder(number) => given[*number].value.flow.inside(place),
+            _ => Flow::from(*source).inside(place),
         });
-        self.domain.value(fill(self.logic, &value.ty, &types), &sources.collect())
+        self.domain.value(fill(self.logic, &value.ty, &types), &flows.collect())
     }
 
     /// Records a call of a placeholder in the summary under way.

@@ -4,7 +4,7 @@ use crate::analysis::{Signature, instance, only_literal};
 use crate::logic::{Actual, Case, Fields, Logic, Shape, Tag, Ty};
 use calculus::term::*;
 use calculus::value::{is_plain_key, quote};
-use calculus::{FileId, print_contract, print_expr};
+use calculus::{FileId, Vocabulary, print_contract, print_expr};
 use rustc_hash::FxHashMap;
 
 /// How deep a description goes.
@@ -21,12 +21,17 @@ pub fn is_input(ty: &Ty) -> bool {
     ty.cases().iter().any(|case| case.shape == Shape::Json)
 }
 
+fn tested(case: &Case) -> impl Iterator<Item = &Tag> {
+    case.tags.iter().filter(|tag| matches!(tag, Tag::Tested(..)))
+}
+
 /// Why a value that [`is_input`] cannot be called.
 pub const NO_JSON_FUNCTION: &str = "comes from `input`, and JSON holds no function";
 
 pub struct Describer<'a> {
     program: &'a Program,
     logic: &'a Logic,
+    vocabulary: Vocabulary<'a>,
     /// The types that list each constructor.
     types: FxHashMap<CtorId, Vec<DefId>>,
     /// The flat contracts that the main module names, with their types and how those read.
@@ -57,12 +62,23 @@ impl<'a> Describer<'a> {
                 }
             }
         }
-        let mut describer = Describer { program, logic, types, aliases: Vec::new() };
+        let mut describer = Describer {
+            program,
+            logic,
+            vocabulary: Vocabulary::of(program),
+            types,
+            aliases: Vec::new(),
+        };
         for (name, ty) in aliases {
             let text = describer.spelled_out(&ty, DEPTH);
             describer.aliases.push((name, ty, text));
         }
         describer
+    }
+
+    /// Whether the main module could write a contract.
+    pub fn can_name(&self, contract: &Contract) -> bool {
+        self.vocabulary.has(&self.program.with_library_names(contract))
     }
 
     pub fn contract(&self, contract: &Contract) -> String {
@@ -120,7 +136,7 @@ impl<'a> Describer<'a> {
         let others = kind(|shape| !shape.is_number() && !shape.is_list());
         let others = logic.union(others.cases().iter().map(|case| self.declared(case)));
         let mut parts: Vec<_> = logic
-            .merge(others.cases().to_vec(), |a, b| a.tags == b.tags)
+            .merge(others.cases().to_vec(), |a, b| tested(a).eq(tested(b)))
             .iter()
             .map(|case| self.case(case, depth - 1))
             .collect();

@@ -16,7 +16,7 @@ pub fn warning(message: impl Into<String>) -> Diagnostic {
 }
 
 /// The warnings on the main module of `written`, of which `source` is the analysis.
-pub fn warnings(source: &Analysed, written: &Program) -> Vec<Diagnostic> {
+pub fn warnings<'a>(source: &'a Analysed<'a>, written: &Program) -> Vec<Diagnostic> {
     let tables = &written.tables;
     let mut lints = Lints { source, tables, found: Vec::new() };
     let arities = arities(written);
@@ -63,13 +63,13 @@ fn wrong_arity(parameters: usize, domains: usize) -> String {
     format!("the function's number of parameters is {parameters}, not {domains}")
 }
 
-struct Lints<'a> {
+struct Lints<'a, 'w> {
     source: &'a Analysed<'a>,
-    tables: &'a Tables,
+    tables: &'w Tables,
     found: Vec<Diagnostic>,
 }
 
-impl Lints<'_> {
+impl Lints<'_, '_> {
     fn is_empty(&self, contract: &Contract) -> bool {
         self.tables.is_flat(contract) && !self.source.logic.judge(&Ty::any(), contract).can_pass
     }
@@ -88,7 +88,9 @@ impl Lints<'_> {
     /// Lints a contract as written. `arity` is that of the function that it is declared on.
     fn contract(&mut self, contract: &Contract, arity: Option<usize>) {
         match contract.kind() {
-            ContractKind::Junction(Junction::And, ..) if !self.tables.is_flat(contract) => {
+            ContractKind::Junction(Junction::And, ..)
+                if !self.tables.is_flat(contract) && !self.tables.is_deep(contract) =>
+            {
                 let operands = operands(contract, Junction::And);
                 match operands.iter().find(|operand| self.tables.is_flat(operand)) {
                     Some(flat) if !matches!(flat.kind(), ContractKind::Param(_)) => {
@@ -203,10 +205,10 @@ impl Lints<'_> {
                     .note("A function contract checks nothing until its value is called.");
                 self.found.push(warning);
             }
-            Role::Arrow(parts) if position.must_hold => {
+            Role::Arrow(parts) if position.binds_context && !position.is_merged => {
                 parts.iter().for_each(|part| self.non_functions(*part))
             }
-            Role::Junction(Junction::And, parts) => {
+            Role::Junction(Junction::And, parts) if !position.is_merged => {
                 parts.iter().for_each(|part| self.non_functions(*part))
             }
             _ => {}
@@ -216,7 +218,7 @@ impl Lints<'_> {
     fn leak(&mut self, def: DefId, export: Option<Var>) {
         let Def { name, span, .. } = &self.tables[def];
         let mut leak = warning(format!("checks of the opaque type `{name}` stay deep"));
-        let mut label = "a predicate can be given a value that does not meet this type";
+        let mut label = "unknown code can be given a value that does not meet this type";
         if let Some(VarInfo { name: export, span, .. }) = export.map(|export| &self.tables[export])
         {
             leak.message += &format!(": an invalid value can leak through `{export}`");

@@ -1,28 +1,31 @@
 //! What can be said of a program's contracts without running it.
 
 mod describe;
+mod faces;
 mod lint;
 mod remainder;
 mod violation;
 
-use crate::analysis::{Facts, Shallow, analyse};
+use crate::analysis::{Facts, Needs, Shallow, address, analyse};
 use crate::logic::Logic;
-use crate::{Level, Options, Rule, simplify_for};
+use crate::world::World;
+use crate::{Level, Options, Rule, rewrite_and_prove};
 use calculus::term::*;
-use calculus::{Audience, Clients, Diagnostic, FileId, Span};
+use calculus::{Audience, Clients, Diagnostic, FileId, Span, with_deep_stack};
 use describe::Describer;
 use remainder::Leftovers;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::fmt;
+use violation::Failures;
 
 /// What becomes of an assertion at the `full` level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
-    /// Nothing is left to check.
+    /// Nothing is left to check, or no run reaches it.
     Verified,
     /// It fails whenever it is reached.
     Violated,
-    /// Some of it is still checked, or no run reaches it.
+    /// Some of it is still checked.
     Remains,
 }
 
@@ -84,23 +87,82 @@ pub struct Report {
     pub notes: Vec<String>,
 }
 
-/// A program, and what is known of it.
+/// Who has to meet a check that is left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Duty {
+    /// The program itself, so it is not proven safe.
+    Code,
+    /// A client of the exports.
+    Client,
+    /// `input`.
+    Input,
+    /// No one: the check only finds out which overload applies.
+    Nobody,
+}
+
+/// Those checks of one assertion that the same party has to meet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Obligation {
+    /// The party.
+    pub duty: Duty,
+    /// The assertion, with just those checks.
+    pub finding: Finding,
+}
+
+/// All that [`review`] finds.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Review {
+    /// What [`check`] finds.
+    pub report: Report,
+    /// The assertions of imported modules that the program violates or leaves to be checked.
+    pub imports: Vec<Finding>,
+    /// What is left of all the assertions that remain, those of imports too, in the order of the source.
+    pub obligations: Vec<Obligation>,
+}
+
+impl Review {
+    /// Whether each check that is left can only blame a client of the exports, or reject `input`.
+    pub fn is_safe(&self) -> bool {
+        self.obligations.iter().all(|obligation| obligation.duty != Duty::Code)
+            && self.report.findings.iter().all(|finding| finding.status != Status::Violated)
+    }
+}
+
+/// The program as it is written, and what is known of it.
 struct Analysed<'a> {
     program: &'a Program,
     logic: &'a Logic,
-    facts: Facts<'a>,
+    world: &'a World<'a>,
+    facts: &'a Facts,
+    needs: &'a Needs<'a>,
     describer: Describer<'a>,
     assertions: FxHashMap<SiteId, &'a Assertion>,
+    /// Each call by its address, and the operand of each assertion by the address of that.
+    nodes: FxHashMap<usize, &'a Expr>,
 }
 
-fn analysed<T>(mut program: Program, work: impl FnOnce(&Analysed) -> T) -> T {
-    let clients = Clients::of(&program, Audience::Module).trusted();
+fn analysed<T>(
+    mut program: Program,
+    options: &Options,
+    clients: Clients,
+    work: impl for<'a> FnOnce(&'a Analysed<'a>) -> T,
+) -> T {
     let shallow = Shallow::prepare(&mut program, Audience::Module, clients);
     let (program, logic) = (&program, &Logic::new(&program, clients));
-    let mut assertions = FxHashMap::default();
+    let (mut assertions, mut nodes) = (FxHashMap::default(), FxHashMap::default());
     program.for_each_assertion(&mut |assertion| _ = assertions.insert(assertion.site, assertion));
-    let facts = analyse(program, logic, &shallow);
-    work(&Analysed { program, logic, facts, describer: Describer::new(program, logic), assertions })
+    program.for_each_expr(&mut |expr| match &expr.kind {
+        ExprKind::Call(..) => _ = nodes.insert(address(expr), expr),
+        ExprKind::Assert(subject, assertion) => _ = nodes.insert(address(&**assertion), subject),
+        _ => {}
+    });
+    let (facts, world) =
+        (&analyse(program, logic, &shallow), &World::new(program, options, logic, None));
+    let (needs, describer) = (&Needs::new(facts, logic, &shallow), Describer::new(program, logic));
+    work(&Analysed { program, logic, world, facts, needs, describer, assertions, nodes })
 }
 
 /// Judges the contracts of the main module, for any input and any client.
@@ -112,78 +174,100 @@ fn analysed<T>(mut program: Program, work: impl FnOnce(&Analysed) -> T) -> T {
 /// assert_eq!(check(&program).findings[0].status, Status::Violated);
 /// ```
 pub fn check(program: &Program) -> Report {
-    let opened = with_unused_functions_exported(program);
-    // With these rules an assertion could vanish because another one fails in its place.
-    let without = vec![Rule::PushIf, Rule::Condense, Rule::Blame, Rule::Subset, Rule::Lift];
-    let options =
-        Options { level: Level::Full, audience: Audience::Module, without, explain: false };
-    let simplified =
-        simplify_for(opened.clone(), &options, Clients::of(&opened, Audience::Module).trusted());
-    let leftovers = analysed(simplified.program, remainder::leftovers);
-    analysed(opened, |source| {
-        let mut warnings = lint::warnings(source, program);
-        let sites = program.tables.sites().filter(|site| program.tables[*site].contract.is_some());
-        let mut findings: Vec<_> =
-            sites.filter_map(|site| judge(source, &leftovers, site, &mut warnings)).collect();
-        findings.sort_by_key(|finding| finding.span);
-        warnings.sort_by_key(|warning| warning.labels.first().map(|(span, _)| *span));
-        let mut notes = simplified.notes;
-        notes.extend(source.facts.note().filter(|note| !notes.contains(note)));
-        Report { findings, warnings, signatures: signatures(source), notes }
+    review(program).report
+}
+
+/// As [`check`], and also says whether the code is safe, and what others must still meet.
+///
+/// ```
+/// use lcon_simplify::{Duty, review};
+///
+/// let program = calculus::load_text("export fun dec(x) @ Positive -> Number = x - 1;").unwrap();
+/// let review = review(&program);
+/// assert!(review.is_safe());
+/// assert_eq!(review.obligations[0].duty, Duty::Client);
+/// ```
+pub fn review(program: &Program) -> Review {
+    with_deep_stack(|| {
+        let opened = faces::with_unused_functions_exported(program);
+        let clients = Clients::of(&opened, Audience::Module).trusted();
+        // With these rules an assertion could vanish because another one fails in its place.
+        let without = vec![Rule::PushIf, Rule::Condense, Rule::Blame, Rule::Subset, Rule::Lift];
+        let options =
+            Options { level: Level::Full, audience: Audience::Module, without, explain: false };
+        let mut leftovers = Leftovers::default();
+        let observe =
+            |world: &World, result: &Program| leftovers = remainder::leftovers(world, result);
+        let mut notes =
+            rewrite_and_prove(faces::with_faces(opened.clone()), &options, clients, observe).notes;
+        analysed(opened, &options, clients, |source| {
+            notes.extend(source.facts.note().filter(|note| !notes.contains(note)));
+            let (warnings, signatures) = (lint::warnings(source, program), signatures(source));
+            let report = Report { findings: Vec::new(), warnings, signatures, notes };
+            let mut review = Review { report, imports: Vec::new(), obligations: Vec::new() };
+            let mut sites: Vec<_> = program
+                .tables
+                .sites()
+                .filter(|site| program.tables[*site].contract.is_some())
+                .collect();
+            sites.sort_by_key(|site| program.tables[*site].span);
+            for site in sites {
+                judge(source, site, leftovers.remove(&site).unwrap_or_default(), &mut review);
+            }
+            review
+                .report
+                .warnings
+                .sort_by_key(|warning| warning.labels.first().map(|(span, _)| *span));
+            review
+        })
     })
 }
 
-/// A function that nothing uses yet is judged as if anyone could call it.
-fn with_unused_functions_exported(program: &Program) -> Program {
-    let mut used = FxHashSet::default();
-    for item in &program.items {
-        for function in item.decl.functions() {
-            let mut note = |var, _| used.extend((var != function.var).then_some(var));
-            function.lambda.body.for_each_use(&mut note);
-            function.guards.iter().for_each(|guard| guard.for_each_use(&mut note));
-        }
-        if item.decl.functions().next().is_none() {
-            item.decl.for_each_use(&program.tables, &mut |var, _| _ = used.insert(var));
-        }
-    }
-    program
-        .result
-        .iter()
-        .for_each(|result| result.for_each_use(&mut |var, _| _ = used.insert(var)));
-    let mut opened = program.clone();
-    opened.exports.extend(
-        own_functions(program).map(|function| function.var).filter(|var| !used.contains(var)),
-    );
-    opened
-}
-
-fn own_functions(program: &Program) -> impl Iterator<Item = &Function> {
-    let own = program.items.iter().filter(|item| item.module == FileId::MAIN);
-    own.flat_map(|item| item.decl.functions())
-}
-
-fn judge(
-    source: &Analysed,
-    leftovers: &Leftovers,
+fn judge<'a>(
+    source: &'a Analysed<'a>,
     site: SiteId,
-    warnings: &mut Vec<Diagnostic>,
-) -> Option<Finding> {
+    mut left: Vec<(Duty, Detail)>,
+    review: &mut Review,
+) {
     let Program { tables, sources, .. } = source.program;
     let (label, span) = (tables.label(site, sources), tables[site].span);
-    let failures = violation::failures(source, leftovers, site);
-    let failed = cited(source.program, site, failures.details);
-    if failures.is_sure {
-        return Some(Finding { label, span, status: Status::Violated, details: failed });
+    let finding = |status, details| Finding {
+        label: label.clone(),
+        span,
+        status,
+        details: cited(source.program, site, details),
+    };
+    let Failures { calls, values, is_sure } = violation::failures(source, site);
+    let is_imported = span.file != FileId::MAIN;
+    if is_sure {
+        let violated = finding(Status::Violated, [calls, values].concat());
+        review.imports.extend(is_imported.then(|| violated.clone()));
+        return review.report.findings.push(violated);
     }
-    for Detail { span, reason, .. } in failed {
-        let message = format!("this call violates `{label}` whenever it is made");
-        warnings.push(lint::warning(message).at(span, reason));
+    let messages = [
+        (calls, format!("this call violates `{label}` whenever it is made")),
+        (values, format!("this part of `{label}` is violated whenever it is checked")),
+    ];
+    for (details, message) in messages {
+        let warn = |Detail { span, reason, .. }| lint::warning(&message).at(span, reason);
+        review.report.warnings.extend(cited(source.program, site, details).into_iter().map(warn));
     }
-    (span.file == FileId::MAIN).then(|| {
-        let details = cited(source.program, site, remainder::of_site(source, leftovers, site));
-        let status = if details.is_empty() { Status::Verified } else { Status::Remains };
-        Finding { label, span, status, details }
-    })
+    // The rules may lose what the analysis can see in the source.
+    left.retain(|_| !source.needs.is_needless(site));
+    left.sort_by_key(|(duty, detail)| (*duty, detail.span));
+    for same in left.chunk_by(|(a, _), (b, _)| a == b) {
+        let details = same.iter().map(|(_, detail)| detail.clone()).collect();
+        review
+            .obligations
+            .push(Obligation { duty: same[0].0, finding: finding(Status::Remains, details) });
+    }
+    left.sort_by_key(|(_, detail)| detail.span);
+    let status = if left.is_empty() { Status::Verified } else { Status::Remains };
+    let whole = finding(status, left.into_iter().map(|(_, detail)| detail).collect());
+    match is_imported {
+        true => review.imports.extend((status == Status::Remains).then_some(whole)),
+        false => review.report.findings.push(whole),
+    }
 }
 
 /// Moves to the contract the details at no place that the user wrote: those in the standard
@@ -205,5 +289,5 @@ fn signatures(source: &Analysed) -> Vec<Signature> {
         let contract = source.describer.function(source.facts.signatures(&function.lambda))?;
         Some(Signature { name: name.to_string(), span: *span, contract })
     };
-    own_functions(source.program).filter_map(signature).collect()
+    faces::own_functions(source.program).filter_map(signature).collect()
 }

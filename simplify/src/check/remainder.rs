@@ -1,141 +1,245 @@
-//! What the simplified program still checks, and why.
+//! What the simplified program still checks, why, and who has to meet it.
 
-use super::describe::is_input;
-use super::{Analysed, Detail};
-use crate::analysis::{PositionId, Role};
-use crate::logic::Ty;
-use calculus::Span;
+use super::describe::{Describer, is_input};
+use super::{Detail, Duty};
+use crate::analysis::{
+    Caller, Facts, Needs, Position, PositionId, Role, address, public_assertions,
+};
+use crate::logic::{Logic, Ty};
+use crate::world::World;
 use calculus::term::*;
-use rustc_hash::FxHashMap;
+use calculus::{FileId, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// What is left of one assertion.
-#[derive(Default)]
-pub struct Leftover {
-    /// The checks that may pass.
-    pub open: Vec<Detail>,
-    /// The places at which all that is left is a `Never` that stops the run.
-    pub doomed: Vec<Span>,
+/// The checks that are left of each assertion in the source.
+pub type Leftovers = FxHashMap<SiteId, Vec<(Duty, Detail)>>;
+
+/// Where an assertion stands.
+#[derive(Clone, Copy, Default)]
+struct Setting {
+    /// Its operand, if it has one.
+    span: Option<Span>,
+    is_public: bool,
+    is_inverted: bool,
+    /// Whether the source asserts it on a value, and not on the calls of a function.
+    is_first_order: bool,
 }
 
-/// What is left of a program's assertions.
-pub struct Leftovers {
-    pub sites: FxHashMap<SiteId, Leftover>,
-    pub never_finishes: bool,
+struct Search<'a> {
+    needs: &'a Needs<'a>,
+    facts: &'a Facts,
+    logic: &'a Logic,
+    describer: Describer<'a>,
+    seen: FxHashSet<PositionId>,
+    found: Vec<(Duty, Detail)>,
 }
 
-const UNREACHED: &str = "no run reaches it";
-
-pub fn leftovers(residual: &Analysed) -> Leftovers {
-    let mut sites = FxHashMap::<_, Leftover>::default();
-    let mut assertion = |assertion: &Assertion, span: Option<Span>| {
-        let left = sites.entry(assertion.site).or_default();
-        match (residual.facts.root(assertion), span) {
-            (Some(_), Some(span))
-                if assertion.must_hold() && assertion.contract.is(Builtin::Never) =>
-            {
-                left.doomed.push(span);
-            }
-            (Some(root), _) => open_checks(residual, root, span, &mut left.open),
-            (None, _) => {
-                left.open.push(detail(residual, span, &assertion.contract, UNREACHED.into()))
-            }
-        }
+/// `world` is what the last pass of the simplifier read, and `result` what it made.
+pub fn leftovers(world: &World, result: &Program) -> Leftovers {
+    let (Some(needs), World { program, logic, .. }) = (world.needs, world) else {
+        return Leftovers::default();
     };
-    let mut tests = Vec::new();
-    residual.program.for_each_decl(&mut |decl| {
-        decl.functions()
-            .flat_map(|function| &function.guards)
-            .for_each(|guard| assertion(guard, None));
-    });
-    residual.program.for_each_expr(&mut |expr| match &expr.kind {
-        ExprKind::Assert(subject, asserted) => assertion(asserted, Some(subject.span)),
-        ExprKind::Meets(subject, flat, site) => {
-            let reason = reason(residual, &residual.facts.value(subject), flat);
-            tests.push((*site, detail(residual, Some(subject.span), flat, reason)));
+    let (facts, tables, describer) = (needs.facts, &program.tables, Describer::new(program, logic));
+    let (settings, (asserted, tested)) = (settings(program, facts), sites_in(result));
+    let mut search =
+        Search { needs, facts, logic, describer, seen: FxHashSet::default(), found: Vec::new() };
+    let mut leftovers = Leftovers::default();
+    for site in tables.sites().filter(|site| asserted.contains(site)) {
+        let Site { span, contract: Some(contract), .. } = &tables[site] else { continue };
+        if !facts.is_complete() && program.sources.is_users(*span) {
+            search.add(Duty::Code, Some(*span), contract, "the analysis ran out of budget".into());
         }
-        _ => {}
-    });
-    tests.into_iter().for_each(|(site, test)| sites.entry(site).or_default().open.push(test));
-    Leftovers { sites, never_finishes: residual.facts.never_finishes() }
-}
-
-fn detail(known: &Analysed, span: Option<Span>, contract: &Contract, reason: String) -> Detail {
-    Detail {
-        span: span.unwrap_or(contract.span()),
-        contract: known.describer.contract(contract),
-        reason,
-    }
-}
-
-/// The checks under a position. Those of a function contract are cited where they are written.
-fn open_checks(residual: &Analysed, id: PositionId, span: Option<Span>, found: &mut Vec<Detail>) {
-    let (facts, position) = (&residual.facts, residual.facts.position(id));
-    let why = match (&position.role, facts.arriving(id)) {
-        _ if position.contract.is(Builtin::Any) => return,
-        (_, None) => UNREACHED.into(),
-        (Role::Junction(_, parts), _) => {
-            return parts.iter().for_each(|part| open_checks(residual, *part, span, found));
-        }
-        (Role::Arrow(parts), _) => {
-            let why = || "a call may have another number of arguments".into();
-            found.extend(
-                facts
-                    .misfit(id)
-                    .map(|call| detail(residual, Some(call), &position.contract, why())),
+        for root in facts.positions().roots_of(site) {
+            let setting = settings.get(root).copied().unwrap_or_default();
+            search.seen.clear();
+            search.position(
+                *root,
+                Setting { is_first_order: !world.is_monitor(contract), ..setting },
+                false,
             );
-            return parts.iter().for_each(|part| open_checks(residual, *part, None, found));
         }
-        (Role::Unknown, _) => "it mentions itself, or is too large to follow".into(),
-        (Role::Flat, Some(ty)) if residual.logic.decide(ty, &position.contract) == Some(true) => {
+        leftovers.insert(site, std::mem::take(&mut search.found));
+    }
+    program.for_each_expr(&mut |expr| {
+        let ExprKind::Meets(subject, flat, site) = &expr.kind else { return };
+        let ty = facts.value(logic, subject);
+        if tested.contains(site)
+            && expr.span.file == FileId::MAIN
+            && logic.decide(&ty, flat).is_none()
+        {
+            search.add(Duty::Nobody, Some(subject.span), flat, search.reason(&ty, flat));
+            leftovers.entry(*site).or_default().append(&mut search.found);
+        }
+    });
+    leftovers
+}
+
+fn settings(program: &Program, facts: &Facts) -> FxHashMap<PositionId, Setting> {
+    let public: FxHashSet<_> = public_assertions(program).map(address).collect();
+    let mut operands = FxHashMap::default();
+    program.for_each_expr(&mut |expr| {
+        if let ExprKind::Assert(subject, assertion) = &expr.kind {
+            operands.insert(address(&**assertion), subject.span);
+        }
+    });
+    let mut settings = FxHashMap::default();
+    program.for_each_assertion(&mut |assertion| {
+        let setting = Setting {
+            span: operands.get(&address(assertion)).copied(),
+            is_public: public.contains(&address(assertion)),
+            is_inverted: assertion.targets.iter().all(|target| target.inverted),
+            is_first_order: false,
+        };
+        settings.extend(facts.root(assertion).map(|root| (root, setting)));
+    });
+    settings
+}
+
+/// The sites that a program asserts, in its predicates too, and those that it tests with `meets`.
+fn sites_in(program: &Program) -> (FxHashSet<SiteId>, FxHashSet<SiteId>) {
+    let (mut asserted, mut tested) = (FxHashSet::default(), FxHashSet::default());
+    program.for_each_assertion(&mut |assertion| _ = asserted.insert(assertion.site));
+    program.for_each_expr(&mut |expr| {
+        if let ExprKind::Meets(_, _, site) = &expr.kind {
+            tested.insert(*site);
+        }
+    });
+    for id in program.tables.predicates() {
+        program.tables[id].expr.for_each_expr(&mut |expr| match &expr.kind {
+            ExprKind::Assert(_, assertion) => _ = asserted.insert(assertion.site),
+            ExprKind::Block(decls, _) => {
+                asserted.extend(
+                    decls
+                        .iter()
+                        .flat_map(Decl::functions)
+                        .flat_map(|it| &it.guards)
+                        .map(|it| it.site),
+                );
+            }
+            _ => {}
+        });
+    }
+    (asserted, tested)
+}
+
+impl Search<'_> {
+    fn add(&mut self, duty: Duty, span: Option<Span>, contract: &Contract, reason: String) {
+        let detail = Detail {
+            span: span.unwrap_or(contract.span()),
+            contract: self.describer.contract(contract),
+            reason,
+        };
+        self.found.push((duty, detail));
+    }
+
+    /// The checks under a position. Those of a function contract are cited where they are written.
+    /// If `is_met`, the checks on arrival are those of a union that surely holds.
+    fn position(&mut self, id: PositionId, setting: Setting, is_met: bool) {
+        let (position, Some(ty)) = (self.facts.position(id), self.facts.arriving(id)) else {
+            return;
+        };
+        if self.needs.is_idle(id) || !self.seen.insert(id) {
             return;
         }
-        (Role::Flat, Some(ty)) if ty.is_any() && facts.is_foreign(id) => {
-            "a client or a predicate can supply any value".into()
+        let further = Setting { span: None, ..setting };
+        match &position.role {
+            Role::Flat if is_met => {}
+            Role::Flat => self.flat(id, ty, setting),
+            Role::Junction(_, _) | Role::All(_) => {
+                let is_met = is_met || self.logic.decide(ty, &self.on_arrival(id)) == Some(true);
+                position
+                    .children()
+                    .into_iter()
+                    .for_each(|side| self.position(side, setting, is_met));
+            }
+            Role::Data { outline, parts } => {
+                self.position(*outline, setting, is_met);
+                parts.iter().flatten().for_each(|part| self.position(*part, further, false));
+            }
+            Role::Arrow(parts) => {
+                self.misfits(id, position, setting);
+                parts.iter().for_each(|part| {
+                    self.position(*part, Setting { is_first_order: false, ..further }, false)
+                });
+            }
+            Role::Unknown => self.add(
+                Duty::Code,
+                setting.span,
+                &position.contract,
+                "it is too large to follow".into(),
+            ),
         }
-        (Role::Flat, Some(ty)) => reason(residual, ty, &position.contract),
-    };
-    found.push(detail(residual, span, &position.contract, why));
-}
-
-fn reason(known: &Analysed, ty: &Ty, flat: &Contract) -> String {
-    let verdict = known.logic.judge(ty, flat);
-    match known.describer.value(ty) {
-        _ if is_input(ty) => "the value comes from `input`".into(),
-        _ if verdict.noisy => "its predicate has to run, since it may loop or blame".into(),
-        any if any == "Any" => "nothing is known of the value".into(),
-        ty => format!("the value is only known to be `{ty}`"),
     }
-}
 
-/// The checks that are left of an assertion that is not violated.
-pub fn of_site(source: &Analysed, leftovers: &Leftovers, site: SiteId) -> Vec<Detail> {
-    let Site { span, contract: Some(contract), .. } = &source.program.tables[site] else {
-        return Vec::new();
-    };
-    let whole = |reason: &str| vec![detail(source, Some(*span), contract, reason.into())];
-    let Some(assertion) = source.assertions.get(&site) else {
-        return whole("it is inside a predicate, which runs as written");
-    };
-    if source.facts.note().is_none() && source.facts.root(assertion).is_none() {
-        return whole(UNREACHED);
+    /// The flat contract that a position checks at once, as far as the outline of data.
+    fn on_arrival(&self, id: PositionId) -> Contract {
+        let position @ Position { contract, role, .. } = self.facts.position(id);
+        let junction =
+            if let Role::Junction(junction, _) = role { *junction } else { Junction::And };
+        let sides = match role {
+            Role::Junction(..) | Role::All(_) => position.children(),
+            _ => Vec::new(),
+        };
+        let joined = sides
+            .into_iter()
+            .map(|side| self.on_arrival(side))
+            .reduce(|a, b| junction.of(a, b, contract.span()));
+        joined.unwrap_or_else(|| self.logic.tables().outline(contract))
     }
-    let needed = source.facts.needed(source.logic, assertion);
-    let Some(left) =
-        leftovers.sites.get(&site).filter(|_| !needed.is_some_and(|c| c.is(Builtin::Any)))
-    else {
-        return Vec::new();
-    };
-    let doomed = left
-        .doomed
-        .iter()
-        .map(|span| detail(source, Some(*span), contract, "it fails on this path".into()));
-    // What is left of a call that fails says nothing new.
-    let is_cut_off = |Detail { span, reason, .. }: &Detail| {
-        reason == UNREACHED && left.doomed.iter().any(|at| span.contains(*at) || at.contains(*span))
-    };
-    let open = left.open.iter().filter(|detail| !is_cut_off(detail));
-    let mut details: Vec<_> = open.cloned().chain(doomed).collect();
-    details.sort_by_key(|detail| detail.span);
-    details.dedup();
-    details
+
+    fn misfits(&mut self, id: PositionId, position: &Position, setting: Setting) {
+        let is_clients = setting.is_public && position.is_negative == setting.is_inverted;
+        let mut misfits =
+            self.facts.misfits(id).filter(|call| !is_clients || call.site.caller != Caller::Client);
+        if let Some(call) = misfits.next() {
+            let duty = if is_clients { Duty::Client } else { Duty::Code };
+            self.add(
+                duty,
+                Some(call.site.span),
+                &position.contract,
+                "a call may have another number of arguments".into(),
+            );
+        }
+    }
+
+    fn flat(&mut self, id: PositionId, ty: &Ty, setting: Setting) {
+        let (position, open) = (self.facts.position(id), self.needs.open(id));
+        let is_context = position.is_negative != setting.is_inverted;
+        let rejects_input = || open.iter().all(|flat| self.logic.fails_only_input(ty, flat));
+        let is_input = self.logic.reaches(ty, |case| case.is_input()) && rejects_input();
+        let duty = match () {
+            _ if setting.is_public && is_context => Duty::Client,
+            _ if is_input && (is_context || setting.is_first_order) => Duty::Input,
+            _ => Duty::Code,
+        };
+        if open.iter().any(|flat| flat.is(Builtin::Never))
+            && position.must_hold
+            && duty != Duty::Client
+        {
+            return self.add(
+                Duty::Code,
+                setting.span,
+                &position.contract,
+                "it fails on this path".into(),
+            );
+        }
+        let left = self.needs.flat(id, &|left| self.describer.can_name(left));
+        let reason = match ty.is_any() && self.facts.is_foreign(id) {
+            true => "a client can supply any value".into(),
+            false => self.reason(ty, &left),
+        };
+        self.add(duty, setting.span, &left, reason);
+    }
+
+    fn reason(&self, ty: &Ty, flat: &Contract) -> String {
+        let verdict = self.logic.judge(ty, flat);
+        match self.describer.value(ty) {
+            _ if is_input(ty) => "the value comes from `input`".into(),
+            _ if verdict.noisy && !verdict.can_fail => {
+                "its predicate has to run, since it may loop or blame".into()
+            }
+            any if any == "Any" => "nothing is known of the value".into(),
+            ty => format!("the value is only known to be `{ty}`"),
+        }
+    }
 }

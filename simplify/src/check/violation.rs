@@ -1,95 +1,92 @@
 //! Checks that cannot pass.
+//!
+//! The analysis says what *may* happen. A check surely fails if nothing that may reach it passes.
+//! An assertion is violated if that leaves it no use that passes, or if no run can avoid the check.
 
 use super::describe::{NO_JSON_FUNCTION, is_input};
-use super::remainder::Leftovers;
 use super::{Analysed, Detail};
-use crate::analysis::{PositionId, Role};
+use crate::analysis::{Call, Caller, PositionId, Role, address};
 use crate::logic::Ty;
 use calculus::Span;
-use calculus::term::{Builtin, Contract, Junction, SiteId};
+use calculus::term::{Builtin, Contract, Expr, ExprKind, Junction, SiteId};
+use rustc_hash::FxHashSet;
 
 /// The checks of one assertion that fail whenever they are made.
 #[derive(Default)]
 pub struct Failures {
-    pub details: Vec<Detail>,
-    /// Whether the assertion as a whole fails: there is no other use of it, or no way round.
+    /// Calls that break a domain.
+    pub calls: Vec<Detail>,
+    /// Values that break any other part.
+    pub values: Vec<Detail>,
+    /// Whether the assertion as a whole fails.
     pub is_sure: bool,
 }
 
 struct Search<'a> {
     source: &'a Analysed<'a>,
-    /// Whether the program is sure to stop short.
-    is_doomed: bool,
-    /// At how many places the value under contract is called.
-    calls: usize,
+    /// The positions at which some value or call surely fails.
+    failing: FxHashSet<PositionId>,
+    /// Those at which all values do.
+    closed: FxHashSet<PositionId>,
+    /// Those at which all calls do.
+    hopeless: FxHashSet<PositionId>,
     found: Failures,
 }
 
-pub fn failures(source: &Analysed, leftovers: &Leftovers, site: SiteId) -> Failures {
-    let assertion = source.assertions.get(&site).filter(|assertion| assertion.must_hold());
-    let Some(root) = assertion.and_then(|assertion| source.facts.root(assertion)) else {
+pub fn failures<'a>(source: &'a Analysed<'a>, site: SiteId) -> Failures {
+    let (facts, assertion) = (&source.facts, source.assertions.get(&site));
+    let Some((assertion, root)) = assertion.and_then(|it| Some((*it, facts.root(it)?))) else {
         return Failures::default();
     };
-    let is_doomed = source.facts.never_finishes() || leftovers.never_finishes;
-    let mut search = Search { source, is_doomed, calls: 0, found: Failures::default() };
-    search.position(root);
-    // The simplifier also runs predicates on constants.
-    if let Some(left) = leftovers.sites.get(&site)
-        && search.found.details.is_empty()
-        && left.open.is_empty()
-        && !source.facts.has_doubtful_calls(root)
-    {
-        let contract = &source.facts.position(root).contract;
-        let is_sure = is_doomed || left.doomed.len() >= search.calls;
-        left.doomed
-            .iter()
-            .for_each(|span| search.add(*span, contract, "this value fails".into(), is_sure));
+    let (failing, closed, hopeless, found) = Default::default();
+    let mut search = Search { source, failing, closed, hopeless, found };
+    if facts.position(root).must_hold {
+        search.value(root, source.nodes.get(&address(assertion)).copied());
     }
+    let is_own = |id: &PositionId| {
+        !facts.positions().are_shared() || !facts.position(*id).is_merged || *id == root
+    };
+    facts.positions().under(root).into_iter().filter(is_own).for_each(|id| search.position(id));
+    search.found.is_sure |= search.never_passes(root);
     search.found
 }
 
-impl Search<'_> {
-    fn add(&mut self, span: Span, contract: &Contract, reason: String, is_sure: bool) {
-        self.found.details.push(Detail {
-            span,
-            contract: self.source.describer.contract(contract),
-            reason,
-        });
-        self.found.is_sure |= is_sure;
+impl<'a> Search<'a> {
+    fn detail(&self, span: Span, contract: &Contract, reason: String) -> Detail {
+        Detail { span, contract: self.source.describer.contract(contract), reason }
     }
 
-    /// Searches a position at which a failure stops the run.
     fn position(&mut self, id: PositionId) {
         let (facts, position) = (&self.source.facts, self.source.facts.position(id));
+        let stops = position.binds_context && !position.is_conditional;
         match &position.role {
-            Role::Flat => {
-                if let Some(reason) = facts.arriving(id).and_then(|ty| self.refusal(id, ty)) {
-                    self.add(
-                        position.contract.span(),
-                        &position.contract,
-                        format!("the value {reason}"),
-                        true,
-                    );
+            Role::Arrow(parts) => {
+                if stops {
+                    self.calls_of(id, &[id]);
+                }
+                // The range of an overload binds if each call is in its domain.
+                let Some((range, domain)) = parts.split_last() else { return };
+                let binds = !position.is_conditional
+                    && facts.position(*range).teaches
+                    && domain.iter().all(|part| self.is_met(*part));
+                if facts.position(*range).must_hold || binds {
+                    self.value(*range, None);
                 }
             }
-            Role::Arrow(parts) => {
-                let before = self.found.details.len();
-                self.calls_of(id, &[id]);
-                let skips_domain =
-                    self.found.details.len() > before || facts.has_doubtful_calls(id);
-                let cited = if skips_domain { parts.len() - 1 } else { 0 };
-                parts[cited..].iter().for_each(|part| self.position(*part));
-            }
-            Role::Junction(Junction::And, _) => {
+            Role::Junction(Junction::And, _) if stops => {
                 let operands = self.operands(id);
-                let is_arrow = |id: &PositionId| matches!(facts.position(*id).role, Role::Arrow(_));
-                if operands.iter().all(is_arrow) {
+                if operands.iter().all(|id| matches!(facts.position(*id).role, Role::Arrow(_))) {
                     self.calls_of(id, &operands);
                 }
-                operands.into_iter().for_each(|operand| self.overload(operand));
             }
             _ => {}
         }
+    }
+
+    fn is_met(&self, id: PositionId) -> bool {
+        let (position, ty) = (self.source.facts.position(id), self.source.facts.arriving(id));
+        position.is_flat()
+            && ty.is_some_and(|ty| !self.source.logic.judge(ty, &position.contract).can_fail)
     }
 
     fn operands(&self, id: PositionId) -> Vec<PositionId> {
@@ -101,49 +98,81 @@ impl Search<'_> {
         }
     }
 
-    /// Searches an operand of `&`. The range of an overload binds if each call is in its domain.
-    fn overload(&mut self, id: PositionId) {
-        let (facts, logic) = (&self.source.facts, self.source.logic);
-        let is_met = |id: &PositionId| {
-            let (position, ty) = (facts.position(*id), facts.arriving(*id));
-            matches!(position.role, Role::Flat)
-                && ty.is_some_and(|ty| !logic.judge(ty, &position.contract).can_fail)
+    /// Finds out whether all values fail on arrival at a position where a failure stops the run.
+    fn value(&mut self, id: PositionId, written: Option<&'a Expr>) {
+        let facts = &self.source.facts;
+        let Some(reason) = facts.arriving(id).and_then(|ty| self.refusal(id, ty, written)) else {
+            return;
         };
-        match &facts.position(id).role {
-            Role::Flat => self.position(id),
-            Role::Arrow(parts) if parts[..parts.len() - 1].iter().all(is_met) => {
-                self.overload(parts[parts.len() - 1]);
-            }
-            _ => {}
-        }
+        let contract = &facts.position(id).contract;
+        self.found.values.push(self.detail(
+            contract.span(),
+            contract,
+            format!("the value {reason}"),
+        ));
+        self.failing.insert(id);
+        self.closed.insert(id);
     }
 
     /// Finds the calls that fit none of `arrows`, which make up the position `whole`.
     fn calls_of(&mut self, whole: PositionId, arrows: &[PositionId]) {
         let facts = &self.source.facts;
-        let calls: Vec<_> =
-            arrows.last().into_iter().flat_map(|outermost| facts.calls(*outermost)).collect();
-        self.calls = self.calls.max(calls.len());
-        let refused = calls.iter().filter_map(|(span, args)| {
-            let reasons = arrows.iter().map(|arrow| self.misfit(*arrow, args));
-            let mut reasons: Vec<_> = reasons.collect::<Option<_>>()?;
-            let reason = if reasons.len() == 1 {
-                reasons.pop()?
-            } else {
-                format!("no overload fits: {}", reasons.join("; "))
-            };
-            Some((**span, reason))
-        });
-        let refused: Vec<_> = refused.collect();
-        let has_others = arrows.iter().any(|arrow| facts.has_doubtful_calls(*arrow));
-        let is_sure = self.is_doomed || refused.len() == calls.len() && !has_others;
-        for (span, reason) in refused {
-            self.add(span, &facts.position(whole).contract, reason, is_sure);
+        let calls = arrows.last().map(|outermost| facts.calls(*outermost)).unwrap_or_default();
+        let mut refused = 0;
+        // What a client does is its own affair.
+        for call in calls.iter().filter(|call| !call.may_miss && call.site.caller != Caller::Client)
+        {
+            let reasons: Option<Vec<_>> =
+                arrows.iter().map(|arrow| self.misfit(*arrow, call)).collect();
+            let Some(reasons) = reasons else { continue };
+            let lead = if reasons.len() > 1 { "no overload fits: " } else { "" };
+            let reason = format!("{lead}{}", reasons.join("; "));
+            self.found.calls.push(self.detail(
+                call.site.span,
+                &facts.position(whole).contract,
+                reason,
+            ));
+            self.found.is_sure |= call.is_certain;
+            self.failing.insert(whole);
+            refused += 1;
+        }
+        self.hopeless.extend((refused > 0 && refused == calls.len()).then_some(whole));
+    }
+
+    /// Whether no use of the value at a position gets past its contract.
+    fn never_passes(&self, id: PositionId) -> bool {
+        let facts = &self.source.facts;
+        self.closed.contains(&id)
+            || self.hopeless.contains(&id)
+            || match &facts.position(id).role {
+                Role::Arrow(parts) => parts.split_last().is_some_and(|(range, domain)| {
+                    let mut inner = domain.iter().flat_map(|part| facts.positions().under(*part));
+                    self.closed.contains(range)
+                        || facts.arriving(*range).is_none()
+                            && inner.any(|part| self.failing.contains(&part))
+                }),
+                Role::Junction(_, sides) => {
+                    sides.iter().any(|side| self.never_passes(*side) && self.sees_all(id, *side))
+                }
+                _ => false,
+            }
+    }
+
+    /// Whether each call under a junction gets to one of its sides, and is judged by that alone.
+    fn sees_all(&self, junction: PositionId, side: PositionId) -> bool {
+        let position = self.source.facts.position(junction);
+        match position.role {
+            Role::Junction(Junction::And, _) => true,
+            // A value that takes the other way need not be called.
+            _ => {
+                position.children().last() == Some(&side)
+                    && !self.source.facts.position(position.children()[0]).is_flat()
+            }
         }
     }
 
-    /// Why some arguments cannot meet the domain of a function contract.
-    fn misfit(&self, arrow: PositionId, args: &[Ty]) -> Option<String> {
+    /// Why the arguments of a call cannot meet the domain of a function contract.
+    fn misfit(&self, arrow: PositionId, Call { site, args, .. }: &Call) -> Option<String> {
         let Role::Arrow(parts) = &self.source.facts.position(arrow).role else { return None };
         if args.len() + 1 != parts.len() {
             return Some(format!(
@@ -152,18 +181,38 @@ impl Search<'_> {
                 parts.len() - 1
             ));
         }
-        let mut numbered = (1..).zip(args.iter().zip(parts));
-        numbered.find_map(|(number, (ty, part))| {
-            Some(format!("argument {number} {}", self.refusal(*part, ty)?))
+        let written = |at: usize| match site.caller {
+            Caller::Code(node) => match &self.source.nodes.get(&node)?.kind {
+                ExprKind::Call(_, args) => args.get(at),
+                _ => None,
+            },
+            _ => None,
+        };
+        (0..).zip(args.iter().zip(parts.iter())).find_map(|(at, (ty, part))| {
+            Some(format!("argument {} {}", at + 1, self.refusal(*part, ty, written(at))?))
         })
     }
 
-    /// Why no value of a type passes the check at a position.
-    fn refusal(&self, id: PositionId, ty: &Ty) -> Option<String> {
-        let Analysed { facts, logic, describer, .. } = self.source;
+    /// Why no value of a type passes the first checks at a position. A predicate is run on a value
+    /// that is `written` out.
+    fn refusal(&self, id: PositionId, ty: &Ty, written: Option<&'a Expr>) -> Option<String> {
+        let Analysed { facts, logic, describer, world, .. } = self.source;
         let position = facts.position(id);
+        match &position.role {
+            Role::Flat => {}
+            Role::Data { outline, .. } => return self.refusal(*outline, ty, written),
+            Role::All(_) | Role::Junction(Junction::And, _) => {
+                return position
+                    .children()
+                    .into_iter()
+                    .find_map(|part| self.refusal(part, ty, written));
+            }
+            _ => return None,
+        }
+
+        let fails_when_run = || world.verdict(world.constant(written?)?, &position.contract);
         let fails =
-            matches!(position.role, Role::Flat) && !logic.judge(ty, &position.contract).can_pass;
+            !logic.judge(ty, &position.contract).can_pass || fails_when_run() == Some(false);
         fails.then(|| {
             let contract = describer.contract(&position.contract);
             match is_input(ty) {

@@ -98,10 +98,10 @@ impl<'p> Draft<'p> {
 
     /// The step of an assertion in the program being read.
     pub fn written(&mut self, slot: Slot, assertion: &'p Assertion) -> Step {
-        match self.world.facts {
+        match self.world.needs {
             None => self.labelled(slot, assertion),
-            Some(facts) => Step {
-                proven: facts.needed(self.world.logic, assertion),
+            Some(needs) => Step {
+                proven: needs.of(assertion, &|left| self.world.can_spell(left)),
                 ..self.step(slot, assertion)
             },
         }

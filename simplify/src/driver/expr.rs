@@ -67,7 +67,7 @@ impl<'p> Driver<'p> {
     pub(super) fn look_at(&self, value: &mut Value<'p>, source: &'p Expr) {
         let world = self.world;
         value.constant = world.constant(source);
-        let analysed = world.facts.map(|facts| facts.value(source));
+        let analysed = world.needs.map(|needs| needs.facts.value(world.logic, source));
         // These hold after the checks, so the checks cannot be judged again.
         for known in
             value.constant.map(|constant| world.type_of(constant)).into_iter().chain(analysed)
@@ -180,7 +180,7 @@ impl<'p> Driver<'p> {
 
     fn test(&mut self, operand: &'p Expr, contract: &Contract, site: SiteId) -> ExprKind {
         let mut value = self.value(operand);
-        if self.world.facts.is_some() && operand.atom().is_some() {
+        if self.world.needs.is_some() && operand.atom().is_some() {
             self.look_at(&mut value, operand);
             let mut draft = Draft::new(self.world);
             draft.slot(&value, None);
@@ -217,7 +217,7 @@ impl<'p> Driver<'p> {
     ) -> Value<'p> {
         let is_idle = match &test.kind {
             ExprKind::Meets(operand, contract, _) => {
-                self.world.facts.is_some()
+                self.world.needs.is_some()
                     && operand.atom().is_some()
                     && self.world.is_quiet(contract)
             }

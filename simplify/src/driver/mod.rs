@@ -11,6 +11,7 @@ mod draft;
 mod entry;
 mod expr;
 mod function;
+mod predicate;
 mod split;
 mod tidy;
 mod usage;
@@ -76,6 +77,9 @@ pub fn rewrite<'p>(world: &'p World<'p>) -> Simplified {
     driver.report_at_boundary();
     let Driver { mut out, unrolled, firings, mut notes, .. } = driver;
     notes.extend(world.logic.note());
+    if let Some(needs) = world.needs.filter(|_| world.allows(Rule::Prove)) {
+        predicate::drop_needless(&mut out.tables, needs, world.options.audience);
+    }
     split::declare_workers(&mut out, unrolled, world.logic.effects().clients());
     Simplified { program: out, firings, notes }
 }

@@ -52,7 +52,8 @@ fn beside(types: &[Ty]) -> Ty {
     Ty::new(types.iter().flat_map(Ty::cases).cloned())
 }
 
-fn has_param(contract: &Contract) -> bool {
+/// Whether a contract mentions an upper-case parameter.
+pub fn has_param(contract: &Contract) -> bool {
     matches!(contract.kind(), ContractKind::Param(_)) || contract.parts().into_iter().any(has_param)
 }
 

@@ -4,6 +4,7 @@
 //! [`Logic::decide`] says whether it settles another check. Implication is the two in a row.
 
 mod budget;
+mod code;
 mod judge;
 mod lattice;
 mod length;
@@ -16,9 +17,11 @@ pub mod scalar;
 mod subcontract;
 mod ty;
 
+pub use length::LONGEST;
+pub use meaning::has_param;
 pub use memo::Memo;
 pub use predicate::mirror;
-pub use residual::is_plain;
+
 pub use run::operands;
 pub use subcontract::{Relation, Subcontracts};
 pub use ty::{Actual, Case, Field, Fields, Shape, Tag, Ty};
@@ -26,12 +29,11 @@ pub use ty::{Actual, Case, Field, Fields, Shape, Tag, Ty};
 use budget::Budget;
 use calculus::term::*;
 use calculus::{Clients, Effect, Effects};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::cell::Cell;
 use std::rc::Rc;
 
 /// Answers questions about the contracts of one program.
-#[derive(Debug)]
 pub struct Logic {
     tables: Tables,
     effects: Effects,
@@ -44,10 +46,17 @@ pub struct Logic {
     constants: FxHashMap<Var, Literal>,
     /// The top-level functions without contracts that some `flat(...)` names.
     named_predicates: FxHashMap<Var, Rc<Lambda>>,
+    predicates: elsa::FrozenMap<Contract, Box<Expr>, FxBuildHasher>,
     memo: Memos,
 }
 
-#[derive(Debug, Default)]
+impl std::fmt::Debug for Logic {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Logic").field("assumptions", &self.assumptions).finish_non_exhaustive()
+    }
+}
+
+#[derive(Default)]
 struct Memos {
     includes: Memo<(Ty, Ty), bool>,
     meets: Memo<(Ty, Ty, bool), Ty>,
@@ -73,6 +82,7 @@ struct Memos {
     halved: Memo<Contract, Contract>,
     scalars: Memo<Contract, Option<usize>>,
     quiet: Memo<Contract, bool>,
+    inert: Memo<Contract, bool>,
     many_shapes: Memo<Contract, bool>,
     verdicts: Memo<judge::Question, judge::Verdict>,
     decisions: Memo<(Ty, Contract), bool>,
@@ -89,7 +99,8 @@ impl Logic {
         for id in tables.predicates() {
             tables[id].expr.for_each_use(&mut |var, _| _ = mentioned.insert(var));
         }
-        let (assumptions, trusted, constants, named_predicates, memo) = Default::default();
+        let (assumptions, trusted, constants, named_predicates, predicates, memo) =
+            Default::default();
         let mut size = program.items.len() + 1;
         program.for_each_expr(&mut |_| size += 1);
         let (effects, budget) = (Effects::for_clients(program, clients), Budget::new(size));
@@ -102,6 +113,7 @@ impl Logic {
             trusted,
             constants,
             named_predicates,
+            predicates,
             memo,
         };
         program.items.iter().for_each(|item| logic.read_declaration(&item.decl, &mentioned));

@@ -15,11 +15,18 @@ pub enum Order {
 }
 
 /// Whether a contract uses no declared name and no predicate, so that any module can spell it.
-pub fn is_plain(contract: &Contract) -> bool {
+fn is_plain(contract: &Contract) -> bool {
     !matches!(
         contract.kind(),
         ContractKind::Named(..) | ContractKind::Flat(..) | ContractKind::Param(_)
     ) && contract.parts().into_iter().all(is_plain)
+}
+
+/// By how many nodes what is left of an alias may exceed its body.
+const MOST_GROWTH: usize = 16;
+
+fn size(contract: &Contract) -> usize {
+    1 + contract.parts().into_iter().map(size).sum::<usize>()
 }
 
 impl Logic {
@@ -78,7 +85,9 @@ impl Logic {
                 // A name counts as one check in `meets`, and hides what is private to its module.
                 let is_one = !matches!(left.kind(), ContractKind::Junction(..));
                 let is_ours = self.tables[*def].span.file == FileId::MAIN;
-                (is_one && (is_ours || is_plain(&left))).then_some(left)
+                // Aliases that mention each other could be unrolled to any size.
+                let is_small = size(&left) <= size(&body) + MOST_GROWTH;
+                (is_one && is_small && (is_ours || is_plain(&left))).then_some(left)
             }
             _ => None,
         }
