@@ -15,6 +15,7 @@ mod check;
 mod driver;
 mod logic;
 mod options;
+mod proof;
 mod region;
 mod rule;
 mod rules;
@@ -111,9 +112,12 @@ fn rewrite_and_prove(
 ) -> Simplified {
     let shallow = Shallow::prepare(&mut program, options.audience, clients);
     let first = rewrite(&program, options, clients);
+
     let logic = Logic::new(&first.program, clients);
     let facts = analyse(&first.program, &logic, &shallow);
-    let needs = Needs::new(&facts, &logic, &shallow);
+    let mut needs = Needs::new(&facts, &logic, &shallow);
+    let proven = proof::prove(&first.program, &logic, &needs);
+    needs.discharge(|position, conjunct| proven.contains(&(position, conjunct)));
     let world = World::new(&first.program, options, &logic, Some(&needs));
     let mut second = driver::rewrite(&world);
     observe(&world, &second.program);

@@ -7,7 +7,7 @@ use calculus::term::Program;
 use calculus::{Audience, Checks, Diagnostic, Severity, Sources, Span, prepare};
 use lcon::Invalid;
 use serde_json::{Value, json};
-use simplify::{Finding, Report, Status as Verdict, check};
+use simplify::{Finding, Report, Review, Status as Verdict, review};
 
 /// After so many messages, the rest take a line each and quote no source.
 const MOST_QUOTED: usize = 100;
@@ -38,22 +38,23 @@ pub struct Args {
 
 pub fn main(args: Args) -> Result<Status, Invalid> {
     let mut program = args.file.load()?;
-    let report = judge(&mut program);
+    let review = judge(&mut program);
+    let report = &review.report;
     match args.json.json {
-        true => out_json(&as_json(&report, &program.sources))?,
-        false => out(&as_text(&report, &program.sources, args.signatures, out_colour()))?,
+        true => out_json(&as_json(&review, &program.sources))?,
+        false => out(&as_text(report, &program.sources, args.signatures, out_colour()))?,
     }
-    Ok(if count(&report, Verdict::Violated) > 0 { Status::Failed } else { Status::Success })
+    Ok(if count(report, Verdict::Violated) > 0 { Status::Failed } else { Status::Success })
 }
 
 /// What `lcon check --signatures` prints.
 pub fn report(mut program: Program, colour: bool) -> String {
-    as_text(&judge(&mut program), &program.sources, true, colour)
+    as_text(&judge(&mut program).report, &program.sources, true, colour)
 }
 
-fn judge(program: &mut Program) -> Report {
+fn judge(program: &mut Program) -> Review {
     prepare(program, Checks::All, Audience::Module);
-    check(program)
+    review(program)
 }
 
 fn having(report: &Report, verdict: Verdict) -> impl Iterator<Item = &Finding> {
@@ -131,15 +132,16 @@ fn explained(finding: &Finding) -> Diagnostic {
     }
 }
 
-fn as_json(report: &Report, sources: &Sources) -> Value {
+fn as_json(review: &Review, sources: &Sources) -> Value {
     let place = |span: &Span| sources.place(*span);
-    let contracts = report.findings.iter().map(|Finding { label, span, status, details }| {
+    let report = &review.report;
+    let finding = |Finding { label, span, status, details }: &Finding| {
         let details = details.iter().map(|detail| {
             json!({"place": place(&detail.span), "contract": detail.contract, "reason": detail.reason})
         });
         let details: Value = details.collect();
         json!({"label": label, "status": status.to_string(), "place": place(span), "details": details})
-    });
+    };
     let warnings = report.warnings.iter().map(|Diagnostic { message, labels, notes, .. }| {
         let (span, reason) = labels.first().cloned().unwrap_or_default();
         json!({"message": message, "place": place(&span), "reason": reason, "notes": notes})
@@ -148,7 +150,9 @@ fn as_json(report: &Report, sources: &Sources) -> Value {
         json!({"name": signature.name, "contract": signature.contract, "place": place(&signature.span)})
     });
     json!({
-        "contracts": contracts.collect::<Value>(),
+        "safe": review.is_safe(),
+        "contracts": report.findings.iter().map(finding).collect::<Value>(),
+        "imports": review.imports.iter().map(finding).collect::<Value>(),
         "warnings": warnings.collect::<Value>(),
         "signatures": signatures.collect::<Value>(),
         "notes": report.notes,

@@ -158,6 +158,15 @@ const CASES: &[Case] = &[
         fires: "fun g(x) = if input.c then x @[l] Number else 0; g(input.x)",
         must_not: &["fun g(x) = (x @[l] Number) + 1; g(input)"],
     },
+    Case {
+        rule: Rule::UnfoldData,
+        fires: "({f: fun (x) => x, n: input} @[l] {f: Number -> Any, n: Natural}).f(input)",
+        must_not: &[
+            "{f: input} @[l] {f: Number -> Any} | Null",
+            "input @[l] {f: Number -> Any}",
+            "input @[l] (Null | {}) & {f: Number -> Any}",
+        ],
+    },
 ];
 
 fn simplified(source: &str, level: Level, without: &[Rule]) -> Simplified {

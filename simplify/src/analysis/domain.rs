@@ -4,8 +4,8 @@ use super::Shallow;
 use super::flow::{Flow, Place, Source};
 use super::value::{Slot, Value};
 use super::widen::Widening;
-use crate::logic::{Case, Logic, Memo, Shape, Tag, Ty};
-use calculus::term::{Arg, Atom, Contract, CtorId, DefId, Program, free_vars};
+use crate::logic::{Case, Logic, Memo, Shape, Ty};
+use calculus::term::{Contract, CtorId, DefId, Program};
 
 /// Values built without a loop are widened too, once their type nests this deep.
 const DEEPEST: usize = 12;
@@ -16,14 +16,13 @@ pub struct Domain<'a> {
     widening: Widening<'a>,
 
     holds_invalid: Memo<(Ty, DefId), bool>,
-    portable: Memo<Ty, Ty>,
 }
 
 impl<'a> Domain<'a> {
     pub fn new(program: &Program, logic: &'a Logic, shallow: &'a Shallow) -> Domain<'a> {
-        let (holds_invalid, portable) = Default::default();
+        let holds_invalid = Memo::default();
         let widening = Widening::new(program, logic);
-        Domain { logic, shallow, widening, holds_invalid, portable }
+        Domain { logic, shallow, widening, holds_invalid }
     }
 
     /// A value of this type that holds no more of `flow` than the type has room for.
@@ -109,28 +108,6 @@ impl<'a> Domain<'a> {
 
     /// A value as another call may know it: with no fact that names a local variable.
     pub fn portable(&self, value: &Value) -> Value {
-        Value { ty: self.forget_locals(&value.ty), flow: value.flow.clone() }
-    }
-
-    pub fn forget_locals(&self, ty: &Ty) -> Ty {
-        if !ty.is_annotated() {
-            return ty.clone();
-        }
-        let is_local = |var| !self.logic.tables().is_global(var);
-        let names_local = |arg: &Arg| match arg {
-            Arg::Contract(contract) => contract.mentions(is_local),
-            Arg::Value(Atom::Var(var)) => is_local(*var),
-            Arg::Value(Atom::Literal(_)) => false,
-            Arg::Computed(computed) => free_vars(&[], computed.expr()).into_iter().any(is_local),
-        };
-        let forget = |case: &Case| {
-            let mut tags = case.tags.clone();
-            tags.retain(|tag| !matches!(tag, Tag::Tested(tested, _) if tested.mentions(is_local)));
-            match case.shape.exact_args().any(names_local) {
-                true => Case { shape: Shape::Any, tags },
-                false => Case { shape: case.shape.map(|part| self.forget_locals(part)), tags },
-            }
-        };
-        self.portable.get(ty.clone(), || self.logic.union(ty.cases().iter().map(forget)))
+        Value { ty: self.logic.forget_locals(&value.ty), flow: value.flow.clone() }
     }
 }

@@ -42,6 +42,7 @@ mod widen;
 
 pub use facts::{Facts, Signature};
 pub use needs::Needs;
+pub use number::extremes;
 pub use placeholder::instance;
 pub use position::{Position, PositionId, Role, public_assertions};
 pub use primitive::only_literal;

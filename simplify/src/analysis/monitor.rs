@@ -126,11 +126,11 @@ impl Solver<'_> {
         };
         let ((range, domain), (inner, others)) = (parts.split_last()?, inputs.split_first()?);
         let (named, args) = others.split_at(names.len());
-        // What a client does wrong further in, the outer monitor has let through.
-        let site = if site.caller == Caller::Client { site.relayed() } else { site };
         if domain.len() != args.len() {
             return if binds_context { None } else { self.call(frame, site, &inner.flow, args) };
         }
+        // What goes wrong further in, this monitor has let through.
+        let site = if site.caller == Caller::Client { site.relayed() } else { site };
         let whole = self.logic.tables().unalias(&contract);
         let ContractKind::Arrow(arrow) = whole.kind() else { return None };
         let frame = &mut self.frame_for(frame, &[]);

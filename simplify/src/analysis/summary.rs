@@ -83,9 +83,8 @@ impl Solver<'_> {
             None => vec![Ty::any(); lambda.params.len()],
             Some(contract) => match self.logic.tables().unalias(contract).kind() {
                 ContractKind::Arrow(arrow) if arrow.domain.len() == lambda.params.len() => {
-                    let ty = |domain| {
-                        self.domain.forget_locals(&self.logic.having_outcome(domain, true))
-                    };
+                    let ty =
+                        |domain| self.logic.forget_locals(&self.logic.having_outcome(domain, true));
                     arrow.domains().map(ty).collect()
                 }
                 _ => return None,

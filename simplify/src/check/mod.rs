@@ -97,7 +97,7 @@ pub enum Duty {
     Client,
     /// `input`.
     Input,
-    /// No one: the check only finds out which overload applies.
+    /// No one: the check only finds out which alternative applies.
     Nobody,
 }
 

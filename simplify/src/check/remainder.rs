@@ -23,6 +23,8 @@ struct Setting {
     is_inverted: bool,
     /// Whether the source asserts it on a value, and not on the calls of a function.
     is_first_order: bool,
+    /// The polarity whose failures are excused for good, by the flat side of an `&`.
+    excused: Option<bool>,
 }
 
 struct Search<'a> {
@@ -88,7 +90,7 @@ fn settings(program: &Program, facts: &Facts) -> FxHashMap<PositionId, Setting> 
             span: operands.get(&address(assertion)).copied(),
             is_public: public.contains(&address(assertion)),
             is_inverted: assertion.targets.iter().all(|target| target.inverted),
-            is_first_order: false,
+            ..Setting::default()
         };
         settings.extend(facts.root(assertion).map(|root| (root, setting)));
     });
@@ -146,6 +148,14 @@ impl Search<'_> {
             Role::Flat if is_met => {}
             Role::Flat => self.flat(id, ty, setting),
             Role::Junction(_, _) | Role::All(_) => {
+                let has_flat_side =
+                    position.children().iter().any(|side| self.facts.position(*side).is_flat());
+                let excuses =
+                    matches!(position.role, Role::Junction(Junction::And, _)) && has_flat_side;
+                let setting = Setting {
+                    excused: excuses.then_some(!position.is_negative).or(setting.excused),
+                    ..setting
+                };
                 let is_met = is_met || self.logic.decide(ty, &self.on_arrival(id)) == Some(true);
                 position
                     .children()
@@ -189,10 +199,15 @@ impl Search<'_> {
 
     fn misfits(&mut self, id: PositionId, position: &Position, setting: Setting) {
         let is_clients = setting.is_public && position.is_negative == setting.is_inverted;
-        let mut misfits =
+        // A client's own slip in calling an export is no check that the module has left.
+        let misfits =
             self.facts.misfits(id).filter(|call| !is_clients || call.site.caller != Caller::Client);
-        if let Some(call) = misfits.next() {
-            let duty = if is_clients { Duty::Client } else { Duty::Code };
+        if let Some(call) = misfits.min_by_key(|call| call.site.caller == Caller::Client) {
+            let duty = match () {
+                _ if is_clients || call.site.caller == Caller::Client => Duty::Client,
+                _ if setting.excused == Some(!position.is_negative) => Duty::Nobody,
+                _ => Duty::Code,
+            };
             self.add(
                 duty,
                 Some(call.site.span),
@@ -209,12 +224,13 @@ impl Search<'_> {
         let is_input = self.logic.reaches(ty, |case| case.is_input()) && rejects_input();
         let duty = match () {
             _ if setting.is_public && is_context => Duty::Client,
+            _ if setting.excused == Some(position.is_negative) => Duty::Nobody,
             _ if is_input && (is_context || setting.is_first_order) => Duty::Input,
             _ => Duty::Code,
         };
         if open.iter().any(|flat| flat.is(Builtin::Never))
             && position.must_hold
-            && duty != Duty::Client
+            && matches!(duty, Duty::Code | Duty::Input)
         {
             return self.add(
                 Duty::Code,

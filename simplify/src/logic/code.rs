@@ -1,6 +1,6 @@
-//! The code in a contract.
+//! The code in a contract, and the names that it uses.
 
-use super::{Logic, has_param};
+use super::{Case, Logic, Shape, Tag, Ty, has_param};
 use calculus::term::*;
 use rustc_hash::FxHashSet;
 
@@ -25,6 +25,29 @@ impl Logic {
             }
         });
         locals
+    }
+
+    /// A type as another call may know it: with no fact that names a local variable.
+    pub fn forget_locals(&self, ty: &Ty) -> Ty {
+        if !ty.is_annotated() {
+            return ty.clone();
+        }
+        let is_local = |var| !self.tables().is_global(var);
+        let names_local = |arg: &Arg| match arg {
+            Arg::Contract(contract) => contract.mentions(is_local),
+            Arg::Value(Atom::Var(var)) => is_local(*var),
+            Arg::Value(Atom::Literal(_)) => false,
+            Arg::Computed(computed) => free_vars(&[], computed.expr()).into_iter().any(is_local),
+        };
+        let forget = |case: &Case| {
+            let mut tags = case.tags.clone();
+            tags.retain(|tag| !matches!(tag, Tag::Tested(tested, _) if tested.mentions(is_local)));
+            match case.shape.exact_args().any(names_local) {
+                true => Case { shape: Shape::Any, tags },
+                false => Case { shape: case.shape.map(|part| self.forget_locals(part)), tags },
+            }
+        };
+        self.memo.portable.get(ty.clone(), || self.union(ty.cases().iter().map(forget)))
     }
 
     /// Whether checking a contract makes no call and no assertion.

@@ -125,12 +125,6 @@ impl Judge<'_> {
                     self.by_sets(&length, |outcome| lengths.with(outcome).clone())
                         | Verdict { can_fail, ..Verdict::default() }
                 }
-                Some(Reading { about: About::Values(values), .. }) => {
-                    let can_fail =
-                        logic.heads(&ty).cases().iter().any(|case| !case.shape.is_record());
-                    self.ty(&logic.values(&ty), &values)
-                        | Verdict { can_fail, ..Verdict::default() }
-                }
                 Some(reading) => self.by_sets(&ty, |outcome| reading.with(outcome).clone()),
                 None => Verdict::UNKNOWN,
             },

@@ -63,6 +63,8 @@ struct Memos {
     joins: Memo<(Ty, Ty), Ty>,
     heads: Memo<Ty, Ty>,
     items: Memo<Ty, Ty>,
+    recursive: Memo<DefId, bool>,
+    portable: Memo<Ty, Ty>,
     lengths: Memo<Ty, Ty>,
     holds_functions: Memo<Ty, bool>,
     assumed: Memo<Ty, Ty>,
@@ -175,6 +177,11 @@ impl Logic {
     pub fn note(&self) -> Option<String> {
         let note = "some contracts were too large to compare, so some checks may be needless";
         (self.budget.refusals() > 0).then(|| note.into())
+    }
+
+    /// Whether the program has an `assume` that counts.
+    pub fn has_assumptions(&self) -> bool {
+        !self.assumptions.is_empty()
     }
 
     /// Whether a predicate of a contract may call the value that it checks.

@@ -5,7 +5,7 @@
 
 use super::length::Lengths;
 use super::scalar::Ints;
-use super::{Field, Fields, Logic, Shape, Ty};
+use super::{Field, Logic, Shape, Ty};
 use calculus::term::*;
 use calculus::value::Num;
 
@@ -22,8 +22,6 @@ pub struct Reading {
 pub enum About {
     /// Nothing.
     Value,
-    /// That the list of a record's values meets this contract.
-    Values(Contract),
     /// That a list or a string has one of some lengths.
     Length(Lengths),
     /// That the value equals itself, and so holds no function.
@@ -90,17 +88,6 @@ impl Reader<'_> {
             },
             _ => self.about(test, Split::total(|truth| logic.truthy(truth))),
         }
-    }
-
-    /// `values(r) is C`, which is how the standard library says "dictionary".
-    fn dictionary(&self, test: &Expr) -> Option<Reading> {
-        let ExprKind::Is(subject, flat) = &test.kind else { return None };
-        let ExprKind::Prim(Prim::Values, args) = &subject.kind else { return None };
-        (args[0].atom() == Some(Atom::Var(self.param)) && self.is_plain(flat)).then(|| {
-            let rest = self.logic.items(&self.logic.having_outcome(flat, true));
-            let passes = Shape::Record(Fields { known: Vec::new(), rest }).into();
-            Reading { passes, fails: Ty::any(), about: About::Values(flat.clone()) }
-        })
     }
 
     /// `x == x`.
@@ -270,11 +257,7 @@ impl Logic {
             let of_length = || {
                 [Prim::Count, Prim::Length].into_iter().find_map(|prim| reader.length(test, prim))
             };
-            reader
-                .dictionary(test)
-                .or_else(|| reader.comparable(test))
-                .or_else(of_value)
-                .or_else(of_length)
+            reader.comparable(test).or_else(of_value).or_else(of_length)
         };
         self.memo.readings.get_or(flat.clone(), || None, read)
     }

@@ -3,7 +3,8 @@
 use super::run::regroup;
 use super::{Logic, Shape, Ty};
 use calculus::FileId;
-use calculus::term::{Builtin, Contract, ContractKind, Data, DefBody, Field, Junction};
+use calculus::term::{Builtin, Contract, ContractKind, Data, DefBody, DefId, Field, Junction};
+use rustc_hash::FxHashSet;
 
 /// How the operands of `&` and `|` are evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,6 +13,8 @@ pub enum Order {
     Eager,
     /// Until the answer is known, as `is` does.
     Lazy,
+    /// The same, in a part of data.
+    Inside,
 }
 
 /// Whether a contract uses no declared name and no predicate, so that any module can spell it.
@@ -39,7 +42,7 @@ impl Logic {
     fn shrink(&self, ty: &Ty, flat: &Contract, order: Order) -> Option<Contract> {
         let decided = match order {
             Order::Eager => self.decide(ty, flat),
-            Order::Lazy => self.judge(ty, flat).decided(),
+            Order::Lazy | Order::Inside => self.judge(ty, flat).decided(),
         };
         if let Some(outcome) = decided {
             let name = if outcome { Builtin::Any } else { Builtin::Never };
@@ -47,11 +50,15 @@ impl Logic {
         }
         match self.halved(flat).kind() {
             ContractKind::Junction(junction, a, b) => {
-                let order = if *junction == Junction::OrElse { Order::Lazy } else { order };
+                let order = if (*junction, order) == (Junction::OrElse, Order::Eager) {
+                    Order::Lazy
+                } else {
+                    order
+                };
                 Some(regroup(&self.shrink_junction(ty, *junction, [a, b], order)?.at(flat.span())))
             }
             ContractKind::List(item) => {
-                let item = self.shrink(&self.items(ty), item, Order::Lazy)?;
+                let item = self.shrink(&self.items(ty), item, Order::Inside)?;
                 Some(ContractKind::List(item).at(flat.span()))
             }
             ContractKind::Record(_) | ContractKind::Fields(..) => {
@@ -74,6 +81,10 @@ impl Logic {
                 let left = self.shrink_fields(ty, &fields, rest.is_some());
                 Some(Contract::record(left, rest, flat.span())).filter(|left| left != flat)
             }
+            // Unrolling would find no end, and what it left could be unrolled again.
+            ContractKind::Named(def, _) if order == Order::Inside && self.is_recursive(*def) => {
+                None
+            }
             ContractKind::Named(def, args) => {
                 let DefBody::Alias(body) = self.tables.unfold(*def, args) else { return None };
                 let key = (ty.clone(), flat.clone(), order);
@@ -85,12 +96,27 @@ impl Logic {
                 // A name counts as one check in `meets`, and hides what is private to its module.
                 let is_one = !matches!(left.kind(), ContractKind::Junction(..));
                 let is_ours = self.tables[*def].span.file == FileId::MAIN;
-                // Aliases that mention each other could be unrolled to any size.
+                // Aliases can double at each level.
                 let is_small = size(&left) <= size(&body) + MOST_GROWTH;
                 (is_one && is_small && (is_ours || is_plain(&left))).then_some(left)
             }
             _ => None,
         }
+    }
+
+    fn is_recursive(&self, def: DefId) -> bool {
+        self.memo.recursive.get(def, || {
+            let (mut seen, mut todo) = (FxHashSet::default(), self.tables[def].body.contracts());
+            while let Some(part) = todo.pop() {
+                todo.extend(part.parts());
+                if let ContractKind::Named(named, _) = part.kind()
+                    && seen.insert(*named)
+                {
+                    todo.extend(self.tables[*named].body.contracts());
+                }
+            }
+            seen.contains(&def)
+        })
     }
 
     fn shrink_junction(
@@ -104,7 +130,7 @@ impl Logic {
         // The right side only matters after one outcome of the left, unless running it can tell.
         let matters = match !self.is_enumeration(a)
             && !self.has_many_shapes(a)
-            && (order == Order::Lazy || self.is_quiet(b))
+            && (order != Order::Eager || self.is_quiet(b))
         {
             true => self.refine(ty, a, is_and),
             false => ty.clone(),
@@ -142,7 +168,7 @@ impl Logic {
                     optional |= field.optional;
                 }
             }
-            let left = self.shrink(&values, contract, Order::Lazy).unwrap_or(contract.clone());
+            let left = self.shrink(&values, contract, Order::Inside).unwrap_or(contract.clone());
             (has_rest || optional && !it.optional || !left.is(Builtin::Any)).then(|| it.with(left))
         };
         wanted.iter().filter_map(shrink).collect()

@@ -85,11 +85,18 @@ pub struct Solver<'p> {
     world: &'p World<'p>,
     rewrites: Vec<Rewrite<Node, Region<'p>>>,
     solved: FxHashMap<Rc<Problem<'p>>, Rc<Solution>>,
+    /// A stopped clock for `egg`, whose real one spins to calibrate itself when it is first read.
+    clock: quanta::Clock,
 }
 
 impl<'p> Solver<'p> {
     pub fn new(world: &'p World<'p>) -> Solver<'p> {
-        Solver { world, rewrites: rewrite::enabled(world), solved: FxHashMap::default() }
+        Solver {
+            world,
+            rewrites: rewrite::enabled(world),
+            solved: FxHashMap::default(),
+            clock: quanta::Clock::mock().0,
+        }
     }
 
     pub fn solve(&mut self, problem: Problem<'p>) -> Rc<Solution> {
@@ -97,7 +104,7 @@ impl<'p> Solver<'p> {
             return solution.clone();
         }
         let problem = Rc::new(problem);
-        let solution = Rc::new(self.saturate(&problem));
+        let solution = Rc::new(quanta::with_clock(&self.clock, || self.saturate(&problem)));
         self.solved.insert(problem, solution.clone());
         solution
     }
