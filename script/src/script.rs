@@ -108,7 +108,9 @@ impl Script {
                 Outcome::Blame { .. } => self.fuel_to_explain(),
                 _ => counted.fuel,
             };
-            let before = execute(&self.original, input, Config { fuel, lean: false, ..counted })?;
+            // Unless they merge, the monitors of objects and streams multiply beyond any patience.
+            let lean = self.original.tables.may_go_deep() && counted.lean;
+            let before = execute(&self.original, input, Config { fuel, lean, ..counted })?;
             Ok(costs([(&self.original, before.run), (&self.simplified.program, after.run)]))
         })
     }

@@ -21,11 +21,27 @@ pub(crate) type Key = u64;
 /// The first key of an instance that captures values. No such key is given out twice.
 const FIRST_OPEN: Key = 1 << 32;
 
+/// The most fields in all the objects of a value that is not large.
+const FEW_FIELDS: usize = 16;
+
 /// The key which says that a value came out of a deep contract at a root with this context.
 ///
 /// No other key is as large. Both numbers bear on the low bits, by which stamps find their steps.
 pub(crate) fn rooted(state: u32, context: u32) -> Key {
     1 << 61 | u64::from(state) << 32 | u64::from(context.wrapping_add(state))
+}
+
+/// Whether a value has so many parts, however far down, that a walk may cost more than an entry.
+#[inline(never)]
+pub(crate) fn is_large(heap: &Heap, value: Value) -> bool {
+    fn left_of(heap: &Heap, room: usize, value: Value) -> Option<usize> {
+        if !value.has_parts() {
+            return Some(room);
+        }
+        let room = room.checked_sub(heap.len(value))?;
+        heap.fields(value).try_fold(room, |room, part| left_of(heap, room, part))
+    }
+    left_of(heap, FEW_FIELDS, value).is_none()
 }
 
 enum Entries {

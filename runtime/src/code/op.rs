@@ -101,6 +101,8 @@ pub(crate) enum Op {
     IsKind { when: bool, kind: Kind, a: Reg, target: Label },
     /// Jumps on whether a value is a list cell, a record or constructed data, under no monitor.
     HasParts { when: bool, a: Reg, target: Label },
+    /// Jumps if a value has more than a few parts, however far down.
+    IsLarge { a: Reg, target: Label },
     /// Tests a built-in contract, which an integer meets just if it is at least `least`.
     Is { when: bool, builtin: Builtin, a: Reg, least: Small, target: Label },
     /// Tests a built-in contract that all integers meet.
@@ -249,6 +251,7 @@ impl Op {
             | Same { target, .. }
             | IsKind { target, .. }
             | HasParts { target, .. }
+            | IsLarge { target, .. }
             | Is { target, .. }
             | IsNumeric { target, .. }
             | IsOther { target, .. }

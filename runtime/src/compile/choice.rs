@@ -29,12 +29,12 @@ impl Compiler<'_> {
         task: &mut Task,
     ) -> Option<Binding> {
         let sides = self.config.lean.then(|| self.tables.operands(Junction::Or, union))?;
+        let budget = task.budget.checked_sub(sides.len()).filter(|_| sides.len() > 1)?;
         let gates: Vec<_> = sides.iter().map(|side| self.gate(side)).collect();
-        let ungated = gates.iter().filter(|gate| self.is_any(gate)).count();
-        if sides.len() < 2 || ungated > 1 {
+        if gates.iter().filter(|gate| self.is_any(gate)).count() > 1 {
             return None;
         }
-        task.budget = task.budget.checked_sub(sides.len())?;
+        task.budget = budget;
 
         self.block(|this, done| {
             let (src, open) = (this.register(value.place), this.temps(sides.len()));

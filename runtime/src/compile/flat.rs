@@ -44,7 +44,7 @@ impl Compiler<'_> {
         match is_in_place {
             true if self.may_walk(&seen) => self.block(|this, end| {
                 this.block(|this, target| {
-                    this.emit(Op::HasParts { when: false, a: value, target });
+                    this.unless_worth_caching(&seen, value, probe, target);
                     this.call_state(&seen, value, probe, jump);
                     this.jump(end);
                 });

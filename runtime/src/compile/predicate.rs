@@ -43,6 +43,30 @@ impl Compiler<'_> {
         walks || calls && (self.close(contract).1.is_empty() || may_loop())
     }
 
+    /// Jumps unless the cache should be asked about a predicate that [may walk](Compiler::may_walk).
+    ///
+    /// To look up what it captures costs more than to walk a small value, and most values are checked
+    /// once. So the first time, such a value is only marked.
+    pub(super) fn unless_worth_caching(
+        &mut self,
+        contract: &Contract,
+        a: Reg,
+        probe: Probe,
+        target: Label,
+    ) {
+        self.emit(Op::HasParts { when: false, a, target });
+        let (closed, captures) = self.close(contract);
+        let Some(state) = self.state_number(&closed, probe).filter(|_| !captures.is_empty()) else {
+            return;
+        };
+        self.block(|this, worth| {
+            this.emit(Op::Recall { when: true, a, state, target: worth });
+            this.emit(Op::IsLarge { a, target: worth });
+            this.emit(Op::Remember { a, state });
+            this.jump(target);
+        });
+    }
+
     /// What a predicate captures, by the names that it has for it. A computed argument is left out
     /// if evaluating it could loop or blame.
     pub(super) fn captures(&self, id: PredId, args: &[Arg], span: Span) -> Vec<(Name, Expr)> {

@@ -145,6 +145,9 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::IsKind { when, kind, a, target } => {
                 at.jump_if(state.heap.unveil(at.get(a)).is(kind) == when, target);
             }
+            Op::IsLarge { a, target } => {
+                at.jump_if(cache::is_large(&state.heap, at.get(a)), target)
+            }
             Op::HasParts { when, a, target } => at.jump_if(at.get(a).has_parts() == when, target),
             Op::Is { when, builtin, a, least, target } => match at.get(a) {
                 a if a.is_int() => {
