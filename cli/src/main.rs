@@ -18,7 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   lcon run orders.lcon --input orders.json    run a script on JSON data
   lcon simplify orders.lcon --explain         see which checks are left, and why
-  lcon check orders.lcon                      verify contracts without running
+  lcon check orders.lcon                      prove it safe, or find a failing run
   lcon explain orders.lcon -o orders.html     write a page that explains a run
   echo '-1 @ Positive' | lcon run -           read a blame report
 

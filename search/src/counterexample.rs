@@ -58,10 +58,15 @@ pub enum Stimulus {
 /// Give it the program as it was loaded: a call may need parts of the standard library that
 /// [`calculus::prepare`] takes out.
 pub fn counterexamples(program: &Program) -> Vec<Counterexample> {
+    some_counterexamples(program, ROUNDS)
+}
+
+/// As [`counterexamples`], with at most so many inputs, and as many calls of each export.
+pub fn some_counterexamples(program: &Program, rounds: usize) -> Vec<Counterexample> {
     let (mut tried, mut sampler) = (BTreeSet::new(), Sampler::new(program, 0));
     let mut search = Search::new(program, &mut sampler.tables);
     let demands = Demands::of(program);
-    for round in 0..ROUNDS {
+    for round in 0..rounds {
         sampler.probe(round);
         if round == 0 || !demands.is_empty() {
             let input = sampler.draw(false, |it| demands.draw(it));

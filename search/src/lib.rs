@@ -18,5 +18,5 @@ mod sample;
 mod smaller;
 
 pub use clients::Client;
-pub use counterexample::{Counterexample, Stimulus, counterexamples};
+pub use counterexample::{Counterexample, Stimulus, counterexamples, some_counterexamples};
 pub use inputs::inputs;

@@ -100,7 +100,7 @@ fn places(text: &str, wanted: &str) -> Vec<Range<usize>> {
 fn every_fault_still_applies_to_the_source() {
     let faults = all().unwrap();
     let names: std::collections::BTreeSet<_> = faults.iter().map(|fault| &fault.name).collect();
-    assert!(faults.len() >= 30 && names.len() == faults.len());
+    assert!(faults.len() >= 40 && names.len() == faults.len());
     if let Err(complaints) = planted(&faults) {
         panic!("mend these in tester/planted:\n{complaints}");
     }

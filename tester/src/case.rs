@@ -6,6 +6,7 @@ use crate::promise::{Breach, Ending, Verdict};
 use crate::trial::{Row, Trial};
 use crate::variant::{Variant, by_the_letter};
 use calculus::step;
+use calculus::term::Decl;
 use script::{Cache, Checks, Config, Invalid, Monitor, Outcome, Rule, Source};
 use std::collections::BTreeSet;
 
@@ -95,8 +96,12 @@ impl Case {
         without: &[Rule],
         stage: &dyn Fn(Option<Variant>),
     ) -> Result<Examined, Invalid> {
-        let project = self.project();
-        let mut builder = Builder::new(&project, project.load()?, without);
+        let mut project = self.project();
+        let loaded = project.load()?;
+        project.libraries.retain(|library| loaded.items.iter().any(|item| {
+            matches!(item.decl, Decl::Import { module, .. } if loaded.sources[module].path == library.path())
+        }));
+        let mut builder = Builder::new(&project, loaded, without);
         let (mut variants, mut trials) = (variants.to_vec(), Vec::new());
         for input in [&self.input].into_iter().chain(&self.variations) {
             let mut attempt = |fuel| self.trial(&mut builder, &variants, input, fuel, stage);
@@ -135,10 +140,11 @@ impl Case {
         let rows = variants.iter().map(|&variant| {
             stage(Some(variant));
             if variant == Variant::Checked {
-                return Row::claimed(
-                    &original,
-                    builder.claims().map(|it| it.breach(&program, &run)),
-                );
+                let traced = Config { trace: true, ..config.clone() };
+                let trace = || by_the_letter(&program, input, &traced).ok()?.cause;
+                return Row::claimed(builder.claims(), &original, |it| {
+                    it.breach(&program, &run, trace)
+                });
             }
             let ending = builder.build(variant).and_then(|it| variant.run(&it, input, &config));
             // These have small limits of their own.

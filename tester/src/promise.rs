@@ -64,6 +64,8 @@ pub enum Breach {
     VerifiedIsBlamed,
     /// One that it calls violated is checked, and the run goes on.
     ViolatedPasses,
+    /// The code is blamed where `lcon check` says that only a client can be.
+    SafeIsBlamed,
     /// The process died, as of a stack overflow.
     Crash,
     /// lcon did not finish, though the run has little fuel.
@@ -71,7 +73,7 @@ pub enum Breach {
 }
 
 impl Breach {
-    pub(crate) const ALL: [Breach; 12] = {
+    pub(crate) const ALL: [Breach; 13] = {
         use Breach::*;
         [
             LostBlame,
@@ -84,6 +86,7 @@ impl Breach {
             NoRun,
             VerifiedIsBlamed,
             ViolatedPasses,
+            SafeIsBlamed,
             Crash,
             Hang,
         ]
@@ -103,6 +106,7 @@ impl fmt::Display for Breach {
             Breach::NoRun => "no run",
             Breach::VerifiedIsBlamed => "a verified contract is blamed",
             Breach::ViolatedPasses => "a violated contract passes",
+            Breach::SafeIsBlamed => "safe code is blamed",
             Breach::Crash => "lcon crashes",
             Breach::Hang => "lcon hangs",
         })

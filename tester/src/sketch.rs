@@ -90,7 +90,7 @@ impl Sketch {
             Variant::Twice(_) => printed == Full && turn % 3 == 0,
             Variant::Restricted(_) => turn % 7 == 1,
             Variant::Cramped => turn / 64 % 2 == 0,
-            Variant::Checked => turn / 32 % 2 == 0,
+            Variant::Checked => turn % 5 < 2,
             _ => true,
         });
         variants

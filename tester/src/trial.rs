@@ -1,5 +1,6 @@
 //! One input, run on the original and on its variants.
 
+use crate::claims::Claims;
 use crate::promise::{Breach, Ending, Verdict};
 use crate::variant::Variant;
 
@@ -41,11 +42,24 @@ impl Row {
         Row { variant, ending, verdict }
     }
 
-    /// The row of `lcon check`, given how the original contradicts it, or why it gave no verdicts.
-    pub(super) fn claimed(original: &Ending, breach: Result<Option<Breach>, String>) -> Row {
-        let verdict = breach.clone().unwrap_or(Some(Breach::NoRun));
-        let verdict = verdict.map_or(Verdict::Kept, Verdict::Broken);
-        Row { variant: Variant::Checked, ending: breach.map(|_| original.clone()), verdict }
+    /// The row of `lcon check`. `breach` says how the original contradicts the claims.
+    pub(super) fn claimed(
+        claims: Result<&Claims, String>,
+        original: &Ending,
+        breach: impl FnOnce(&Claims) -> Option<Breach>,
+    ) -> Row {
+        let (ending, breach) = match claims {
+            Ok(Claims { refutation: Some(call), .. }) => {
+                (Err(call.clone()), Some(Breach::SafeIsBlamed))
+            }
+            Ok(claims) => (Ok(original.clone()), breach(claims)),
+            Err(why) => (Err(why), Some(Breach::NoRun)),
+        };
+        Row {
+            variant: Variant::Checked,
+            ending,
+            verdict: breach.map_or(Verdict::Kept, Verdict::Broken),
+        }
     }
 }
 

@@ -18,7 +18,7 @@ pub enum Command {
     Run(run::Args),
     /// Print the simplified program, itself a valid program
     Simplify(simplify::Args),
-    /// Say which contracts are verified, violated or remain, without running
+    /// Prove that the code cannot be blamed, or show what remains and a run that fails
     Check(check::Args),
     /// Test that simplified programs behave like their originals
     Diff(diff::Args),

@@ -121,6 +121,8 @@ pub struct Review {
     pub imports: Vec<Finding>,
     /// What is left of all the assertions that remain, those of imports too, in the order of the source.
     pub obligations: Vec<Obligation>,
+    /// The functions that nothing uses, and that were judged as if they were exported.
+    pub unused: Vec<Var>,
 }
 
 impl Review {
@@ -190,6 +192,8 @@ pub fn check(program: &Program) -> Report {
 pub fn review(program: &Program) -> Review {
     with_deep_stack(|| {
         let opened = faces::with_unused_functions_exported(program);
+        let own = faces::own_functions(program).map(|function| function.var);
+        let unused = own.filter(|var| opened.is_public(*var) && !program.is_public(*var)).collect();
         let clients = Clients::of(&opened, Audience::Module).trusted();
         // With these rules an assertion could vanish because another one fails in its place.
         let without = vec![Rule::PushIf, Rule::Condense, Rule::Blame, Rule::Subset, Rule::Lift];
@@ -204,7 +208,8 @@ pub fn review(program: &Program) -> Review {
             notes.extend(source.facts.note().filter(|note| !notes.contains(note)));
             let (warnings, signatures) = (lint::warnings(source, program), signatures(source));
             let report = Report { findings: Vec::new(), warnings, signatures, notes };
-            let mut review = Review { report, imports: Vec::new(), obligations: Vec::new() };
+            let mut review =
+                Review { report, imports: Vec::new(), obligations: Vec::new(), unused };
             let mut sites: Vec<_> = program
                 .tables
                 .sites()

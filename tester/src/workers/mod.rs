@@ -55,7 +55,7 @@ pub struct Finding {
 
 impl<'a> Crew<'a> {
     /// So many workers, which simplify `without` some rules. `command` starts a process that
-    /// calls [`serve`].
+    /// calls [`serve()`].
     pub fn new(
         command: &'a (dyn Fn() -> Command + Sync),
         size: usize,
