@@ -98,7 +98,7 @@ fn has_contracts(program: &Program) -> bool {
 }
 
 fn rewrite(program: &Program, options: &Options, clients: Clients) -> Simplified {
-    let logic = Logic::new(program, clients);
+    let logic = Logic::new(program, options.audience, clients);
     driver::rewrite(&World::new(program, options, &logic, None))
 }
 
@@ -113,10 +113,10 @@ fn rewrite_and_prove(
     let shallow = Shallow::prepare(&mut program, options.audience, clients);
     let first = rewrite(&program, options, clients);
 
-    let logic = Logic::new(&first.program, clients);
+    let logic = Logic::new(&first.program, options.audience, clients);
     let facts = analyse(&first.program, &logic, &shallow);
     let mut needs = Needs::new(&facts, &logic, &shallow);
-    let proven = proof::prove(&first.program, &logic, &needs);
+    let (proven, is_cut_short) = proof::prove(&first.program, &logic, &needs, options.audience);
     needs.discharge(|position, conjunct| proven.contains(&(position, conjunct)));
     let world = World::new(&first.program, options, &logic, Some(&needs));
     let mut second = driver::rewrite(&world);
@@ -125,6 +125,9 @@ fn rewrite_and_prove(
     second.firings.splice(..0, first.firings);
     second.notes.splice(..0, first.notes);
     second.notes.extend(facts.note());
+    second.notes.extend(
+        is_cut_short.then(|| "the prover ran out of budget, so some checks may be needless".into()),
+    );
     second.notes.dedup();
     second
 }

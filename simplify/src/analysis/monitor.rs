@@ -8,6 +8,9 @@ use super::solver::{CallSite, Caller, Code, Note, Solver};
 use super::value::Value;
 use calculus::term::{Assertion, ContractKind, Junction, Sort};
 
+/// Handing on a value costs a step more for each so many sources that it holds.
+const SOURCES_PER_STEP: usize = 2;
+
 impl Solver<'_> {
     pub fn assert(&mut self, frame: &Frame, assertion: &Assertion, value: Value) -> Option<Value> {
         let root = self
@@ -19,7 +22,7 @@ impl Solver<'_> {
 
     pub fn arrive(&mut self, frame: &Frame, id: PositionId, value: Value) -> Option<Value> {
         let Position { contract, role, teaches, must_hold, .. } = self.positions[id].clone();
-        self.steps += 1;
+        self.steps += 1 + value.flow.entries().len() / SOURCES_PER_STEP;
         self.note(frame, Note::Arrival(id, value.clone()));
         let value = match role {
             _ if self.is_exhausted() => return None,

@@ -5,6 +5,7 @@ use super::position::{Position, PositionId, Role};
 use super::{Facts, Shallow};
 use crate::logic::{Logic, Ty};
 use calculus::term::*;
+use std::collections::BTreeSet;
 
 /// A flat contract with more operands of `&` than this is shrunk as a whole.
 const MOST_CONJUNCTS: usize = 32;
@@ -144,6 +145,18 @@ impl<'a> Needs<'a> {
             }
             _ => None,
         }
+    }
+
+    /// The positions at which something can fail that no idle union around them excuses.
+    pub fn live(&self) -> BTreeSet<PositionId> {
+        let (mut live, mut todo) =
+            (BTreeSet::new(), self.facts.positions().roots().collect::<Vec<_>>());
+        while let Some(id) = todo.pop() {
+            if !self.idle[id] && live.insert(id) {
+                todo.extend(self.facts.position(id).children());
+            }
+        }
+        live
     }
 
     /// Whether nothing at or under a position can fail.

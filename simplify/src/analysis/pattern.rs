@@ -125,7 +125,7 @@ impl<'a> Matcher<'a> {
                 let lists = logic.meet(ty, &Shape::List(Ty::any()).into());
                 Division {
                     left: ty.clone(),
-                    ..self.part(&lists, flow, Part::Items(items, rest.as_deref()))
+                    ..self.part(&lists, &flow.contents(), Part::Items(items, rest.as_deref()))
                 }
             }
             Part::Whole(Pattern::List(items, rest)) => {

@@ -3,7 +3,7 @@
 //! A contract that mentions itself leads back to the position that it has further up.
 
 use super::solver::address;
-use crate::logic::{Logic, Ty, has_param};
+use crate::logic::{Logic, Ty, binds, has_param};
 use calculus::term::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
@@ -145,6 +145,10 @@ impl Positions {
         self.roots.get(&address(assertion)).copied()
     }
 
+    pub fn roots(&self) -> impl Iterator<Item = PositionId> {
+        self.roots.values().copied()
+    }
+
     /// Those of all the assertions that were reached and stem from one in the source.
     pub fn roots_of(&self, site: SiteId) -> &[PositionId] {
         self.sites.get(&site).map_or(&[], Vec::as_slice)
@@ -183,13 +187,6 @@ impl Positions {
         self.sites.entry(assertion.site).or_default().push(root);
         root
     }
-}
-
-/// Whether a function contract in `contract` gives an argument the name `var`.
-fn binds(contract: &Contract, var: Var) -> bool {
-    let names = |arrow: &Arrow| arrow.domain.iter().any(|(name, _)| *name == Some(var));
-    matches!(contract.kind(), ContractKind::Arrow(arrow) if names(arrow))
-        || contract.parts().into_iter().any(|part| binds(part, var))
 }
 
 struct Builder<'a> {
@@ -255,17 +252,21 @@ impl Builder<'_> {
                 self.all_of(&whole, duties)
             }
             ContractKind::Junction(Junction::And, a, b) => {
-                // Monitoring rewrites any other `&`, and may then attach a side twice.
+                // Monitoring rewrites any other `&`, and may then attach a side twice, or under a union.
                 let is_plain = [a, b]
                     .iter()
                     .all(|side| matches!(tables.sort(side), Sort::Flat | Sort::Delayed));
+                let now = duties.now && (is_plain || tables.is_flat(a) || tables.is_flat(b));
                 let duties =
-                    Duties { subject: duties.subject && is_plain, context: false, ..duties };
+                    Duties { now, subject: duties.subject && is_plain, context: false, ..duties };
                 Role::Junction(Junction::And, [a, b].map(|side| self.add(side, duties)))
             }
             ContractKind::Junction(junction, a, b) => {
-                let sides = [(a, b), (b, a)].map(|(side, other)| {
-                    let subject = duties.subject && self.excludes(side, other);
+                // A failure inside the first side's data stops the run only after the second side, so
+                // predicates may run meanwhile.
+                let is_late = tables.is_deep(a) && !self.logic.is_inert(&whole);
+                let sides = [(a, b, is_late), (b, a, false)].map(|(side, other, is_late)| {
+                    let subject = duties.subject && !is_late && self.excludes(side, other);
                     self.add(side, Duties { now: false, subject, ..duties })
                 });
                 Role::Junction(*junction, sides)

@@ -6,7 +6,7 @@ use super::flow::{Flow, Source};
 use super::frame::Frame;
 use super::solver::{CallSite, Caller, Code, Solver, address};
 use super::value::Value;
-use calculus::term::{Contract, ContractKind, Junction, Var};
+use calculus::term::{Contract, ContractKind, Junction, Param, PredId, Var};
 use rustc_hash::FxHashSet;
 
 /// When the right side of `&` is evaluated.
@@ -70,6 +70,9 @@ impl<'p> Solver<'p> {
     ) {
         let (logic, whole) = (self.logic, self.logic.tables().unalias(&contract));
         match whole.kind() {
+            ContractKind::Flat(id, _) if logic.is_tangled(&whole) => {
+                self.run_tangled(frame, &whole, *id, &value, todo)
+            }
             ContractKind::Flat(..) => self.run_predicate(frame, &whole, &value),
             // Only a client fills in the parameters of an exported contract.
             ContractKind::Param(_) => self.escape(frame, &value.flow),
@@ -109,6 +112,33 @@ impl<'p> Solver<'p> {
                 }
             }
         }
+    }
+
+    /// Runs a predicate as if unknown code had given it its arguments.
+    fn run_tangled(
+        &mut self,
+        frame: &mut Frame<'p>,
+        flat: &Contract,
+        id: PredId,
+        value: &Value,
+        todo: &mut Tasks,
+    ) {
+        let (mut names, foreign) = (Vec::new(), self.foreign(frame));
+        flat.for_each_var(&mut |var| names.push(var));
+        self.world.is_partly_ours = true;
+        for name in names {
+            self.variable(frame, name).inspect(|named| self.escape(frame, &named.flow));
+        }
+        todo.extend(
+            flat.parts().into_iter().map(|part| (part.clone(), foreign.clone(), Order::Always)),
+        );
+        let mut inner = self.frame_for(frame, &[]);
+        for param in &self.logic.tables()[id].params {
+            if let Param::Value(var) = param {
+                inner.bound.insert(*var, foreign.clone());
+            }
+        }
+        self.run_predicate(&mut inner, flat, value);
     }
 
     fn run_predicate(&mut self, frame: &mut Frame<'p>, flat: &Contract, value: &Value) {

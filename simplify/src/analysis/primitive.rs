@@ -19,6 +19,7 @@ pub fn result(logic: &Logic, prim: Prim, args: &[Ty]) -> Ty {
         Neg | Floor | Sqrt | Exp | Log | Sin | Cos | Pow => number::unary(logic, prim, &args[0]),
         Eq | Ne | Lt | Le | Gt | Ge | Not | Matches => Ty::boolean(true, true),
         Error => Ty::never(),
+        Show if !has_text(logic, &args[0]) => logic.meet(&Ty::text(), &logic.truthy(true)),
         Show | Slice | Join | Upper | Lower | Trim | Fixed | Replace | Rewrite => Ty::text(),
         Parse => logic.join(&Ty::number(), &Shape::Null.into()),
         Length | Count => logic.lengths(&args[0]),

@@ -75,6 +75,11 @@ fn generalise(ty: &Ty, tag: &[Tag]) -> Ty {
     }))
 }
 
+/// A summary may take a placeholder apart, so it stands for a value or any part of that.
+fn loosened(flow: &Flow) -> Flow {
+    flow.union(&flow.part(&Place::Part))
+}
+
 impl Solver<'_> {
     /// What the parameters of an export are taken to be; none if a summary would be of no use.
     fn patterns_of(&self, lambda: LambdaId) -> Option<Vec<Ty>> {
@@ -160,7 +165,7 @@ impl Solver<'_> {
         let mut given = Vec::new();
         for (pattern, arg) in self.summaries.all[id].patterns.iter().zip(args) {
             let ty = unify(self.logic, pattern, &arg.ty, given.len() + 1)?.pop()?;
-            let flow = arg.flow.union(&arg.flow.part(&Place::Part));
+            let flow = loosened(&arg.flow);
             given.extend([Value { ty, flow }.into(), Slot::default()]);
         }
         Some(given)
@@ -181,6 +186,7 @@ impl Solver<'_> {
             if let Some(result) =
                 args.and_then(|args| self.call(frame, site, &given[callee].value.flow, &args))
             {
+                let result = Value { flow: loosened(&result.flow), ..result };
                 grown |= self.domain.absorb(&mut given[returned_by(callee)], &result);
             }
         }

@@ -112,7 +112,13 @@ impl<'a> Widening<'a> {
             DefBody::Alias(body) => {
                 let is_data =
                     || generic(self.logic, def).is_some_and(|ty| self.logic.heads(&ty).depth() > 0);
-                if self.aliases.len() < MOST_ALIASES && tables.is_flat(body) && is_data() {
+                // Any other alias with parameters is no better than the shape that it stands for.
+                let says_more = tables[def].params.is_empty() || self.logic.is_recursive(def);
+                if self.aliases.len() < MOST_ALIASES
+                    && says_more
+                    && tables.is_flat(body)
+                    && is_data()
+                {
                     self.aliases.push(def);
                 }
             }

@@ -81,8 +81,18 @@ impl<'a> Describer<'a> {
         self.vocabulary.has(&self.program.with_library_names(contract))
     }
 
+    /// One that names a variable which the rules made up is given as it is written.
     pub fn contract(&self, contract: &Contract) -> String {
-        print_contract(self.program, &self.program.with_library_names(contract))
+        let Program { tables, sources, .. } = self.program;
+
+        let is_made_up = |var: Var| sources.text(tables[var].span) != &*tables[var].name;
+        match Some(sources.text(contract.span())).filter(|it| !it.is_empty() && !it.contains('\n'))
+        {
+            Some(written) if self.logic.locals(contract).into_iter().any(is_made_up) => {
+                written.into()
+            }
+            _ => print_contract(self.program, &self.program.with_library_names(contract)),
+        }
     }
 
     /// A function contract around some call patterns; none if there are none.

@@ -153,7 +153,7 @@ fn analysed<T>(
     work: impl for<'a> FnOnce(&'a Analysed<'a>) -> T,
 ) -> T {
     let shallow = Shallow::prepare(&mut program, Audience::Module, clients);
-    let (program, logic) = (&program, &Logic::new(&program, clients));
+    let (program, logic) = (&program, &Logic::new(&program, Audience::Module, clients));
     let (mut assertions, mut nodes) = (FxHashMap::default(), FxHashMap::default());
     program.for_each_assertion(&mut |assertion| _ = assertions.insert(assertion.site, assertion));
     program.for_each_expr(&mut |expr| match &expr.kind {

@@ -15,10 +15,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub type Leftovers = FxHashMap<SiteId, Vec<(Duty, Detail)>>;
 
 /// Where an assertion stands.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 struct Setting {
     /// Its operand, if it has one.
     span: Option<Span>,
+    /// Whether clients meet it first, and are its context.
     is_public: bool,
     is_inverted: bool,
     /// Whether the source asserts it on a value, and not on the calls of a function.
@@ -32,7 +33,8 @@ struct Search<'a> {
     facts: &'a Facts,
     logic: &'a Logic,
     describer: Describer<'a>,
-    seen: FxHashSet<PositionId>,
+    /// The parts of data are shared, so one position can be met in several settings.
+    seen: FxHashSet<(PositionId, Setting, bool)>,
     found: Vec<(Duty, Detail)>,
 }
 
@@ -86,10 +88,11 @@ fn settings(program: &Program, facts: &Facts) -> FxHashMap<PositionId, Setting> 
     });
     let mut settings = FxHashMap::default();
     program.for_each_assertion(&mut |assertion| {
+        let is_inverted = assertion.targets.iter().all(|target| target.inverted);
         let setting = Setting {
             span: operands.get(&address(assertion)).copied(),
-            is_public: public.contains(&address(assertion)),
-            is_inverted: assertion.targets.iter().all(|target| target.inverted),
+            is_public: public.contains(&address(assertion)) && !is_inverted,
+            is_inverted,
             ..Setting::default()
         };
         settings.extend(facts.root(assertion).map(|root| (root, setting)));
@@ -140,7 +143,7 @@ impl Search<'_> {
         let (position, Some(ty)) = (self.facts.position(id), self.facts.arriving(id)) else {
             return;
         };
-        if self.needs.is_idle(id) || !self.seen.insert(id) {
+        if self.needs.is_idle(id) || !self.seen.insert((id, setting, is_met)) {
             return;
         }
         let further = Setting { span: None, ..setting };
@@ -198,7 +201,7 @@ impl Search<'_> {
     }
 
     fn misfits(&mut self, id: PositionId, position: &Position, setting: Setting) {
-        let is_clients = setting.is_public && position.is_negative == setting.is_inverted;
+        let is_clients = setting.is_public && !position.is_negative;
         // A client's own slip in calling an export is no check that the module has left.
         let misfits =
             self.facts.misfits(id).filter(|call| !is_clients || call.site.caller != Caller::Client);

@@ -165,9 +165,17 @@ impl<'a> Search<'a> {
             Role::Junction(Junction::And, _) => true,
             // A value that takes the other way need not be called.
             _ => {
-                position.children().last() == Some(&side)
-                    && !self.source.facts.position(position.children()[0]).is_flat()
+                position.children().last() == Some(&side) && self.is_monitor(position.children()[0])
             }
+        }
+    }
+
+    /// Whether a position judges nothing but calls.
+    fn is_monitor(&self, id: PositionId) -> bool {
+        match &self.source.facts.position(id).role {
+            Role::Arrow(_) => true,
+            Role::Junction(_, sides) => sides.iter().all(|side| self.is_monitor(*side)),
+            _ => false,
         }
     }
 

@@ -4,16 +4,41 @@ use super::{Case, Logic, Shape, Tag, Ty, has_param};
 use calculus::term::*;
 use rustc_hash::FxHashSet;
 
+/// Whether a function contract in `contract` gives an argument the name `var`.
+pub fn binds(contract: &Contract, var: Var) -> bool {
+    let names = |arrow: &Arrow| arrow.domain.iter().any(|(name, _)| *name == Some(var));
+    matches!(contract.kind(), ContractKind::Arrow(arrow) if names(arrow))
+        || contract.parts().into_iter().any(|part| binds(part, var))
+}
+
 impl Logic {
     /// The expression of a `flat(...)`, with its arguments put in. It stays at one address.
+    /// One that [is tangled](Logic::is_tangled) keeps its parameters.
     pub fn predicate(&self, flat: &Contract) -> &Expr {
         self.predicates.get(flat).unwrap_or_else(|| {
             let code = match flat.kind() {
+                ContractKind::Flat(id, _) if self.is_tangled(flat) => self.tables[*id].expr.clone(),
                 ContractKind::Flat(id, args) => self.tables.predicate(*id, args),
                 _ => ExprKind::Literal(Literal::Null).at(flat.span()),
             };
             self.predicates.insert(flat.clone(), Box::new(code))
         })
+    }
+
+    /// Whether a `flat(...)` is given a name that its own code binds, as the inner one is in
+    /// `contract R(n) = flat(fun (x) => n is R(x))`. Putting that in would capture it.
+    pub fn is_tangled(&self, flat: &Contract) -> bool {
+        let ContractKind::Flat(id, _) = flat.kind() else { return false };
+        let (locals, mut is_bound) = (self.locals(flat), false);
+        if !locals.is_empty() {
+            self.tables[*id].expr.for_each_expr(&mut |expr| {
+                expr.for_each_binder(&mut |var| is_bound |= locals.contains(&var));
+                expr.for_each_contract(&mut |inner| {
+                    is_bound |= locals.iter().any(|var| binds(inner, *var))
+                });
+            });
+        }
+        is_bound
     }
 
     /// The variables that a contract mentions and that are not at the top level, each once.
@@ -48,6 +73,14 @@ impl Logic {
             }
         };
         self.memo.portable.get(ty.clone(), || self.union(ty.cases().iter().map(forget)))
+    }
+
+    /// Whether the type of the values that pass a contract says all that it does, with its
+    /// predicates as tags.
+    pub fn is_exact(&self, contract: &Contract) -> bool {
+        let whole = self.tables.unalias(contract);
+        !matches!(whole.kind(), ContractKind::Flat(..) | ContractKind::Junction(Junction::And, ..))
+            && self.locals(&whole).is_empty()
     }
 
     /// Whether checking a contract makes no call and no assertion.

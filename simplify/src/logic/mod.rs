@@ -17,6 +17,7 @@ pub mod scalar;
 mod subcontract;
 mod ty;
 
+pub use code::binds;
 pub use length::LONGEST;
 pub use meaning::has_param;
 pub use memo::Memo;
@@ -28,7 +29,7 @@ pub use ty::{Actual, Case, Field, Fields, Shape, Tag, Ty};
 
 use budget::Budget;
 use calculus::term::*;
-use calculus::{Clients, Effect, Effects};
+use calculus::{Audience, Clients, Effect, Effects};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -37,6 +38,8 @@ use std::rc::Rc;
 pub struct Logic {
     tables: Tables,
     effects: Effects,
+    /// Whether what is left of a contract has to be written in the main module.
+    audience: Audience,
     size: usize,
     budget: Budget,
     assumptions: Vec<(Contract, Contract)>,
@@ -94,7 +97,7 @@ struct Memos {
 
 impl Logic {
     /// For a snapshot of `program`. Variables may be added to it later, but nothing else.
-    pub fn new(program: &Program, clients: Clients) -> Logic {
+    pub fn new(program: &Program, audience: Audience, clients: Clients) -> Logic {
         let tables = program.tables.clone();
         let mut mentioned = FxHashSet::default();
         program.for_each_use(&mut |var, how| mentioned.extend((how == Use::Other).then_some(var)));
@@ -109,6 +112,7 @@ impl Logic {
         let mut logic = Logic {
             tables,
             effects,
+            audience,
             size,
             budget,
             assumptions,

@@ -2,8 +2,8 @@
 
 use super::run::regroup;
 use super::{Logic, Shape, Ty};
-use calculus::FileId;
 use calculus::term::{Builtin, Contract, ContractKind, Data, DefBody, DefId, Field, Junction};
+use calculus::{Audience, FileId};
 use rustc_hash::FxHashSet;
 
 /// How the operands of `&` and `|` are evaluated.
@@ -94,8 +94,10 @@ impl Logic {
                     || self.budget.spend(1, || self.shrink(ty, &body, order))?,
                 )?;
                 // A name counts as one check in `meets`, and hides what is private to its module.
-                let is_one = !matches!(left.kind(), ContractKind::Junction(..));
-                let is_ours = self.tables[*def].span.file == FileId::MAIN;
+                let is_one =
+                    order == Order::Inside || !matches!(left.kind(), ContractKind::Junction(..));
+                let is_ours = self.audience == Audience::Program
+                    || self.tables[*def].span.file == FileId::MAIN;
                 // Aliases can double at each level.
                 let is_small = size(&left) <= size(&body) + MOST_GROWTH;
                 (is_one && is_small && (is_ours || is_plain(&left))).then_some(left)
@@ -104,7 +106,8 @@ impl Logic {
         }
     }
 
-    fn is_recursive(&self, def: DefId) -> bool {
+    /// Whether a declaration mentions itself, however indirectly.
+    pub fn is_recursive(&self, def: DefId) -> bool {
         self.memo.recursive.get(def, || {
             let (mut seen, mut todo) = (FxHashSet::default(), self.tables[def].body.contracts());
             while let Some(part) = todo.pop() {

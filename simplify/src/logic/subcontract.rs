@@ -4,8 +4,8 @@
 //! that the subject truth of `C` implies that of `D`, and `C ⊑- D` says so of the context truths.
 
 use super::Logic;
-use calculus::Clients;
 use calculus::term::*;
+use calculus::{Audience, Clients};
 
 /// A way for one contract to be stronger than another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,7 +38,7 @@ pub struct Subcontracts(Logic);
 impl Subcontracts {
     /// For the declarations and assumptions of `program`.
     pub fn new(program: &Program) -> Subcontracts {
-        Subcontracts(Logic::new(program, Clients::None))
+        Subcontracts(Logic::new(program, Audience::Module, Clients::None))
     }
 
     /// Whether `c` is a subcontract of `d`.

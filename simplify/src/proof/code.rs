@@ -113,6 +113,24 @@ impl<'p> Code<'p> {
         self.routines[id.0].clone()
     }
 
+    /// For each parameter, whether some call that a function makes of itself passes another value.
+    pub fn moving(&self, id: FunctionId) -> Vec<bool> {
+        let Routine { lambda, global, members, .. } = &self.routines[id.0];
+        let own = global
+            .or(members.iter().find(|(_, member)| *member == id).map(|(var, _)| *var))
+            .map(Atom::Var);
+        let mut moving = vec![false; lambda.params.len()];
+        lambda.body.for_each_expr(&mut |expr| match &expr.kind {
+            ExprKind::Call(callee, args) if own.is_some() && callee.atom() == own => {
+                for ((moves, param), arg) in moving.iter_mut().zip(&lambda.params).zip(args) {
+                    *moves |= arg.peel().0.atom() != Some(Atom::Var(*param));
+                }
+            }
+            _ => {}
+        });
+        moving
+    }
+
     pub fn cycle(&self, id: FunctionId) -> Option<FunctionId> {
         self.routines[id.0].cycle
     }
@@ -176,12 +194,15 @@ impl<'p> Code<'p> {
         let next = SuspensionId(self.suspensions.len());
         let id = *self.suspension_ids.entry(address(expr)).or_insert(next);
         if id == next {
-            self.suspensions.push((expr, self.locals(&[], expr).collect()));
+            let is_operand =
+                |var: &Var| !self.tables.is_global(*var) || self.values.contains_key(var);
+            let operands = free_vars(&[], expr).into_iter().filter(is_operand).collect();
+            self.suspensions.push((expr, operands));
         }
         id
     }
 
-    /// A suspended expression, and its local variables.
+    /// A suspended expression, and the variables that it uses, but for declared top-level functions.
     pub fn suspension(&self, id: SuspensionId) -> (&'p Expr, Rc<[Var]>) {
         self.suspensions[id.0].clone()
     }

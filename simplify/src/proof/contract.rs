@@ -12,6 +12,9 @@ use calculus::term::*;
 /// Of a contract with more operands of `&` and `|` than this, the parts are not looked at.
 const MOST_OPERANDS: usize = 32;
 
+/// The forms that a value must have, and the contract of each of its parts.
+type Demands = (Vec<Form>, Vec<(Term, Contract)>);
+
 impl<'p> Prover<'p> {
     /// The values of the local variables that a contract mentions.
     pub fn named(&mut self, env: &Env, state: &mut State, contract: &Contract) -> Vec<Term> {
@@ -139,11 +142,17 @@ impl<'p> Prover<'p> {
         flat: &Contract,
         value: Term,
     ) -> Option<()> {
-        let mode = Mode { is_walking: false, failures: None, ..self.mode };
+        let mode = Mode { is_walking: false, failures: None, focus: 0, ..self.mode };
         let assume = |prover: &mut Self| {
             for operand in
                 prover.logic.tables().operands(Junction::And, flat).iter().take(MOST_OPERANDS)
             {
+                // A type can hold all that such a contract says.
+                if prover.logic.is_exact(operand) {
+                    let ty = prover.type_of(state, value);
+                    prover.narrow(state, value, &prover.logic.refine(&ty, operand, true))?;
+                    continue;
+                }
                 let test = prover.is(env, state, operand, value)?;
                 prover.tested(state, test, &truth(true))?;
             }
@@ -246,6 +255,12 @@ impl<'p> Prover<'p> {
         flat: &Contract,
         value: Term,
     ) -> Option<Term> {
+        if self.logic.is_tangled(flat) {
+            let named = self.named(env, state, flat);
+            self.may_fail(state, |_, _| Some(()));
+            self.veil(state, None, flat, &named, value);
+            return Some(self.terms.unknown());
+        }
         let predicate = self.value(env, state, self.logic.predicate(flat))?;
         self.call(state, predicate, &[value])
     }
@@ -373,12 +388,7 @@ impl<'p> Prover<'p> {
 
     /// The forms that a value needs to meet a data contract, and what its parts must then meet. None
     /// if that depends on what is not known of the value, or if a test could run before a miss.
-    fn parts(
-        &mut self,
-        state: &State,
-        flat: &Contract,
-        value: Term,
-    ) -> Option<(Vec<Form>, Vec<(Term, Contract)>)> {
+    fn parts(&mut self, state: &State, flat: &Contract, value: Term) -> Option<Demands> {
         let (ty, is_quiet) = (self.type_of(state, value), self.logic.is_quiet(flat));
         let heads = self.logic.heads(&ty);
         let all =

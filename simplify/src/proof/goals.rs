@@ -13,9 +13,9 @@ use std::rc::Rc;
 const MOST_GOALS: usize = 4_096;
 
 /// A goal that has failed in so many functions is not tried in their callers.
-const MOST_FAILURES: usize = 6;
+const MOST_FAILURES: usize = 5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct GoalId(usize);
 
 /// The goals that some code checks, and the top-level functions that it names.
@@ -57,7 +57,7 @@ impl Goals {
     pub fn of(needs: &Needs) -> Goals {
         let positions = needs.facts.positions();
         // The monitors of a merged position are not followed one by one.
-        let ids = positions.ids().filter(|id| !positions[*id].is_merged);
+        let ids = needs.live().into_iter().filter(|id| !positions[*id].is_merged);
         let places = ids.flat_map(|id| (0..).zip(needs.open(id)).map(move |(at, _)| (id, at)));
         let all: Vec<_> = places.take(MOST_GOALS).collect();
         let by_place = all.iter().copied().zip((0..).map(GoalId)).collect();
@@ -91,6 +91,12 @@ impl Goals {
     pub fn fail(&mut self, goal: GoalId) {
         self.wanted.remove(goal.0);
         self.failed.grow_and_insert(goal.0);
+    }
+
+    /// The same, and that no caller need try.
+    pub fn give_up(&mut self, goal: GoalId) {
+        self.fail(goal);
+        self.failures[goal.0] = MOST_FAILURES;
     }
 
     pub fn fail_all(&mut self, goals: &FixedBitSet) {
@@ -205,11 +211,11 @@ impl<'p> Prover<'p> {
                 continue;
             }
             self.steps += 1;
-            if seen.len() > MOST_GOALS {
-                reach.own = (0..self.goals.all.len()).collect();
+            let whole = logic.tables().unalias(&part);
+            if seen.len() > MOST_GOALS || logic.is_tangled(&whole) {
+                reach.others = (0..self.goals.all.len()).collect();
                 break;
             }
-            let whole = logic.tables().unalias(&part);
             match (whole.kind(), logic.tables().data(&whole)) {
                 (ContractKind::Flat(..), _) => {
                     todo.extend(self.scan(logic.predicate(&whole), &mut reach))
@@ -254,6 +260,9 @@ impl<'p> Prover<'p> {
                     let reach = self.reach_of_contract(&self.facts.position(id).contract);
                     goals.union_with(&self.goals.all_of(&reach));
                     goals.union_with(&self.goals_under(id));
+                }
+                Op::Callback(_) => {
+                    self.walk.callback(term).into_iter().for_each(|it| goals.union_with(&it.goals))
                 }
                 _ => {}
             }

@@ -6,7 +6,7 @@ use super::Prover;
 use super::state::State;
 use super::term::{Op, Selector, Term};
 use super::types::{integers, truth};
-use crate::analysis::primitive;
+
 use crate::logic::{Shape, Ty};
 use rustc_hash::FxHashMap;
 
@@ -40,20 +40,26 @@ pub fn keep<T>(items: &mut Vec<T>, flags: &[bool]) -> bool {
 
 impl Prover<'_> {
     /// The numbers that a value of type `ty` is or has: itself, its length, and those of its fields.
-    pub fn measures(&mut self, term: Term, ty: &Ty, enters_records: bool) -> Vec<Term> {
+    pub fn measures(&mut self, term: Term, ty: &Ty, enters: bool) -> Vec<Term> {
         let heads = self.logic.heads(ty);
         let may_be = |test: fn(&Shape) -> bool| heads.cases().iter().any(|case| test(&case.shape));
         let mut measures = Vec::from_iter(may_be(Shape::is_number).then_some(term));
         if may_be(|shape| shape.is_list() || matches!(shape, Shape::Text(_))) {
             measures.push(self.terms.make(Op::Length, &[term]));
         }
-        if let Some(Shape::Record(first)) =
-            heads.cases().first().map(|case| &case.shape).filter(|_| enters_records)
-        {
-            for (key, _) in first.known.iter().take(MOST_MEASURES / 2) {
-                let part = self.terms.part(Selector::Key(key.clone()), term);
-                measures.extend(self.measures(part, &primitive::field(self.logic, ty, key), false));
-            }
+        let selectors: Vec<_> =
+            match heads.cases().first().map(|case| &case.shape).filter(|_| enters) {
+                Some(Shape::Record(first)) => {
+                    first.known.iter().map(|(key, _)| Selector::Key(key.clone())).collect()
+                }
+                Some(Shape::Data(ctor, fields)) => {
+                    (0..fields.len()).map(|at| Selector::Field(*ctor, at)).collect()
+                }
+                _ => Vec::new(),
+            };
+        for selector in selectors.into_iter().take(MOST_MEASURES / 2) {
+            let (ty, part) = (self.part_type(ty, &selector), self.terms.part(selector, term));
+            measures.extend(if ty.is_any() { Vec::new() } else { self.measures(part, &ty, false) });
         }
         measures
     }
@@ -155,34 +161,51 @@ impl Prover<'_> {
         })
     }
 
+    /// The terms that some guesses are about.
+    pub fn subjects(&self, guesses: &[Guess]) -> Vec<Term> {
+        let subjects = guesses.iter().flat_map(|guess| match self.terms.op(guess.term) {
+            Op::AtLeast(_) | Op::Is(_) => self.terms.args(guess.term),
+            _ => std::slice::from_ref(&guess.term),
+        });
+        let mut subjects: Vec<_> = subjects.copied().collect();
+        subjects.sort();
+        subjects.dedup();
+        subjects
+    }
+
     /// Which guesses are sure to hold on a path.
     pub fn holding(&mut self, state: &State, guesses: &[Guess]) -> Vec<bool> {
         let mut holds = vec![true; guesses.len()];
-        let about = guesses.iter().flat_map(|guess| match self.terms.op(guess.term) {
-            Op::AtLeast(_) | Op::Is(_) => self.terms.args(guess.term).to_vec(),
-            _ => vec![guess.term],
-        });
-        let mut about: Vec<_> = about.collect();
-        about.sort();
-        about.dedup();
-        let state = if guesses.is_empty() { return holds } else { self.copy(state) };
-        let focus = self.next_serial();
-        for case in self.cases(state, about, focus) {
-            self.test_guesses(&case, guesses, &mut holds);
+        if !guesses.is_empty() {
+            let (state, focus) = (self.copy(state), self.next_serial());
+            for case in self.cases(state, self.subjects(guesses), focus) {
+                self.test_guesses(&case, guesses, &mut holds);
+            }
         }
         holds
+    }
+
+    /// The values that the functions among some terms capture, each as its own stand-in.
+    pub fn captured_by(&self, terms: &[Term]) -> Vec<(Term, Term)> {
+        let functions = terms
+            .iter()
+            .map(|term| self.terms.bare(*term))
+            .filter(|term| matches!(self.terms.op(*term), Op::Function(_)));
+        functions
+            .flat_map(|function| self.terms.args(function))
+            .map(|term| (*term, *term))
+            .collect()
     }
 
     /// Clears the flags of the guesses that may fail on a path, without opening anything more.
     pub fn test_guesses(&mut self, state: &State, guesses: &[Guess], holds: &mut [bool]) {
         let Some(mut system) = self.system(state, |_| true) else { return };
         for (Guess { term, ty }, holds) in guesses.iter().zip(holds).filter(|(_, holds)| **holds) {
-            *holds = !self.is_exhausted()
-                && match self.terms.op(*term) {
-                    Op::AtLeast(_) => self.entails(&mut system, state, *term),
-                    Op::Is(_) => self.passes(state, *term),
-                    _ => self.logic.includes(ty, &self.type_of(state, *term)),
-                };
+            *holds = match self.terms.op(*term) {
+                Op::AtLeast(_) => self.entails(&mut system, state, *term),
+                Op::Is(_) => self.passes(state, *term),
+                _ => self.logic.includes(ty, &self.type_of(state, *term)),
+            };
         }
     }
 

@@ -9,8 +9,9 @@ use super::code::FunctionId;
 use super::guess::{Guess, keep, pairs};
 use super::state::{Run, State};
 use super::term::{Form, Op, Term};
-use super::types::{integers, truth};
+use super::types::{integers, outcome, truth};
 use crate::logic::{LONGEST, Shape, Ty};
+use calculus::term::Prim;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -23,8 +24,8 @@ struct Summary {
     call: Term,
     premises: Vec<Guess>,
     conclusions: Vec<Guess>,
-    /// The results of which more is concluded, and the others.
-    special: Option<[Ty; 2]>,
+    /// A test of the result, and what more is concluded where it is true.
+    special: Option<Term>,
     special_conclusions: Vec<Guess>,
     /// The measures that each inner call shrinks, if it has to end.
     ranks: Vec<Rank>,
@@ -136,12 +137,7 @@ impl Prover<'_> {
         let mut premises: Vec<_> =
             given.iter().flat_map(|(name, value)| self.kinds(state, *name, *value)).collect();
         let own = self.measures_of(state, given.iter().copied());
-        let captured = operands
-            .iter()
-            .filter(|arg| is_fixed(self, **arg))
-            .flat_map(|arg| self.terms.args(*arg).to_vec());
-        let captured: Vec<_> = captured.map(|term| (term, term)).collect();
-        let captured = self.measures_of(state, captured);
+        let captured = self.measures_of(state, self.captured_by(&operands));
         premises.extend(self.orders(&own, &captured));
         let all = [&own[..], &captured].concat();
         let mut ranks = Vec::new();
@@ -163,14 +159,22 @@ impl Prover<'_> {
         }
         let instances = self.instantiate(&premises, &names, &operands);
         keep(&mut premises, &self.holding(state, &instances));
-        let (general, ty) =
-            (self.terms.make(Op::Call, &names), self.result_type(state, id, call, returns));
+        let (general, patterns) = (
+            self.terms.make(Op::Call, &names),
+            self.facts.signatures(self.code.routine(id).lambda),
+        );
+        let always = self.logic.join_all(patterns.iter().map(|pattern| pattern.result.clone()));
+        let ty = if returns {
+            self.logic.meet(&always, &self.type_of(state, call))
+        } else {
+            always.clone()
+        };
         let results = self.measures(general, &ty, true);
         let kinds = [integers(), Ty::number(), self.having(&Form::Cons), truth(true), truth(false)];
         let kinds = kinds.into_iter().filter(|kind| !self.logic.meet(&ty, kind).is_never());
         let mut conclusions: Vec<_> = kinds.map(|ty| Guess { term: general, ty }).collect();
         conclusions.extend(self.formulas(&results, &all));
-        let special = self.special(&ty).filter(|_| returns);
+        let special = self.special(general, &ty, &always);
         let mut special_conclusions = Vec::new();
         if special.is_some() {
             special_conclusions = self.orders(&own, &captured);
@@ -179,24 +183,25 @@ impl Prover<'_> {
         Some(Summary { call: general, premises, conclusions, special, special_conclusions, ranks })
     }
 
-    fn result_type(&mut self, state: &State, id: FunctionId, call: Term, returns: bool) -> Ty {
-        let patterns = self.facts.signatures(self.code.routine(id).lambda);
-        let ty = self.logic.join_all(patterns.iter().map(|pattern| pattern.result.clone()));
-        if returns { self.logic.meet(&ty, &self.type_of(state, call)) } else { ty }
-    }
-
-    /// The kind of result that a path has tested for, and all the others.
-    fn special(&self, ty: &Ty) -> Option<[Ty; 2]> {
-        let kinds: [fn(&Shape) -> bool; 4] = [
-            |it| *it == Shape::Bool(true),
-            |it| *it == Shape::Bool(false),
-            |it| *it == Shape::Nil,
-            |it| matches!(it, Shape::Cons(..)),
-        ];
-        let heads = self.logic.heads(ty);
-        let kind =
-            kinds.into_iter().find(|kind| heads.cases().iter().all(|case| kind(&case.shape)))?;
-        Some([Ty::kinds(kind), Ty::kinds(|shape| !kind(shape))])
+    /// A test for the kind of result that this path has, unless the result is `always` of that kind.
+    fn special(&mut self, call: Term, ty: &Ty, always: &Ty) -> Option<Term> {
+        let form = match &self.logic.heads(ty).cases().first()?.shape {
+            Shape::Bool(_) => {
+                let truth = outcome(ty).filter(|_| outcome(always).is_none())?;
+                return Some(if truth {
+                    call
+                } else {
+                    self.terms.make(Op::Prim(Prim::Not), &[call])
+                });
+            }
+            Shape::Nil => Form::Nil,
+            Shape::Cons(..) => Form::Cons,
+            Shape::Int(_) | Shape::Float(_) => Form::Number,
+            Shape::Data(ctor, _) => Form::Data(*ctor),
+            _ => return None,
+        };
+        let has = |ty| self.logic.includes(&self.having(&form), ty);
+        (has(ty) && !has(always)).then(|| self.terms.make(Op::Has(form), &[call]))
     }
 
     /// Drops guesses until the rest of a summary holds.
@@ -212,11 +217,17 @@ impl Prover<'_> {
                 Hypothesis::of(summary, is_first),
                 true,
                 |prover, path, summary, focus| {
-                    for mut case in prover.cases(path, vec![summary.call], focus) {
+                    let about = [
+                        prover.subjects(&summary.conclusions),
+                        prover.subjects(&summary.special_conclusions),
+                        vec![summary.call],
+                    ];
+                    for mut case in prover.cases(path, about.concat(), focus) {
                         prover.test_guesses(&case, &summary.conclusions, &mut plain);
-                        if summary.special.as_ref().is_some_and(|[ty, _]| {
-                            prover.tested(&mut case, summary.call, ty).is_some()
-                        }) {
+                        if summary
+                            .special
+                            .is_some_and(|test| prover.suppose(&mut case, test, true).is_some())
+                        {
                             prover.test_guesses(&case, &summary.special_conclusions, &mut special);
                         }
                     }
@@ -238,6 +249,10 @@ impl Prover<'_> {
                 hypothesis.summary.ranks.retain(|_| ends && !hypothesis.kept.contains(&false));
             }
             summary = hypothesis.summary;
+            if self.is_exhausted() {
+                let (conclusions, special_conclusions, ranks) = Default::default();
+                return Summary { conclusions, special_conclusions, ranks, ..summary };
+            }
             if keep(&mut summary.premises, &hypothesis.kept) && is_stable {
                 return summary;
             }
@@ -283,7 +298,13 @@ impl Prover<'_> {
         let (summary, operands) = (summary.clone(), self.terms.args(call).to_vec());
         let names = self.terms.args(summary.call).to_vec();
         let fits = |(name, operand): (&Term, &Term)| {
-            name == operand || matches!(self.terms.op(*name), Op::Unknown(_))
+            // More monitors on a function can stop a call, but not change what it gives.
+            let inner = |it: &Term| {
+                (run.returns && matches!(self.terms.op(*it), Op::Monitor(_)))
+                    .then(|| self.terms.args(*it)[0])
+            };
+            matches!(self.terms.op(*name), Op::Unknown(_))
+                || std::iter::successors(Some(*operand), inner).any(|it| it == *name)
         };
         let is_inner = run.owner == *owner && at + 1 == self.inductions.under_way.len();
         (is_inner && names.len() == operands.len() && names.iter().zip(&operands).all(fits))
@@ -348,18 +369,18 @@ impl Prover<'_> {
         if self.grant(&mut state, &conclusions).is_none() {
             return Vec::new();
         }
-        let Some([special, others]) =
-            summary.special.as_ref().filter(|_| !summary.special_conclusions.is_empty())
-        else {
+        let Some(test) = summary.special.filter(|_| !summary.special_conclusions.is_empty()) else {
             return vec![state];
         };
-        let (more, mut other) =
-            (self.instantiate(&summary.special_conclusions, &names, &operands), self.copy(&state));
-        let is_special =
-            self.tested(&mut state, call, special).and_then(|()| self.grant(&mut state, &more));
-        [is_special.map(|()| state), self.tested(&mut other, call, others).map(|()| other)]
+        let test = self.instantiate(&[Guess::that(test)], &names, &operands)[0].term;
+        let ([other, special], more) = (
+            self.fork(state, test),
+            self.instantiate(&summary.special_conclusions, &names, &operands),
+        );
+        special
+            .and_then(|mut state| self.grant(&mut state, &more).map(|()| state))
             .into_iter()
-            .flatten()
+            .chain(other)
             .collect()
     }
 }

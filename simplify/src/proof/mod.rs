@@ -21,10 +21,11 @@
 //! | `goals`, `walk` | bring each goal to every context in which it is checked |
 //! | `code`, `eval`, `pattern`, `primitive`, `contract` | run one body on terms |
 //! | `state`, `types`, `arithmetic`, `linear` | keep the facts of a path, and find contradictions |
-//! | `search` | chooses what to open next |
+//! | `bearing`, `search` | choose what to open next |
 //! | `guess`, `invariant`, `induction` | find what holds through recursion, and that it ends |
 
 mod arithmetic;
+mod bearing;
 mod code;
 mod contract;
 mod eval;
@@ -43,14 +44,22 @@ mod walk;
 
 use crate::analysis::{Facts, Needs, PositionId};
 use crate::logic::Logic;
+use calculus::Audience;
 use calculus::term::Program;
 use rustc_hash::FxHashSet;
 
 /// The steps for any program, and for each of its expressions.
-const BUDGET: (usize, usize) = (400_000, 40);
+const BUDGET: (usize, usize) = (100_000, 10);
 
-/// The steps for one goal in one context.
-const PER_GOAL: usize = 60_000;
+/// The steps for one top-level function, and for one goal in one context.
+const PER_FUNCTION: usize = 40_000;
+const PER_GOAL: usize = 12_000;
+
+/// A module is simplified or checked ahead of its runs, so it gets this many times as much.
+const AHEAD_OF_TIME: usize = 8;
+
+/// The steps for testing guesses at one call of a function that is walked.
+const PER_CALL: usize = 1_500;
 
 /// The conjuncts that cannot fail, by their position and their place in [`Needs::open`].
 pub type Proven = FxHashSet<(PositionId, usize)>;
@@ -69,6 +78,8 @@ struct Prover<'p> {
     mode: eval::Mode,
     /// Numbers the states, the searches and the inductions.
     serial: usize,
+    /// The factor on the budgets.
+    effort: usize,
     steps: usize,
     /// The count of steps at which the work in hand is cut short.
     limit: usize,
@@ -84,10 +95,10 @@ impl Prover<'_> {
         self.serial
     }
 
-    /// Gives `work` no more than its share of what is left.
-    fn rationed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Gives `work` no more than so many of the steps that are left.
+    fn rationed<T>(&mut self, share: usize, work: impl FnOnce(&mut Self) -> T) -> T {
         let limit = self.limit;
-        self.limit = limit.min(self.steps + PER_GOAL);
+        self.limit = limit.min(self.steps + share);
         let result = work(self);
         self.limit = limit;
         result
@@ -95,11 +106,18 @@ impl Prover<'_> {
 }
 
 /// Finds which of the checks that `needs` leaves open pass on every run.
-pub fn prove(program: &Program, logic: &Logic, needs: &Needs) -> Proven {
+/// Also says whether the budget ran out.
+pub fn prove(
+    program: &Program,
+    logic: &Logic,
+    needs: &Needs,
+    audience: Audience,
+) -> (Proven, bool) {
     let goals = goals::Goals::of(needs);
     if goals.is_empty() {
-        return Proven::default();
+        return (Proven::default(), false);
     }
+    let effort = if audience == Audience::Module { AHEAD_OF_TIME } else { 1 };
     let mut prover = Prover {
         program,
         logic,
@@ -113,9 +131,10 @@ pub fn prove(program: &Program, logic: &Logic, needs: &Needs) -> Proven {
         types: Default::default(),
         mode: Default::default(),
         serial: 0,
+        effort,
         steps: 0,
-        limit: BUDGET.0 + BUDGET.1 * logic.program_size(),
+        limit: effort * BUDGET.0 + BUDGET.1 * logic.program_size(),
     };
     prover.walk_program();
-    prover.goals.proven()
+    (prover.goals.proven(), prover.is_exhausted())
 }

@@ -1,11 +1,12 @@
 //! Looks for a contradiction on a path, by opening the runs that bear on a question.
 //!
-//! Runs in the question come first, and then those in the tests that share a value with it. Any
-//! that has only one path is opened before one that forks, and a recursive call last of all.
+//! Runs in the question come first, and then a few of those in the tests that share a value with it.
+//! Any that has only one path is opened before one that forks, and a recursive call last of all.
 
 use super::Prover;
+use super::bearing::Bearing;
 use super::eval::{Mode, Paths};
-use super::state::{Claim, Run, State};
+use super::state::{Run, State};
 use super::term::{Node, Op, Term};
 use super::types::{outcome, truth};
 use crate::logic::{Shape, Tag};
@@ -15,6 +16,11 @@ use rustc_hash::FxHashSet;
 /// How many forks may lie on one path, and how many rounds of opening between two.
 const MOST_FORKS: usize = 14;
 const MOST_ROUNDS: usize = 24;
+
+/// What one path may spend on runs outside the question, and the prices of opening one, of a fork
+/// and of a summary.
+const CURIOSITY: usize = 24;
+const PRICES: [usize; 3] = [1, 4, 6];
 
 /// So many recursive calls are opened inside one another.
 const GENERATIONS: usize = 2;
@@ -33,21 +39,22 @@ struct Question {
     open: Vec<State>,
 }
 
-/// The terms that bear on a question, operands first.
-#[derive(Default)]
-struct Bearing {
-    terms: Vec<Term>,
-    members: FxHashSet<Term>,
-    /// How many of them are in the question itself.
-    own: usize,
-}
-
 /// A run that has not been opened, and whether it is in the question itself.
 #[derive(Clone, Copy)]
 struct Closed {
     term: Term,
     run: Run,
     is_own: bool,
+}
+
+/// How far a search has got on one path.
+#[derive(Clone, Default)]
+struct Trail {
+    forks: usize,
+    /// What it has spent on runs outside the question.
+    spent: usize,
+    /// The runs that it has seen fork.
+    forking: FxHashSet<(Term, bool)>,
 }
 
 enum Progress {
@@ -61,33 +68,54 @@ impl Prover<'_> {
     /// Whether a path cannot be taken. The facts with this `focus` are what is in doubt.
     pub fn refutes(&mut self, state: State, focus: usize) -> bool {
         let mut question = Question { focus, about: Vec::new(), refutes: true, open: Vec::new() };
-        self.search(state, &mut question, 0);
+        self.search(state, &mut question, Trail::default());
         question.open.is_empty()
+    }
+
+    /// Paths that cover `state`, and on which as few runs as possible are left outermost in `value`.
+    pub fn outcomes(&mut self, state: State, value: Term) -> Vec<State> {
+        let (mut done, mut todo) = (Vec::new(), vec![state]);
+        while let Some(state) = todo.pop() {
+            let term = self.current(&state, value);
+            let run = state
+                .runs
+                .get(&(term, true))
+                .copied()
+                .filter(|run| !run.is_opened && self.terms.op(term).is_run());
+            let run = run.filter(|_| {
+                !self.is_recursive(term)
+                    && !self.is_exhausted()
+                    && done.len() + todo.len() < MOST_CASES / 2
+            });
+            match run.and_then(|run| self.open_run(&state, term, run, 0)) {
+                Some(paths) => todo.extend(paths),
+                None => done.push(state),
+            }
+        }
+        done
     }
 
     /// Paths that cover `state`, and on which more is known about some terms and the facts in `focus`.
     pub fn cases(&mut self, state: State, about: Vec<Term>, focus: usize) -> Vec<State> {
         let mut question = Question { focus, about, refutes: false, open: Vec::new() };
-        self.search(state, &mut question, 0);
+        self.search(state, &mut question, Trail::default());
         question.open
     }
 
-    fn search(&mut self, mut state: State, question: &mut Question, forks: usize) {
-        let mut forking = FxHashSet::default();
+    fn search(&mut self, mut state: State, question: &mut Question, mut trail: Trail) {
         for _ in 0..MOST_ROUNDS {
             if self.is_exhausted() {
                 break;
             }
-            let may_fork = forks < if question.refutes { MOST_FORKS } else { 5 }
-                && question.open.len() < MOST_CASES;
-            match self.advance(&mut state, question, &mut forking, may_fork) {
+            match self.advance(&mut state, question, &mut trail) {
                 Progress::Absurd => return,
                 Progress::Changed => {}
                 Progress::Stuck => break,
                 Progress::Forked(paths) => {
+                    trail.forks += usize::from(paths.len() > 1);
                     for path in paths {
                         if !question.refutes || question.open.is_empty() {
-                            self.search(path, question, forks + 1);
+                            self.search(path, question, trail.clone());
                         }
                     }
                     return;
@@ -97,142 +125,139 @@ impl Prover<'_> {
         question.open.push(state);
     }
 
-    fn advance(
-        &mut self,
-        state: &mut State,
-        question: &Question,
-        forking: &mut FxHashSet<(Term, bool)>,
-        may_fork: bool,
-    ) -> Progress {
-        let bearing = self.bearing(state, question);
-        if self.recall_tags(state, &bearing) {
-            return Progress::Changed;
-        }
+    fn advance(&mut self, state: &mut State, question: &Question, trail: &mut Trail) -> Progress {
+        let bearing = self.bearing(state, &question.about, question.focus, question.refutes);
         let tests: Vec<_> =
             bearing.terms.iter().copied().filter(|term| state.types.contains_key(term)).collect();
         if tests.iter().any(|test| self.revise(state, *test).is_none()) {
             return Progress::Absurd;
         }
-        let closed = self.closed(state, &bearing);
-        let (recursive, plain): (Vec<Closed>, Vec<_>) =
-            closed.into_iter().partition(|it| self.is_recursive(it.term));
-        for is_own in [true, false] {
-            let mut is_changed = false;
-            for it in plain.iter().filter(|it| it.is_own == is_own) {
-                if forking.contains(&(it.term, it.run.returns)) {
-                    continue;
-                }
-                match self.open(state, *it, question) {
-                    Some(paths) if paths.len() > 1 => _ = forking.insert((it.term, it.run.returns)),
-                    Some(mut paths) => {
-                        let Some(only) = paths.pop() else { return Progress::Absurd };
-                        (*state, is_changed) = (only, true);
-                    }
-                    None => {}
-                }
-            }
-            if is_changed {
-                return Progress::Changed;
-            }
+        let (own, others): (Vec<_>, Vec<_>) =
+            self.closed(state, &bearing).into_iter().partition(|it| it.is_own);
+        if let Some(progress) = self.open_straight(state, &own, question, trail) {
+            return progress;
         }
-        if self.system(state, |term| bearing.members.contains(&term)).is_none() {
+        if self.system(state, |term| bearing.has(term)).is_none() {
             return Progress::Absurd;
         }
-        for is_own in [true, false] {
-            let may_fork = may_fork && (is_own || question.refutes);
-            let mut plain = plain.iter().filter(|it| it.is_own == is_own && may_fork);
-            if let Some(paths) = plain.find_map(|it| self.open(state, *it, question)) {
-                return Progress::Forked(paths);
-            }
-            if let Some(paths) =
-                tests.iter().filter(|_| may_fork).find_map(|test| self.split_equality(state, *test))
+        let may_fork = trail.forks < if question.refutes { MOST_FORKS } else { 5 }
+            && question.open.len() < MOST_CASES;
+        let is_curious = trail.spent < CURIOSITY;
+        (self.open_forking(state, &own, question, trail, may_fork))
+            .or_else(|| {
+                tests
+                    .iter()
+                    .filter(|_| may_fork)
+                    .find_map(|test| self.split_equality(state, *test))
+                    .map(Progress::Forked)
+            })
+            .or_else(|| self.summarise_one(state, &own, question, trail))
+            .or_else(|| {
+                (is_curious && self.recall_tags(state, &bearing)).then_some(Progress::Changed)
+            })
+            .or_else(|| self.open_straight(state, &others, question, trail))
+            .or_else(|| {
+                self.open_forking(
+                    state,
+                    &others,
+                    question,
+                    trail,
+                    may_fork && is_curious && question.refutes,
+                )
+            })
+            .or_else(|| is_curious.then(|| self.summarise_one(state, &others, question, trail))?)
+            .or_else(|| {
+                may_fork.then(|| self.unroll(state, &[own, others].concat(), question, trail))?
+            })
+            .unwrap_or(Progress::Stuck)
+    }
+
+    /// Opens all of some runs that have at most one path.
+    fn open_straight(
+        &mut self,
+        state: &mut State,
+        runs: &[Closed],
+        question: &Question,
+        trail: &mut Trail,
+    ) -> Option<Progress> {
+        let mut progress = None;
+        for it in runs {
+            let is_affordable = it.is_own || trail.spent < CURIOSITY;
+            if !is_affordable
+                || self.is_recursive(it.term)
+                || trail.forking.contains(&(it.term, it.run.returns))
             {
-                return Progress::Forked(paths);
+                continue;
             }
-            for it in recursive.iter().filter(|it| it.is_own == is_own && !it.run.is_summarised) {
-                state
-                    .runs
-                    .entry((it.term, it.run.returns))
-                    .and_modify(|run| run.is_summarised = true);
-                let mode =
-                    Mode { focus: if is_own { question.focus } else { 0 }, ..Mode::default() };
-                match self.in_mode(mode, |prover| prover.summarise(state, it.term, it.run)).0 {
-                    Some(mut paths) if paths.len() == 1 => {
-                        *state = paths.remove(0);
-                        return Progress::Changed;
-                    }
-                    Some(paths) => return Progress::Forked(paths),
-                    None => {}
+            match self.open(state, *it, question) {
+                Some(paths) if paths.len() > 1 => {
+                    _ = trail.forking.insert((it.term, it.run.returns))
                 }
+                Some(mut paths) => {
+                    let Some(only) = paths.pop() else { return Some(Progress::Absurd) };
+                    trail.spent += if it.is_own { 0 } else { PRICES[0] };
+                    (*state, progress) = (only, Some(Progress::Changed));
+                }
+                None => {}
             }
         }
+        progress
+    }
+
+    fn open_forking(
+        &mut self,
+        state: &State,
+        runs: &[Closed],
+        question: &Question,
+        trail: &mut Trail,
+        may_fork: bool,
+    ) -> Option<Progress> {
+        let mut forking =
+            runs.iter().filter(|it| may_fork && trail.forking.contains(&(it.term, it.run.returns)));
+        let (it, paths) = forking.find_map(|it| Some((it, self.open(state, *it, question)?)))?;
+        trail.spent += if it.is_own { 0 } else { PRICES[1] };
+        Some(Progress::Forked(paths))
+    }
+
+    fn summarise_one(
+        &mut self,
+        state: &mut State,
+        runs: &[Closed],
+        question: &Question,
+        trail: &mut Trail,
+    ) -> Option<Progress> {
+        runs.iter().find_map(|it| {
+            (self.is_recursive(it.term) && !it.run.is_summarised).then_some(())?;
+            state.runs.entry((it.term, it.run.returns)).and_modify(|run| run.is_summarised = true);
+            trail.spent += if it.is_own { 0 } else { PRICES[2] };
+            let mode =
+                Mode { focus: if it.is_own { question.focus } else { 0 }, ..Mode::default() };
+            self.in_mode(mode, |prover| prover.summarise(state, it.term, it.run))
+                .0
+                .map(Progress::Forked)
+        })
+    }
+
+    /// Opens one recursive call.
+    fn unroll(
+        &mut self,
+        state: &State,
+        runs: &[Closed],
+        question: &Question,
+        trail: &mut Trail,
+    ) -> Option<Progress> {
         let may_open = |it: &&Closed| {
-            may_fork
+            self.is_recursive(it.term)
                 && it.run.generation < GENERATIONS
+                && (it.is_own || trail.spent < CURIOSITY)
                 && (question.refutes || self.is_in_cycle_under_proof(it.term))
         };
-        let mut recursive: Vec<_> = recursive.iter().filter(may_open).copied().collect();
-        recursive.sort_by_key(|it| (it.run.generation, !it.is_own));
-        recursive
-            .into_iter()
-            .find_map(|it| self.open(state, it, question))
-            .map_or(Progress::Stuck, Progress::Forked)
-    }
-
-    fn gather(&self, bearing: &mut Bearing, term: Term) {
-        if bearing.members.insert(term) {
-            self.terms.args(term).iter().for_each(|arg| self.gather(bearing, *arg));
-            bearing.terms.push(term);
-        }
-    }
-
-    /// Whether two terms share a value that is not a constant.
-    fn touches(&self, bearing: &Bearing, term: Term, seen: &mut FxHashSet<Term>) -> bool {
-        let is_constant = self.terms.is_ground(term) && self.terms.runs(term) == 0;
-        !is_constant
-            && (bearing.members.contains(&term)
-                || seen.insert(term)
-                    && self.terms.args(term).iter().any(|arg| self.touches(bearing, *arg, seen)))
-    }
-
-    fn bearing(&mut self, state: &State, question: &Question) -> Bearing {
-        let mut bearing = Bearing::default();
-        let about: Vec<_> = question.about.iter().map(|term| self.current(state, *term)).collect();
-        let asked = state.facts.iter().filter(|fact| {
-            fact.focus == question.focus
-                && matches!(fact.claim, Claim::Tested(_) | Claim::Ran(false))
-        });
-        about
-            .into_iter()
-            .chain(asked.map(|fact| fact.term))
-            .for_each(|term| self.gather(&mut bearing, term));
-        bearing.own = bearing.terms.len();
-        // Whatever the question, the branch that it is asked in may be one that is never taken.
-        let branch = state.facts.iter().rev().filter(|fact| {
-            question.refutes
-                && fact.focus != question.focus
-                && matches!(fact.claim, Claim::Tested(_))
-        });
-        branch.take(2).for_each(|fact| self.gather(&mut bearing, fact.term));
-        for _ in 0..3 {
-            let before = bearing.terms.len();
-            for fact in state.facts.iter().rev() {
-                let is_test = match fact.claim {
-                    Claim::Tested(_) | Claim::Ran(false) => true,
-                    Claim::Typed(_) => matches!(self.terms.op(fact.term), Op::Prim(_) | Op::Length),
-                    _ => false,
-                };
-                if is_test && self.touches(&bearing, fact.term, &mut FxHashSet::default()) {
-                    self.gather(&mut bearing, fact.term);
-                }
-            }
-            self.steps += state.facts.len() / 4;
-            if bearing.terms.len() == before {
-                break;
-            }
-        }
-        self.steps += bearing.terms.len();
-        bearing
+        let mut runs: Vec<_> = runs.iter().filter(may_open).copied().collect();
+        runs.sort_by_key(|it| (it.run.generation, !it.is_own));
+        let (it, paths) =
+            runs.into_iter().find_map(|it| Some((it, self.open(state, it, question)?)))?;
+        trail.spent += if it.is_own { 0 } else { PRICES[1] };
+        Some(Progress::Forked(paths))
     }
 
     fn closed(&self, state: &State, bearing: &Bearing) -> Vec<Closed> {
@@ -250,7 +275,7 @@ impl Prover<'_> {
             .collect()
     }
 
-    fn is_recursive(&self, run: Term) -> bool {
+    pub fn is_recursive(&self, run: Term) -> bool {
         self.callee(run).is_some_and(|id| self.code.cycle(id).is_some())
     }
 

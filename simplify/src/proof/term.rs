@@ -25,6 +25,7 @@ pub enum Form {
     Nil,
     Cons,
     List,
+    Number,
     Record,
     Key(Name),
     Data(CtorId),
@@ -43,6 +44,8 @@ pub struct Sum {
 pub enum Op {
     Literal(Literal),
     Unknown(usize),
+    /// A function that a recursion being walked is given, and that changes from round to round.
+    Callback(usize),
     /// `input`, or the value of a top-level `let`.
     Global(Var),
     Nil,
@@ -145,6 +148,10 @@ impl Terms {
 
     pub fn unknown(&mut self) -> Term {
         self.make(Op::Unknown(self.entries.len()), &[])
+    }
+
+    pub fn callback(&mut self) -> Term {
+        self.make(Op::Callback(self.entries.len()), &[])
     }
 
     pub fn literal(&mut self, literal: Literal) -> Term {
@@ -258,7 +265,7 @@ impl Terms {
         let term = Term(self.entries.len());
         let args = || node.args.iter().map(|arg| &self.entries[arg.0]);
         let holds_code = match node.op {
-            Op::Function(_) | Op::Monitor(_) => true,
+            Op::Function(_) | Op::Monitor(_) | Op::Callback(_) => true,
             Op::Has(_) | Op::Length | Op::AtLeast(_) | Op::Prim(Prim::Eq | Prim::Not) => false,
             _ => !node.op.is_run() && args().any(|arg| arg.holds_code),
         };
@@ -266,7 +273,7 @@ impl Terms {
             runs: args()
                 .fold(if node.op.is_run() { term.bit() } else { 0 }, |all, arg| all | arg.runs),
             depth: 1 + args().map(|arg| arg.depth).max().unwrap_or(0),
-            is_ground: !matches!(node.op, Op::Unknown(_) | Op::Global(_))
+            is_ground: !matches!(node.op, Op::Unknown(_) | Op::Callback(_) | Op::Global(_))
                 && args().all(|arg| arg.is_ground),
             holds_code,
             node: node.clone(),

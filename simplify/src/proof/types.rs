@@ -48,6 +48,7 @@ fn may_have(shape: &Shape, form: &Form) -> [bool; 2] {
         (Form::Nil, _) => surely(*shape == Shape::Nil),
         (Form::Cons, _) => surely(matches!(shape, Shape::Cons(..))),
         (Form::List, _) => surely(shape.is_list()),
+        (Form::Number, _) => surely(shape.is_number()),
         (Form::Record, _) => surely(shape.is_record()),
         (Form::Key(key), Shape::Record(fields)) => {
             [!fields.get(key).ty.is_never(), fields.get(key).optional]
@@ -120,7 +121,7 @@ impl Prover<'_> {
             Op::Literal(literal) => Ty::literal(&literal),
             Op::Global(Var::INPUT) => Shape::Json.into(),
             Op::Global(var) => self.facts.global(var).cloned().unwrap_or_else(Ty::any),
-            Op::Unknown(_) | Op::Call | Op::Suspended(_) => Ty::any(),
+            Op::Unknown(_) | Op::Callback(_) | Op::Call | Op::Suspended(_) => Ty::any(),
             Op::Function(_) => logic.function(),
             Op::Monitor(_) | Op::Veiled => types[0].clone(),
             Op::Nil => Shape::Nil.into(),
@@ -154,7 +155,7 @@ impl Prover<'_> {
         }
     }
 
-    fn part_type(&self, whole: &Ty, selector: &Selector) -> Ty {
+    pub fn part_type(&self, whole: &Ty, selector: &Selector) -> Ty {
         let heads = self.logic.heads(whole);
         let parts: Option<Vec<_>> =
             heads.cases().iter().map(|case| part(&case.shape, selector)).collect();
@@ -223,6 +224,9 @@ impl Prover<'_> {
     pub fn fork(&mut self, state: State, term: Term) -> [Option<State>; 2] {
         let known = outcome(&self.type_of(&state, term));
         let mut sides = match known {
+            Some(truth) if self.terms.runs(term) == 0 => {
+                return if truth { [None, Some(state)] } else { [Some(state), None] };
+            }
             Some(false) => [Some(state), None],
             Some(true) => [None, Some(state)],
             None => [Some(self.copy(&state)), Some(state)],
@@ -256,14 +260,20 @@ impl Prover<'_> {
         }
         // A test that the types settle may still say more of what is in it.
         let is_news = match test {
-            Some(_) => !self.terms.is_ground(term) && state.types.get(&term) != Some(&after),
+            Some(_) => {
+                (!self.terms.is_ground(term) || self.terms.runs(term) != 0)
+                    && state.types.get(&term) != Some(&after)
+            }
             None => after != before && !before.cases().iter().any(|case| case.shape.is_wide()),
         };
         if !is_news {
             return Some(());
         }
         state.types.insert(term, after.clone());
+        // Only later terms can have this one in them.
         state.version = self.next_serial();
+        self.types.version = state.version;
+        self.types.current.retain(|other, _| *other < term);
         self.record(state, term, test.unwrap_or(Claim::Typed(after.clone())));
         if reach == 0 { Some(()) } else { self.spread(state, term, &after, reach - 1) }
     }
@@ -327,6 +337,7 @@ impl Prover<'_> {
             Form::Nil => Shape::Nil.into(),
             Form::Cons => Shape::Cons(Ty::any(), lists()).into(),
             Form::List => lists(),
+            Form::Number => Ty::number(),
             Form::Record => Ty::kinds(Shape::is_record),
             Form::Key(key) => Ty::having(key, Field { ty: Ty::any(), optional: false }),
             Form::Data(ctor) => {

@@ -6,23 +6,27 @@
 //! A function that goes where the walk does not follow is *lost*: it is walked on any arguments
 //! there and then. Where even that cannot be done its goals are *abandoned*, and fail.
 
-use super::Prover;
 use super::code::FunctionId;
 use super::eval::{Env, Mode, Paths};
 use super::goals::GoalId;
 use super::invariant::Invariant;
 use super::state::State;
 use super::term::{Node, Op, Term};
+use super::{BUDGET, PER_FUNCTION, PER_GOAL, Prover};
 
 use crate::analysis::{PositionId, Role};
 use calculus::FileId;
 use calculus::term::*;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 /// So many calls are walked into, one inside the other.
 const DEEPEST: usize = 16;
+
+/// So many tasks of a goal are tried at once, even within a recursion whose invariant may yet be
+/// weakened. If one fails, the rest of the walk need not look for that goal.
+const EARLY_TRIES: usize = 2;
 
 /// A goal in one context.
 pub struct Task {
@@ -40,6 +44,8 @@ pub struct Walk {
     pub stack: Vec<(FunctionId, Option<Invariant>)>,
     /// How many lost functions it is in.
     losses: usize,
+    /// How often each goal has been set in the function in hand.
+    posed: FxHashMap<GoalId, usize>,
 }
 
 impl<'p> Prover<'p> {
@@ -67,15 +73,22 @@ impl<'p> Prover<'p> {
                     self.code.routine(id).global.filter(|_| self.goals.wants_any(&goals))
                 {
                     let function = self.variable(&Env::default(), &mut state, var);
-                    self.lose(&mut state, function);
-                    self.do_tasks();
+                    self.rationed(self.effort * PER_FUNCTION, |prover| {
+                        prover.lose(&mut state, function);
+                        prover.do_tasks();
+                    });
                 }
                 let reach = reach(self, id);
                 self.goals.finish(id, &reach.own);
             }
         }
-        self.walk_top_level();
-        self.do_tasks();
+        self.rationed(
+            self.effort * PER_FUNCTION + BUDGET.1 * self.logic.program_size(),
+            |prover| {
+                prover.walk_top_level();
+                prover.do_tasks();
+            },
+        );
     }
 
     fn walk_top_level(&mut self) -> Option<()> {
@@ -109,20 +122,30 @@ impl<'p> Prover<'p> {
     }
 
     fn do_tasks(&mut self) {
-        for Task { goal, env, mut state, flat, value } in std::mem::take(&mut self.walk.tasks) {
-            let prove = |prover: &mut Self| {
-                let focus = prover.next_serial();
-                !prover.is_exhausted()
-                    && prover
-                        .failures(&env, &mut state, &flat, value, focus)
+        self.walk.posed.clear();
+        std::mem::take(&mut self.walk.tasks).into_iter().for_each(|task| self.attempt(task));
+    }
+
+    fn attempt(&mut self, Task { goal, env, state, flat, value }: Task) {
+        let prove = |prover: &mut Self| {
+            let focus = prover.next_serial();
+            let is_proven = !prover.is_exhausted()
+                && prover.outcomes(state, value).into_iter().all(|mut case| {
+                    prover
+                        .failures(&env, &mut case, &flat, value, focus)
                         .into_iter()
                         .all(|path| prover.refutes(path, focus))
-            };
-            if self.goals.is_wanted(goal)
-                && !self.in_mode(Mode::default(), |prover| prover.rationed(prove)).0
-            {
-                self.goals.fail(goal);
+                });
+            match (is_proven, prover.is_exhausted()) {
+                (true, _) => {}
+                (false, true) => prover.goals.give_up(goal),
+                (false, false) => prover.goals.fail(goal),
             }
+        };
+        if self.goals.is_wanted(goal) {
+            self.in_mode(Mode::default(), |prover| {
+                prover.rationed(prover.effort * PER_GOAL, prove)
+            });
         }
     }
 
@@ -151,7 +174,17 @@ impl<'p> Prover<'p> {
             };
             let mut state = self.copy(state);
             if earlier.iter().all(|passed| self.assume(&env, &mut state, passed, value).is_some()) {
-                self.walk.tasks.push(Task { goal, env, state, flat: flat.clone(), value });
+                let (task, posed) = (
+                    Task { goal, env, state, flat: flat.clone(), value },
+                    self.walk.posed.entry(goal).or_default(),
+                );
+                *posed += 1;
+                let is_final = self.walk.stack.iter().all(|(_, invariant)| invariant.is_none());
+                if is_final || *posed <= EARLY_TRIES {
+                    self.attempt(task)
+                } else {
+                    self.walk.tasks.push(task)
+                }
             }
         }
     }
@@ -197,10 +230,11 @@ impl<'p> Prover<'p> {
             Op::Function(id) if self.code.routine(id).lambda.params.len() != args.len() => {
                 return None;
             }
+            Op::Callback(_) => self.call_back(state, operands[0], args),
             Op::Function(id) if self.recur(state, id, operands[0], args) => {}
             Op::Function(id) if self.may_enter(id) => {
                 self.narrow_arguments(state, id, args)?;
-                if self.code.cycle(id).is_none() {
+                if self.code.cycle(id).is_none() || self.is_worth_peeling(id, args) {
                     self.walk.stack.push((id, None));
                     let inside = self.copy(state);
                     let paths = self.enter(inside, id, &captured, args);
@@ -215,6 +249,32 @@ impl<'p> Prover<'p> {
             _ => operands.iter().for_each(|operand| self.lose(state, *operand)),
         }
         self.start(state, call)
+    }
+
+    /// Whether to walk the first round of a recursion by itself, since only that has the first callback.
+    fn is_worth_peeling(&mut self, id: FunctionId, args: &[Term]) -> bool {
+        self.walk.stack.iter().all(|(active, _)| *active != id)
+            && self
+                .code
+                .moving(id)
+                .into_iter()
+                .zip(args)
+                .any(|(moves, arg)| moves && self.arity(*arg).is_some() && self.carries(*arg))
+    }
+
+    /// The number of parameters of a function without monitors.
+    pub fn arity(&mut self, function: Term) -> Option<usize> {
+        match *self.terms.op(function) {
+            Op::Function(id) => Some(self.code.routine(id).lambda.params.len()),
+            Op::Callback(_) => Some(self.walk.callback(function)?.args.len()),
+            _ => None,
+        }
+    }
+
+    pub fn call_and_lose(&mut self, mut state: State, function: Term, args: &[Term]) {
+        self.call(&mut state, function, args)
+            .into_iter()
+            .for_each(|result| self.lose(&mut state, result));
     }
 
     fn may_enter(&self, id: FunctionId) -> bool {
@@ -235,7 +295,6 @@ impl<'p> Prover<'p> {
         self.walk.losses += 1;
         let Node { op, args } = self.terms.node(value);
         let arity = match op {
-            Op::Function(id) => Some(self.code.routine(id).lambda.params.len()),
             Op::Monitor(id) => {
                 let position = self.facts.position(id);
                 let is_function =
@@ -249,15 +308,13 @@ impl<'p> Prover<'p> {
                 }
                 if let Role::Arrow(parts) = &position.role { Some(parts.len() - 1) } else { None }
             }
-            _ => None,
+            _ => self.arity(value),
         };
         match arity {
             Some(arity) => {
-                let (args, mut apart): (Vec<_>, _) =
+                let (args, apart): (Vec<_>, _) =
                     ((0..arity).map(|_| self.terms.unknown()).collect(), self.copy(state));
-                self.call(&mut apart, value, &args)
-                    .into_iter()
-                    .for_each(|result| self.lose(&mut apart, result));
+                self.call_and_lose(apart, value, &args);
             }
             None => args.iter().for_each(|arg| self.lose(state, *arg)),
         }
