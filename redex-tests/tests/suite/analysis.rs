@@ -3,6 +3,7 @@
 //! In each program, the assertions labelled `yes` must be verified, and those labelled `no` not.
 
 use crate::logic::tested;
+use calculus::term::Program;
 use calculus::{
     Audience, Checks, Loader, Monitor, Outcome, load, load_text, prepare, step, with_deep_stack,
 };
@@ -20,13 +21,18 @@ impl Loader for Library<'_> {
     }
 }
 
-pub fn report_with(library: &str, text: &str) -> Report {
+pub fn module_with(library: &str, text: &str) -> Program {
     with_deep_stack(|| {
         let mut program = load(Path::new("main.lcon"), text, &mut Library(library))
             .unwrap_or_else(|bad| panic!("{}", bad.diagnostic.render(&bad.sources, false)));
         prepare(&mut program, Checks::All, Audience::Module);
-        check(&program)
+        program
     })
+}
+
+pub fn report_with(library: &str, text: &str) -> Report {
+    let program = module_with(library, text);
+    with_deep_stack(|| check(&program))
 }
 
 #[track_caller]
@@ -45,13 +51,13 @@ fn proves_with(library: &str, text: &str) {
 }
 
 #[track_caller]
-fn proves(text: &str) {
+pub fn proves(text: &str) {
     proves_with("", text);
 }
 
 /// Each of some independent expressions, after the same declarations.
 #[track_caller]
-fn proves_each(declarations: &str, exprs: &[&str]) {
+pub fn proves_each(declarations: &str, exprs: &[&str]) {
     for expr in exprs {
         proves(&format!("{declarations} {expr}"));
     }
@@ -172,6 +178,43 @@ fn what_escapes_is_called_with_anything() {
     proves(&format!("{inner} [inner(1), input is flat(fun (y) => inner(y))]"));
     proves(&format!("{inner} export contract C = List(flat(inner)); inner(1)"));
     proves("fun inner(x) = x @[yes] Number; export fun outer(y) @ Number -> Any = inner(y);");
+}
+
+#[test]
+fn the_functions_in_one_record_are_told_apart() {
+    proves(
+        r#"let both = {inc: fun (n) => (n @[yes] Natural) + 1, shout: fun (s) => s @[yes] String};
+         [both.inc(1) @[yes] Positive, {..both, extra: 0}.shout("a")]"#,
+    );
+    proves("let o = {f: fun (x) => x @[no] Natural, g: fun (x) => x}; {..o, g: o.f}.g(input)");
+}
+
+#[test]
+fn optional_fields_updates_and_guards_are_followed() {
+    proves_each(
+        "let r @ {port: Natural, host?: String} = input;",
+        &[
+            "match r { {host} => host @[yes] String, _ => r.port @[yes] Natural }",
+            "r @[no] {host: String}",
+            r#"{..r, host: "a"} @[yes] {port: Natural, host: String}"#,
+            "{..r, port: -1} @[no] {port: Natural}",
+            "match r { {port} if port > 0 => port @[yes] Positive, {port} => port @[no] Positive }",
+        ],
+    );
+}
+
+#[test]
+fn objects_and_streams_are_proven() {
+    let stream = "contract Stream = {head: Natural, rest: () -> Stream};
+        fun from(n) = {head: n, rest: fun () => from(n + STEP)};
+        fun nth(s, k) = if k == 0 then s.head else nth(s.rest(), k - 1);
+        nth(from(0) @[LABEL] Stream, input)";
+    proves(&stream.replace("STEP", "1").replace("LABEL", "yes"));
+    proves(&stream.replace("STEP", "-1").replace("LABEL", "no"));
+    let counter = "contract Counter = {get: () -> Natural, add: Natural -> Counter};
+        fun counter(n) = {get: fun () => n, add: fun (k) => counter(n + k)};";
+    proves(&format!("{counter} (counter(0) @[yes] Counter).add(1).add(2).get()"));
+    proves(&format!("{counter} (counter(0) @[no] Counter).add(1).add(input).get()"));
 }
 
 #[test]
@@ -352,4 +395,29 @@ fn a_long_chain_stays_within_the_budget() {
     let report = report_with("", &format!("{text} f1999(0)"));
     assert_eq!(report.notes, [""; 0]);
     assert!(report.findings.iter().all(|finding| finding.status == Status::Verified));
+}
+
+#[test]
+fn large_flows_count_against_the_budget() {
+    let level = |n| format!("contract C{n} = {{a: C{0}, b: () -> C{0}}} | [C{0}];", n - 1);
+    let levels: String = (1..=40).map(level).collect();
+    let text =
+        format!("contract C0 = {{m: Odd -> Any}}; {levels} export fun f(x) @ C40 -> C40 = x;");
+    let notes = report_with("", &text).notes;
+    assert!(notes.iter().any(|note| note.contains("budget")), "{notes:?}");
+}
+
+#[test]
+fn wide_records_and_many_predicates_stay_within_the_budget() {
+    let fields =
+        |value: &str| (0..400).map(|n| format!("k{n}: {value}")).collect::<Vec<_>>().join(", ");
+    let text = format!("fun f(r) @ {{{}}} -> Any = r; f({{{}}})", fields("Natural"), fields("1"));
+    let report = report_with("", &text);
+    assert_eq!((report.notes.len(), report.findings[0].status), (0, Status::Verified));
+
+    let declared = |n| format!("contract C{n} = flat(fun (x) => x * x > {n});");
+    let assumed = |n| format!("assume C{n} => C{};", n - 1);
+    let all: String = (0..60).map(declared).chain((1..60).map(assumed)).collect();
+    proves(&format!("{all} input @ C59 @[yes] C0"));
+    proves(&format!("{all} input @ C0 @[no] C59"));
 }

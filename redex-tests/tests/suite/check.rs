@@ -35,6 +35,14 @@ fn a_function_contract_is_judged_by_its_calls() {
         ("fun f() @ (() -> Number) | (() -> Any) = 1;", "if input then f(0) else f()", Remains),
         (PLUS, r#"plus(1, "a")"#, Violated),
         ("fun f(x) @ Number -> String = x;", "", Violated),
+        ("export fun f() @ () -> Number = 1;", "", Verified),
+        ("export fun f() @ () -> String = 1;", "", Violated),
+        (
+            "fun f(x) @ (Natural -> Number) | (Natural -> Any) = x;",
+            "if input then f(-1) else f(1)",
+            Remains,
+        ),
+        ("fun f(a, b) @ (Any, Any) -> Any = a;", "1 is flat(f)", Violated),
         ("fun f(x) @ (Number -> String) & (String -> String) = x;", "f(1)", Violated),
         ("fun f(g) @ (Positive -> Any) -> Any = g(0);", "f(fun (x) => x)", Violated),
         ("fun f(x) @ (Any -> String) | (Any -> Number) = x;", "f(input)", Remains),
@@ -80,6 +88,14 @@ fn what_remains_is_the_unproven_part() {
     let left: Vec<_> =
         report.findings[0].details.iter().map(|d| (&*d.contract, &*d.reason)).collect();
     assert_eq!(left, [("Positive", "the value is only known to be `Integer`")]);
+}
+
+#[test]
+fn what_remains_of_a_dependent_contract_has_the_names_of_the_source() {
+    let text = "fun f(a) @ (a: Any) -> flat(fun (r) => r > a) = input.r; f(input.a + 1)";
+    let report = report_with("", text);
+    let left: Vec<_> = report.findings[0].details.iter().map(|it| &*it.contract).collect();
+    assert_eq!(left, ["flat(fun (r) => r > a)"]);
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod outline;
 mod printer;
 mod programs;
 mod promises;
+mod proofs;
 mod properties;
 mod rules;
 mod spelling;
