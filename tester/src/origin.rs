@@ -19,6 +19,8 @@ pub enum Origin {
     Mutated,
     /// Predicates, functions and aliases that recurse through each other.
     Knots,
+    /// Checks that move, among predicates that can tell.
+    Races,
     /// Libraries and their clients.
     Modules,
     /// Contracts on and inside data.
@@ -31,7 +33,7 @@ impl Origin {
     /// All of them.
     pub const ALL: &[Origin] = {
         use Origin::*;
-        &[Typed, Small, Mutated, Knots, Modules, Data, Relations]
+        &[Typed, Small, Mutated, Knots, Races, Modules, Data, Relations]
     };
 
     /// How the command line spells it.
@@ -41,6 +43,7 @@ impl Origin {
             Origin::Small => "small",
             Origin::Mutated => "mutated",
             Origin::Knots => "knots",
+            Origin::Races => "races",
             Origin::Modules => "modules",
             Origin::Data => "data",
             Origin::Relations => "relations",
@@ -50,9 +53,10 @@ impl Origin {
     /// Its share of twenty programs.
     fn share(self) -> usize {
         match self {
-            Origin::Typed => 5,
+            Origin::Small => 1,
+            Origin::Typed => 4,
             Origin::Mutated | Origin::Data | Origin::Relations => 3,
-            Origin::Small | Origin::Knots | Origin::Modules => 2,
+            Origin::Knots | Origin::Races | Origin::Modules => 2,
         }
     }
 
@@ -76,6 +80,7 @@ impl Origin {
             };
             let drawn = match self {
                 Origin::Knots => from(&grammar::KNOTS),
+                Origin::Races => from(&grammar::RACES),
                 Origin::Modules => from(&grammar::MODULES),
                 Origin::Data => from(&grammar::DATA),
                 Origin::Relations => from(&grammar::RELATIONS),

@@ -23,6 +23,7 @@ macro_rules! grammars {
 grammars! {
     SMALL: "small";
     KNOTS: "common" "knots";
+    RACES: "common" "races";
     MODULES: "common" "modules";
     DATA: "common" "data";
     RELATIONS: "common" "relations";

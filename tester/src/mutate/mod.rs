@@ -85,7 +85,9 @@ fn base(rng: &mut Rng, blank: &Sketch, witness: Witness, is_written: bool) -> Op
     use Origin::*;
     let sketch = match is_written {
         true => (0..TRIES).find_map(|_| corpus::attempt(rng, blank, witness))?,
-        false => pick(rng, &[Knots, Modules, Data, Relations]).witnessed(rng.u64(..), witness),
+        false => {
+            pick(rng, &[Knots, Races, Modules, Data, Relations]).witnessed(rng.u64(..), witness)
+        }
     };
     sketch.modules.iter().all(|module| !mentions(&module.text, "assume")).then_some(sketch)
 }
