@@ -48,6 +48,11 @@ fn main() -> Result<()> {
     Ok(())
 }
 
+/// Workers that also try shallow checks, which some guards are there for.
+fn crew(worker: &(dyn Fn() -> Command + Sync), size: usize) -> Crew<'_> {
+    Crew::new(worker, size, &[]).trusting_clients(true)
+}
+
 /// The first program that fails with the fault, and whose seed does not fail without it.
 fn hunt(lcon: &Path, fault: &Fault, programs: u64) -> Result<Option<String>> {
     let worker = |name: &str| {
@@ -62,7 +67,7 @@ fn hunt(lcon: &Path, fault: &Fault, programs: u64) -> Result<Option<String>> {
         let Some(failure) = tally.faults.first() else { return ControlFlow::Continue(()) };
         let (seed, origin) = series.seed(failure.index).expect("a random series");
         let again = Series::Random { programs: 1, seed, origin: None };
-        let control = Crew::new(&sound, 1, &[]).survey(again, |_| ControlFlow::Continue(()));
+        let control = crew(&sound, 1).survey(again, |_| ControlFlow::Continue(()));
         if !control.is_ok_and(|tally| tally.faults.is_empty()) {
             eprintln!("--seed {seed} fails without any planted fault");
             return ControlFlow::Continue(());
@@ -72,7 +77,7 @@ fn hunt(lcon: &Path, fault: &Fault, programs: u64) -> Result<Option<String>> {
         ControlFlow::Break(())
     };
     let cores = std::thread::available_parallelism()?.get();
-    Crew::new(&faulty, cores, &[]).survey(series, watch)?;
+    crew(&faulty, cores).survey(series, watch)?;
     let first = catches.into_inner().expect("no panic").into_iter().min();
     Ok(first.map(|(place, origin, how)| format!("program {place:5}  {origin:9}  {how}")))
 }
