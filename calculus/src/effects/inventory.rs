@@ -18,8 +18,8 @@ pub enum Definition<'p> {
     Def(DefId),
     /// Calls or checks an argument.
     Given(&'p Arg),
-    /// Evaluates a computed argument.
-    Computed(&'p Expr),
+    /// Evaluates an argument.
+    Evaluated(&'p Arg),
 }
 
 /// The `fun` declarations, as their callers see them.
@@ -39,6 +39,11 @@ impl Functions {
     pub fn named(&self, var: Var) -> Option<(Var, &BTreeSet<usize>)> {
         let names = std::iter::successors(Some(var), |var| *self.given.get(var)?);
         names.take(MOST_HOPS).find_map(|var| Some((var, self.callbacks.get(&var)?)))
+    }
+
+    /// Whether a name is a parameter of a contract, and so may stand for a computed argument.
+    pub fn is_parameter(&self, var: Var) -> bool {
+        self.given.contains_key(&var)
     }
 
     /// A parameter is a callback if it is called, or passed on as one.
@@ -194,10 +199,7 @@ impl<'p> Search<'p> {
                     let only = self.functions.given.entry(param).or_insert(var);
                     *only = only.filter(|only| Some(*only) == var);
                     self.definitions.push((Code::Call(param), Definition::Given(arg)));
-                    if let Arg::Computed(it) = arg {
-                        self.definitions
-                            .push((Code::Argument(param), Definition::Computed(it.expr())));
-                    }
+                    self.definitions.push((Code::Argument(param), Definition::Evaluated(arg)));
                 }
                 Param::Contract(param) => {
                     // It may end up as an operand of `&` or `|`.

@@ -51,6 +51,7 @@ fn solve(inventory: &Inventory, assumed: &FxHashSet<Contract>) -> FxHashMap<Code
     let mut scans: FxHashMap<Code, Scan> = FxHashMap::default();
     for (code, definition) in &inventory.definitions {
         let scan = scans.entry(*code).or_insert_with(|| Scan::new(&inventory.functions, assumed));
+        scan.follows_arguments = !matches!(code, Code::Predicate(_) | Code::Def(_));
         let before = scan.runs.len();
         scan.definition(inventory.tables, definition);
         graph.add_node(*code);
@@ -60,7 +61,9 @@ fn solve(inventory: &Inventory, assumed: &FxHashSet<Contract>) -> FxHashMap<Code
     for cycle in kosaraju_scc(&graph) {
         // Recursion among declared contracts alone follows the data, and so it ends.
         let recurs = cycle.len() > 1 || graph.contains_edge(cycle[0], cycle[0]);
-        let runs_code = cycle.iter().any(|code| !matches!(code, Code::Def(_) | Code::Param(_)));
+        let only_passes =
+            |code: &Code| matches!(code, Code::Def(_) | Code::Param(_) | Code::Argument(_));
+        let runs_code = !cycle.iter().all(only_passes);
         let loops = recurs && runs_code && !size::descends(&cycle, &scans);
         let own = cycle.iter().map(|code| scans.get(code).map_or(Effect::Wild, |it| it.effect));
         let reached = cycle.iter().flat_map(|code| graph.neighbors(*code));

@@ -41,6 +41,10 @@ pub struct Scan<'a> {
     /// Whether parameters count. In a declaration's own body they do not, as each use of it
     /// shows its arguments. In a predicate they do: it may check them on a new value, and so loop.
     pub follows_params: bool,
+    /// Whether reading a parameter counts as evaluating its arguments. In a predicate or a
+    /// declaration it does not, as each use shows them. In a function inside a predicate it does:
+    /// another check may call that function, and show nothing.
+    pub follows_arguments: bool,
 }
 
 impl<'a> Scan<'a> {
@@ -55,6 +59,7 @@ impl<'a> Scan<'a> {
             callbacks,
             sizes,
             follows_params: true,
+            follows_arguments: true,
         }
     }
 
@@ -64,6 +69,25 @@ impl<'a> Scan<'a> {
 
     fn run(&mut self, code: Code) {
         self.runs.push(Run { code, args: Vec::new() });
+    }
+
+    fn read(&mut self, var: Var) {
+        if self.follows_arguments && self.functions.is_parameter(var) {
+            self.run(Code::Argument(var));
+        }
+    }
+
+    fn argument(&mut self, arg: &Arg) {
+        match arg {
+            Arg::Value(Atom::Var(var)) => self.read(*var),
+            Arg::Computed(computed) => {
+                // A monitor may evaluate it after this call is over.
+                let callbacks = std::mem::take(&mut self.callbacks);
+                self.expr(computed.expr());
+                self.callbacks = callbacks;
+            }
+            Arg::Value(Atom::Literal(_)) | Arg::Contract(_) => {}
+        }
     }
 
     pub fn definition(&mut self, tables: &Tables, definition: &Definition) {
@@ -95,7 +119,7 @@ impl<'a> Scan<'a> {
             Definition::Given(Arg::Value(Atom::Var(var))) => self.run(Code::Call(*var)),
             Definition::Given(Arg::Value(Atom::Literal(_))) => {}
             Definition::Given(Arg::Computed(_)) => self.raise(Effect::Wild),
-            Definition::Computed(expr) => self.expr(expr),
+            Definition::Evaluated(arg) => self.argument(arg),
         }
     }
 
@@ -116,14 +140,7 @@ impl<'a> Scan<'a> {
             _ => {}
         }
         if let ContractKind::Flat(_, args) | ContractKind::Named(_, args) = contract.kind() {
-            for arg in args {
-                if let Arg::Computed(computed) = arg {
-                    // A monitor may evaluate it after this call is over.
-                    let callbacks = std::mem::take(&mut self.callbacks);
-                    self.expr(computed.expr());
-                    self.callbacks = callbacks;
-                }
-            }
+            args.iter().for_each(|arg| self.argument(arg));
         }
         contract.parts().into_iter().for_each(|part| self.contract(part));
     }
@@ -170,6 +187,7 @@ impl<'a> Scan<'a> {
 
     pub fn expr(&mut self, expr: &Expr) {
         match &expr.kind {
+            ExprKind::Var(var) => return self.read(*var),
             ExprKind::Lambda(_) => return,
             ExprKind::Call(callee, args) => return self.call_with(callee, args),
             ExprKind::Block(decls, tail) => {
