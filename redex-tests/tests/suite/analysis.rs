@@ -121,6 +121,22 @@ fn only_a_check_that_must_hold_teaches() {
 }
 
 #[test]
+fn the_same_call_gives_the_same_result() {
+    proves_each(
+        r#"import "std/string" as string; fun get(r) = r.x; fun other(r) = r.y;
+         fun via(k) = k(k); let a = input.a; let b = input.b;"#,
+        &[
+            "via(fun (_) => if get(a) is Odd then get(a) @[yes] Integer else 0)",
+            "if get(a) is Odd then get(b) @[no] Integer else 0",
+            "if get(a) is Odd then other(a) @[no] Integer else 0",
+            "if get(a) is Odd then 0 else get(a) @[no] Even",
+            r#"string.split(a, ",") @[yes] [String, ..String]"#,
+            "string.characters(a) @[no] [String, ..String]",
+        ],
+    );
+}
+
+#[test]
 fn call_patterns_are_kept_apart() {
     proves(r#"fun id(x) = x; [id(1) @[yes] Number, id("a") @[yes] String, id(input) @[no] Null]"#);
     proves(

@@ -1,14 +1,21 @@
 //! What the prover shows, and what it must not. Most rows are twins: a claim that holds, and one
 //! that is false by a hair.
 
-use crate::analysis::{proves, proves_each, report_with};
-use simplify::Status;
+use crate::analysis::{module_with, proves, proves_each, report_with};
+use simplify::{Status, review};
 
 /// In `text`, `$` stands for `right` where the checks marked `@?` hold, and `wrong` where not.
 #[track_caller]
 fn twins(text: &str, right: &str, wrong: &str) {
     proves(&text.replace('$', right).replace("@?", "@[yes]"));
     proves(&text.replace('$', wrong).replace("@?", "@[no]"));
+}
+
+/// The same, for whether a whole module is safe.
+#[track_caller]
+fn safe_twins(text: &str, right: &str, wrong: &str) {
+    let is_safe = |part| review(&module_with("", &text.replace('$', part))).is_safe();
+    assert_eq!([right, wrong].map(is_safe), [true, false], "{text}");
 }
 
 const LIST: &str = r#"import "std/list" as list;"#;
@@ -108,6 +115,51 @@ fn a_recursive_predicate_is_followed_into_new_data() {
 }
 
 #[test]
+fn a_test_of_a_list_is_carried_through_a_recursion() {
+    let rising =
+        "fun rising(xs) = match xs { [a, b, ..rest] => a < b && rising([b, ..rest]), _ => true };
+        export fun f(xs) @ List(Integer) & flat(rising) -> Any = front(xs) @? flat(rising);";
+    twins(
+        &format!(
+            "fun front(xs) = match xs {{ [] => [], [_] => $, [x, ..rest] => [x, ..front(rest)] }}; {rising}"
+        ),
+        "[]",
+        "[0]",
+    );
+    safe_twins(
+        &format!(
+            "{LIST} contract Below(n) = List(Integer) & flat(fun (xs) => list.all(xs, fun (x) => x < n));
+             fun odd(xs) = match xs {{
+               [] => [],
+               [x, ..rest] => if x % 2 == 1 then [$, ..odd(rest)] else odd(rest),
+             }};
+             export fun f(n, xs) @ (n: Integer, Below(n)) -> Below(n) = odd(xs);"
+        ),
+        "x",
+        "x + 1",
+    );
+    twins(
+        &format!(
+            "{LIST} fun pairs(n) = if n <= 0 then [] else [[n, $], ..pairs(n - 1)];
+             fun same(pair) = match pair {{ [a, b] => a == b }};
+             export fun f(n) @ Integer -> Any = pairs(n) @? flat(fun (ps) => list.all(ps, same));"
+        ),
+        "n",
+        "1",
+    );
+}
+
+#[test]
+fn nested_recursion_rests_on_its_contract() {
+    safe_twins(
+        "export fun f(n) @ (n: Integer) -> Integer & flat(fun (r) => n > $ || r == 8) =
+           if n > 10 then n - 3 else f(f(n + 4));",
+        "11",
+        "12",
+    );
+}
+
+#[test]
 fn a_predicate_that_may_loop_is_kept() {
     twins(
         "fun down(n) = if n <= 0 then true else down(n - $);
@@ -129,16 +181,12 @@ fn contracts_inside_predicates_are_proven() {
 
 #[test]
 fn a_recursive_function_meets_its_dependent_contract() {
-    let status = |step: &str| {
-        let text = format!(
-            "export fun add(a, b) @ (a: Natural, b: Natural) -> flat(fun (r) => r == a + b) =
-               if a == 0 then b else add(a - 1, b + {step});"
-        );
-        let review = simplify::review(&crate::analysis::module_with("", &text));
-        (review.is_safe(), review.report.findings[0].status)
-    };
-    assert_eq!(status("1"), (true, Status::Remains));
-    assert_eq!(status("2"), (false, Status::Remains));
+    safe_twins(
+        "export fun add(a, b) @ (a: Natural, b: Natural) -> flat(fun (r) => r == a + b) =
+           if a == 0 then b else add(a - 1, b + $);",
+        "1",
+        "2",
+    );
 }
 
 #[test]

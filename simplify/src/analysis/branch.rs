@@ -64,6 +64,11 @@ impl<'p> Solver<'p> {
                 let field = Field { ty: ty.clone(), optional: false };
                 return self.learn_through(frame, record, &Ty::having(key, field), aliases);
             }
+            ExprKind::Call(callee, args) if !ty.cases().iter().any(|case| case.shape.is_wide()) => {
+                if let Some(subject) = self.result_of(frame, callee, args) {
+                    return self.apply(frame, &vec![(subject, ty.clone())]);
+                }
+            }
             ExprKind::List(items, None) => {
                 let mut rest = ty.clone();
                 for item in items {
@@ -85,12 +90,35 @@ impl<'p> Solver<'p> {
         Some(())
     }
 
+    /// The subject for a call of one variable on others. A summary has none, since there each call
+    /// gives a placeholder of its own.
+    pub fn result_of(&self, frame: &Frame, callee: &Expr, args: &[Expr]) -> Option<Subject> {
+        let name = |mut expr: &Expr| loop {
+            match &expr.kind {
+                ExprKind::Var(var) => return Some(*var),
+                ExprKind::Assert(inner, it) if self.logic.tables().is_flat(&it.contract) => {
+                    expr = inner
+                }
+                _ => return None,
+            }
+        };
+        let mut names = [None; 3];
+        for (at, arg) in args.iter().enumerate() {
+            *names.get_mut(at)? = Some(name(arg)?);
+        }
+        self.instances[frame.instance]
+            .origin
+            .scope
+            .is_none()
+            .then_some(Subject::Result(name(callee)?, names))
+    }
+
     /// Takes in lessons that hold here.
     pub fn apply(&mut self, frame: &mut Frame<'p>, lessons: &Lessons) -> Option<()> {
         for (subject, ty) in lessons {
             let before = match subject {
                 Subject::Var(var) => self.variable(frame, *var).map(|value| value.ty),
-                Subject::Difference(..) => frame.learnt(*subject).cloned(),
+                Subject::Difference(..) | Subject::Result(..) => frame.learnt(*subject).cloned(),
             };
             let before = before.unwrap_or_else(Ty::any);
             let after = self.logic.meet(&before, ty);

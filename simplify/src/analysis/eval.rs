@@ -32,9 +32,16 @@ impl<'p> Solver<'p> {
                 Some(function)
             }
             ExprKind::Call(callee, args) => {
+                let subject = self.result_of(frame, callee, args);
                 let (callee, args) = (self.eval(frame, callee)?, self.eval_all(frame, args)?);
                 let site = CallSite { caller: Caller::Code(address(expr)), span: expr.span };
-                let result = self.call(frame, site, &callee.flow, &args)?;
+                let mut result = self.call(frame, site, &callee.flow, &args)?;
+                if let Some(learnt) = subject.and_then(|subject| frame.learnt(subject)) {
+                    result = self
+                        .domain
+                        .value(self.logic.meet(&result.ty, learnt), &result.flow)
+                        .reached()?;
+                }
                 self.note(frame, Note::Operand(address(expr), result.ty.clone()));
                 Some(result)
             }

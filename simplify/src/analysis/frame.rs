@@ -12,6 +12,8 @@ pub enum Subject {
     Var(Var),
     /// The first variable minus the second.
     Difference(Var, Var),
+    /// What a function gives for up to three variables, which is the same each time.
+    Result(Var, [Option<Var>; 3]),
 }
 
 /// What a piece of code has taught, in the order of the subjects.

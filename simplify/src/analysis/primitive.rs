@@ -40,6 +40,9 @@ pub fn result(logic: &Logic, prim: Prim, args: &[Ty]) -> Ty {
                 },
             ))
         }
+        Split if logic.meet(&args[1], &Ty::literal(&Literal::Text("".into()))).is_never() => {
+            Shape::Cons(Ty::text(), Shape::List(Ty::text()).into()).into()
+        }
         Split | Keys => Shape::List(Ty::text()).into(),
         Values => logic.values(&args[0]),
         Lookup => over_records(logic, &args[0], |fields| {

@@ -131,6 +131,17 @@ impl<'p> Code<'p> {
         moving
     }
 
+    /// Whether a function only hands its parameters to a function that does more.
+    pub fn forwards(&self, id: FunctionId) -> bool {
+        let callee = |id: FunctionId| match &self.routines[id.0].lambda.body.kind {
+            ExprKind::Call(callee, args) if args.iter().all(|arg| arg.atom().is_some()) => {
+                callee.atom()
+            }
+            _ => None,
+        };
+        matches!(callee(id), Some(Atom::Var(var)) if self.global_function(var).is_some_and(|next| callee(next).is_none()))
+    }
+
     pub fn cycle(&self, id: FunctionId) -> Option<FunctionId> {
         self.routines[id.0].cycle
     }

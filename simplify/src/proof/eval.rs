@@ -129,6 +129,18 @@ impl<'p> Prover<'p> {
         Some(unknown)
     }
 
+    /// `[head, ..tail]`. A list that is taken apart and put together again is the same list.
+    fn cell(&mut self, state: &State, head: Term, tail: Term) -> Term {
+        let whole = |part, selector| {
+            (*self.terms.op(part) == Op::Part(selector)).then(|| self.terms.args(part)[0])
+        };
+        let same =
+            whole(head, Selector::Head).filter(|list| whole(tail, Selector::Tail) == Some(*list));
+        let same = same
+            .filter(|list| self.is_surely(state, *list, |shape| matches!(shape, Shape::Cons(..))));
+        same.unwrap_or_else(|| self.terms.make(Op::Cons, &[head, tail]))
+    }
+
     fn values(
         &mut self,
         env: &mut Env,
@@ -189,7 +201,7 @@ impl<'p> Prover<'p> {
                     None => self.terms.make(Op::Nil, &[]),
                 };
                 items.into_iter().rev().try_fold(end, |tail, head| {
-                    let cell = self.terms.make(Op::Cons, &[head, tail]);
+                    let cell = self.cell(state, head, tail);
                     self.shallow(state, cell)
                 })?
             }

@@ -174,11 +174,11 @@ impl Prover<'_> {
     }
 
     /// Which guesses are sure to hold on a path.
-    pub fn holding(&mut self, state: &State, guesses: &[Guess]) -> Vec<bool> {
+    pub fn holding(&mut self, state: &State, guesses: &[Guess], curiosity: usize) -> Vec<bool> {
         let mut holds = vec![true; guesses.len()];
         if !guesses.is_empty() {
             let (state, focus) = (self.copy(state), self.next_serial());
-            for case in self.cases(state, self.subjects(guesses), focus) {
+            for case in self.cases(state, self.subjects(guesses), focus, curiosity) {
                 self.test_guesses(&case, guesses, &mut holds);
             }
         }

@@ -18,6 +18,9 @@ use std::rc::Rc;
 /// So many inductions may be under way inside one another.
 const MOST_NESTED: usize = 3;
 
+/// An induction spends little on the runs outside its body.
+const CURIOSITY: usize = 2;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Summary {
     /// The call that it is about. An argument that is no known function is an unknown.
@@ -158,7 +161,7 @@ impl Prover<'_> {
                 .collect();
         }
         let instances = self.instantiate(&premises, &names, &operands);
-        keep(&mut premises, &self.holding(state, &instances));
+        keep(&mut premises, &self.holding(state, &instances, CURIOSITY));
         let (general, patterns) = (
             self.terms.make(Op::Call, &names),
             self.facts.signatures(self.code.routine(id).lambda),
@@ -222,7 +225,7 @@ impl Prover<'_> {
                         prover.subjects(&summary.special_conclusions),
                         vec![summary.call],
                     ];
-                    for mut case in prover.cases(path, about.concat(), focus) {
+                    for mut case in prover.cases(path, about.concat(), focus, CURIOSITY) {
                         prover.test_guesses(&case, &summary.conclusions, &mut plain);
                         if summary
                             .special
@@ -279,7 +282,7 @@ impl Prover<'_> {
         };
         if self.in_mode(Default::default(), start).0.is_some() {
             // The call itself is not noted as a run, so only the calls inside it get the hypothesis.
-            let run = Run { returns, owner, generation: 0, is_opened: false, is_summarised: false };
+            let run = Run::new(returns, owner, 0);
             for path in self.open_run(&state, call, run, owner).unwrap_or_else(|| vec![state]) {
                 visit(self, path, &summary, owner);
             }
@@ -310,7 +313,7 @@ impl Prover<'_> {
         (is_inner && names.len() == operands.len() && names.iter().zip(&operands).all(fits))
             .then_some(())?;
         let premises = self.instantiate(&summary.premises, &names, &operands);
-        let holds = self.holding(state, &premises);
+        let holds = self.holding(state, &premises, CURIOSITY);
         self.inductions.under_way[at]
             .kept
             .iter_mut()
@@ -356,7 +359,7 @@ impl Prover<'_> {
         ];
         before != after
             && !self
-                .holding(state, &[&tests.map(Guess::that)[..], &before, &after].concat())
+                .holding(state, &[&tests.map(Guess::that)[..], &before, &after].concat(), CURIOSITY)
                 .contains(&false)
     }
 

@@ -6,6 +6,7 @@
 use super::code::FunctionId;
 use super::eval::Mode;
 use super::guess::{Guess, keep, pairs};
+use super::search::CURIOSITY;
 use super::state::{Claim, State};
 use super::term::{Op, Term};
 use super::types::{integers, truth};
@@ -81,7 +82,7 @@ impl Prover<'_> {
         values: &[Term],
     ) -> Vec<bool> {
         let instances = self.instantiate(guesses, names, values);
-        self.briefly(|prover| prover.holding(state, &instances))
+        self.briefly(|prover| prover.holding(state, &instances, CURIOSITY))
     }
 
     /// Takes a call as the next round of a recursion that is being walked, if it is one.

@@ -22,10 +22,11 @@
 //! | `code`, `eval`, `pattern`, `primitive`, `contract` | run one body on terms |
 //! | `state`, `types`, `arithmetic`, `linear` | keep the facts of a path, and find contradictions |
 //! | `bearing`, `search` | choose what to open next |
-//! | `guess`, `invariant`, `induction` | find what holds through recursion, and that it ends |
+//! | `guess`, `invariant`, `induction`, `carry` | find what holds through recursion, and that it ends |
 
 mod arithmetic;
 mod bearing;
+mod carry;
 mod code;
 mod contract;
 mod eval;
@@ -74,6 +75,7 @@ struct Prover<'p> {
     goals: goals::Goals,
     walk: walk::Walk,
     inductions: induction::Inductions,
+    lemmas: carry::Lemmas,
     types: types::Cache,
     mode: eval::Mode,
     /// Numbers the states, the searches and the inductions.
@@ -128,6 +130,7 @@ pub fn prove(
         goals,
         walk: Default::default(),
         inductions: Default::default(),
+        lemmas: Default::default(),
         types: Default::default(),
         mode: Default::default(),
         serial: 0,

@@ -19,7 +19,7 @@ const MOST_ROUNDS: usize = 24;
 
 /// What one path may spend on runs outside the question, and the prices of opening one, of a fork
 /// and of a summary.
-const CURIOSITY: usize = 24;
+pub const CURIOSITY: usize = 24;
 const PRICES: [usize; 3] = [1, 4, 6];
 
 /// So many recursive calls are opened inside one another.
@@ -96,9 +96,19 @@ impl Prover<'_> {
     }
 
     /// Paths that cover `state`, and on which more is known about some terms and the facts in `focus`.
-    pub fn cases(&mut self, state: State, about: Vec<Term>, focus: usize) -> Vec<State> {
+    pub fn cases(
+        &mut self,
+        state: State,
+        about: Vec<Term>,
+        focus: usize,
+        curiosity: usize,
+    ) -> Vec<State> {
         let mut question = Question { focus, about, refutes: false, open: Vec::new() };
-        self.search(state, &mut question, Trail::default());
+        self.search(
+            state,
+            &mut question,
+            Trail { spent: CURIOSITY - curiosity, ..Trail::default() },
+        );
         question.open
     }
 
@@ -137,12 +147,14 @@ impl Prover<'_> {
         if let Some(progress) = self.open_straight(state, &own, question, trail) {
             return progress;
         }
+
         if self.system(state, |term| bearing.has(term)).is_none() {
             return Progress::Absurd;
         }
         let may_fork = trail.forks < if question.refutes { MOST_FORKS } else { 5 }
             && question.open.len() < MOST_CASES;
         let is_curious = trail.spent < CURIOSITY;
+
         (self.open_forking(state, &own, question, trail, may_fork))
             .or_else(|| {
                 tests
@@ -151,6 +163,7 @@ impl Prover<'_> {
                     .find_map(|test| self.split_equality(state, *test))
                     .map(Progress::Forked)
             })
+            .or_else(|| question.refutes.then(|| self.carry_one(state, &own))?)
             .or_else(|| self.summarise_one(state, &own, question, trail))
             .or_else(|| {
                 (is_curious && self.recall_tags(state, &bearing)).then_some(Progress::Changed)
@@ -217,6 +230,15 @@ impl Prover<'_> {
         let (it, paths) = forking.find_map(|it| Some((it, self.open(state, *it, question)?)))?;
         trail.spent += if it.is_own { 0 } else { PRICES[1] };
         Some(Progress::Forked(paths))
+    }
+
+    fn carry_one(&mut self, state: &mut State, runs: &[Closed]) -> Option<Progress> {
+        runs.iter().find_map(|it| {
+            match self.is_recursive(it.term).then(|| self.carry(state, it.term))? {
+                Some(is_new) => is_new.then_some(Progress::Changed),
+                None => Some(Progress::Absurd),
+            }
+        })
     }
 
     fn summarise_one(
@@ -347,7 +369,8 @@ impl Prover<'_> {
         run: Run,
         focus: usize,
     ) -> Option<Vec<State>> {
-        let generation = run.generation + usize::from(self.is_recursive(term));
+        let forwards = self.callee(term).is_some_and(|id| self.code.forwards(id));
+        let generation = run.generation + usize::from(self.is_recursive(term) && !forwards);
         let mode = Mode {
             is_walking: false,
             failures: (!run.returns).then(Vec::new),

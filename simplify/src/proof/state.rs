@@ -22,6 +22,14 @@ pub struct Run {
     pub generation: usize,
     pub is_opened: bool,
     pub is_summarised: bool,
+    /// Whether it is known to have started. Otherwise a lemma says how it ends if it does.
+    pub is_made: bool,
+}
+
+impl Run {
+    pub fn new(returns: bool, owner: usize, generation: usize) -> Run {
+        Run { returns, owner, generation, is_opened: false, is_summarised: false, is_made: true }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -134,11 +142,7 @@ impl Prover<'_> {
     pub fn ran(&mut self, state: &mut State, term: Term, returns: bool) -> Option<()> {
         let (owner, generation) = (self.mode.owner, self.mode.generation);
         let term = self.current_run(state, term);
-        self.note_run(
-            state,
-            term,
-            Run { returns, owner, generation, is_opened: false, is_summarised: false },
-        )
+        self.note_run(state, term, Run::new(returns, owner, generation))
     }
 
     /// Whether a run that has returned would do so again.
@@ -146,7 +150,7 @@ impl Prover<'_> {
         !state.doubts_calls || !matches!(self.terms.op(term), Op::Call | Op::Suspended(_))
     }
 
-    fn note_run(&mut self, state: &mut State, term: Term, run: Run) -> Option<()> {
+    pub fn note_run(&mut self, state: &mut State, term: Term, run: Run) -> Option<()> {
         if let Op::Literal(_) = self.terms.op(term) {
             return run.returns.then_some(());
         }
@@ -157,6 +161,7 @@ impl Prover<'_> {
             Some(known) => {
                 known.owner = known.owner.max(run.owner);
                 known.is_opened |= run.is_opened;
+                known.is_made |= run.is_made;
             }
             None => {
                 state.runs.insert((term, run.returns), run);

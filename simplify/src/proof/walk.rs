@@ -128,14 +128,13 @@ impl<'p> Prover<'p> {
 
     fn attempt(&mut self, Task { goal, env, state, flat, value }: Task) {
         let prove = |prover: &mut Self| {
-            let focus = prover.next_serial();
-            let is_proven = !prover.is_exhausted()
-                && prover.outcomes(state, value).into_iter().all(|mut case| {
-                    prover
-                        .failures(&env, &mut case, &flat, value, focus)
-                        .into_iter()
-                        .all(|path| prover.refutes(path, focus))
+            let in_general =
+                prover.generalised(&env, &state, value).is_some_and(|(env, state, value)| {
+                    prover.rationed(PER_GOAL / 2, |prover| {
+                        prover.always_passes(&env, state, &flat, value)
+                    })
                 });
+            let is_proven = in_general || prover.always_passes(&env, state, &flat, value);
             match (is_proven, prover.is_exhausted()) {
                 (true, _) => {}
                 (false, true) => prover.goals.give_up(goal),
@@ -147,6 +146,41 @@ impl<'p> Prover<'p> {
                 prover.rationed(prover.effort * PER_GOAL, prove)
             });
         }
+    }
+
+    fn always_passes(&mut self, env: &Env, state: State, flat: &Contract, value: Term) -> bool {
+        let focus = self.next_serial();
+        !self.is_exhausted()
+            && self.outcomes(state, value).into_iter().all(|mut case| {
+                self.failures(env, &mut case, flat, value, focus)
+                    .into_iter()
+                    .all(|path| self.refutes(path, focus))
+            })
+    }
+
+    /// A goal on a call such as `f(f(n))`, with nothing known of the inner calls but their types. Then
+    /// the search opens only the outer one.
+    fn generalised(&mut self, env: &Env, state: &State, value: Term) -> Option<(Env, State, Term)> {
+        let (call, mut general) = (self.current(state, value), State::default());
+        let is_inner =
+            |arg: &&Term| self.is_recursive(**arg) && self.callee(**arg) == self.callee(call);
+        let inner: Vec<_> = self.terms.args(call).iter().filter(is_inner).copied().collect();
+        (!inner.is_empty() && !state.doubts_calls).then_some(())?;
+        let mut given = FxHashMap::default();
+        for arg in inner {
+            let (unknown, ty) = (self.terms.unknown(), self.type_of(state, arg));
+            self.narrow(&mut general, unknown, &ty)?;
+            given.insert(arg, unknown);
+        }
+        let mut forget = |(var, term): (&Var, &Term)| {
+            let term = self.current(state, *term);
+            (*var, self.terms.replace(term, &mut given))
+        };
+        let env = env.iter().map(&mut forget).collect();
+        let (ty, call) = (self.type_of(state, call), self.terms.replace(call, &mut given));
+        self.ran(&mut general, call, true)?;
+        self.narrow(&mut general, call, &ty)?;
+        Some((env, general, call))
     }
 
     /// Sets the goals at a flat position for the value that has arrived there.

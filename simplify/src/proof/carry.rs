@@ -1,0 +1,206 @@
+//! What a recursive test says of a list, it may say of what a recursive function makes of that list:
+//! if `all(xs, p)`, then `all(but_last(xs), p)`. It may also say the same of all that a function makes.
+//!
+//! The analysis describes only the calls that some run makes. So a lemma says that the test gives
+//! its answer *if it is made*, and a call that it vouches for is never opened.
+
+use super::Prover;
+use super::eval::Mode;
+use super::state::{Claim, Run, State};
+use super::term::{Form, Op, Term};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub struct Lemmas {
+    /// Whether each that was tried holds.
+    tried: FxHashMap<Lemma, bool>,
+    /// One is proven at a time, so none is used in its own proof.
+    is_busy: bool,
+}
+
+/// That `test` gives `answer` on the result of `maker`, if it has done so on the operand at `source`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Lemma {
+    /// The function and the other operands of the test, and the place of the list among them.
+    test: Vec<Term>,
+    hole: usize,
+    maker: Term,
+    source: Option<usize>,
+    answer: Answer,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Answer {
+    Empty,
+    Counts(bool),
+}
+
+impl Prover<'_> {
+    /// Applies a lemma to a list that the recursive call `test` is given, or to the rest of one.
+    /// Gives whether there was one, or none if the path cannot be taken.
+    pub fn carry(&mut self, state: &mut State, test: Term) -> Option<bool> {
+        let operands = self.terms.args(test).to_vec();
+        for hole in (1..operands.len()).filter(|_| !state.doubts_calls).collect::<Vec<_>>() {
+            let mut made = operands[hole];
+            while *self.terms.op(made) == Op::Cons {
+                made = self.terms.args(made)[1];
+            }
+            if !self.is_recursive(made)
+                || self.callee(made) == self.callee(test)
+                || !has_run(state, made)
+            {
+                continue;
+            }
+            let (given, mut others) = (self.terms.args(made).to_vec(), operands.clone());
+            others.remove(hole);
+            let sourced = (1..given.len()).map(|at| (Some(at), None));
+            let unsourced = [Answer::Empty, Answer::Counts(true)].map(|it| (None, Some(it)));
+            for (source, answer) in sourced.chain(unsourced) {
+                let (test, maker) = (others.clone(), given[0]);
+                let mut lemma = Lemma { test, hole, maker, source, answer: Answer::Empty };
+                let Some(answer) = answer.or_else(|| self.answer(state, &lemma, given[source?]))
+                else {
+                    continue;
+                };
+                lemma.answer = answer;
+                let call = self.test_on(&lemma, made);
+                let is_known = state.runs.contains_key(&(call, true))
+                    && self.answer_of(state, call) == Some(answer);
+                if is_known {
+                    break;
+                }
+                if self.is_proven(&lemma, given.len()) {
+                    return self.vouch(state, &lemma, made).map(|()| true);
+                }
+            }
+        }
+        Some(false)
+    }
+
+    fn test_on(&mut self, lemma: &Lemma, list: Term) -> Term {
+        let mut operands = lemma.test.clone();
+        operands.insert(lemma.hole, list);
+        self.terms.make(Op::Call, &operands)
+    }
+
+    /// What the test has given on a list, if it was made.
+    fn answer(&mut self, state: &State, lemma: &Lemma, list: Term) -> Option<Answer> {
+        let call = self.test_on(lemma, list);
+        let call = self.current_run(state, call);
+        has_run(state, call).then(|| self.answer_of(state, call))?
+    }
+
+    fn answer_of(&mut self, state: &State, call: Term) -> Option<Answer> {
+        let (logic, ty) = (self.logic, self.type_of(state, call));
+        match logic.includes(&self.having(&Form::Nil), &ty) {
+            true => Some(Answer::Empty),
+            false => [true, false]
+                .into_iter()
+                .find(|it| logic.includes(&logic.truthy(*it), &ty))
+                .map(Answer::Counts),
+        }
+    }
+
+    /// Goes on where a call has given an answer, or where it has given another.
+    fn answered(
+        &mut self,
+        state: &mut State,
+        call: Term,
+        answer: Answer,
+        is_so: bool,
+    ) -> Option<()> {
+        let (test, truth) = match answer {
+            Answer::Empty => (self.terms.make(Op::Has(Form::Nil), &[call]), true),
+            Answer::Counts(truth) => (call, truth),
+        };
+        self.suppose(state, test, truth == is_so)
+    }
+
+    fn vouch(&mut self, state: &mut State, lemma: &Lemma, made: Term) -> Option<()> {
+        let call = self.test_on(lemma, made);
+        let call = self.current_run(state, call);
+        let run =
+            Run { is_opened: true, is_summarised: true, is_made: false, ..Run::new(true, 0, 0) };
+        let work = |prover: &mut Self| {
+            prover.note_run(state, call, run)?;
+            prover.answered(state, call, lemma.answer, true)
+        };
+        self.in_mode(Mode::default(), work).0
+    }
+
+    fn is_proven(&mut self, lemma: &Lemma, operands: usize) -> bool {
+        if !self.lemmas.tried.contains_key(lemma) && !self.lemmas.is_busy {
+            self.lemmas.is_busy = true;
+            let (holds, _) =
+                self.in_mode(Mode::default(), |prover| prover.induct_on_maker(lemma, operands));
+            self.lemmas.tried.insert(lemma.clone(), holds == Some(true));
+            self.lemmas.is_busy = false;
+        }
+        self.lemmas.tried.get(lemma) == Some(&true)
+    }
+
+    /// Proves a lemma for one call of its maker, taking it to hold for the calls inside.
+    fn induct_on_maker(&mut self, lemma: &Lemma, operands: usize) -> Option<bool> {
+        let params: Vec<_> = (1..operands).map(|_| self.terms.unknown()).collect();
+        let made = self.terms.make(Op::Call, &[&[lemma.maker], &params[..]].concat());
+        let (mut state, run) = (State::default(), Run::new(true, 0, 0));
+        self.narrow_arguments(&mut state, self.callee(made)?, &params)?;
+        for path in self.open_run(&state, made, run, 0)? {
+            let is_inner = |term: &Term| {
+                *self.terms.op(*term) == Op::Call
+                    && self.terms.args(*term).len() == operands
+                    && self.terms.args(*term)[0] == lemma.maker
+            };
+            let returned = path.facts.iter().filter(|fact| matches!(fact.claim, Claim::Ran(true)));
+            let inner: Vec<_> = returned.map(|fact| fact.term).filter(is_inner).collect();
+            for mut case in self.under_premise(path, lemma, &params)? {
+                let is_possible = inner.iter().all(|call| {
+                    let given = lemma.source.map(|at| self.terms.args(*call)[at]);
+                    given.is_some_and(|list| self.answer(&case, lemma, list) != Some(lemma.answer))
+                        || self.vouch(&mut case, lemma, *call).is_some()
+                });
+                if is_possible && !self.gives_answer(case, lemma, made) {
+                    return Some(false);
+                }
+            }
+        }
+        Some(true)
+    }
+
+    /// The paths on which the test has given its answer on the source of a lemma, with that call opened.
+    fn under_premise(
+        &mut self,
+        mut path: State,
+        lemma: &Lemma,
+        params: &[Term],
+    ) -> Option<Vec<State>> {
+        let Some(source) = lemma.source else { return Some(vec![path]) };
+        let premise = self.test_on(lemma, params[source - 1]);
+        match self
+            .ran(&mut path, premise, true)
+            .and_then(|()| self.answered(&mut path, premise, lemma.answer, true))
+        {
+            Some(()) => self.open_run(&path, premise, Run::new(true, 0, 0), 0),
+            None => Some(Vec::new()),
+        }
+    }
+
+    /// Whether the test is sure to give the lemma's answer on a list, if it is made on this path.
+    fn gives_answer(&mut self, mut state: State, lemma: &Lemma, list: Term) -> bool {
+        let (call, focus) = (self.test_on(lemma, list), self.next_serial());
+        let mode = Mode { failures: Some(Vec::new()), focus, ..Mode::default() };
+        let (_, failures) = self.in_mode(mode, |prover| {
+            let value = prover.start(&mut state, call)?;
+            prover.may_fail(&state, |prover, state| {
+                prover.answered(state, value, lemma.answer, false)
+            });
+            Some(())
+        });
+        failures.into_iter().all(|path| self.refutes(path, focus))
+    }
+}
+
+/// Whether a call was made on a path, and returned.
+fn has_run(state: &State, call: Term) -> bool {
+    state.runs.get(&(call, true)).is_some_and(|run| run.is_made)
+}
