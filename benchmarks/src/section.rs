@@ -13,7 +13,7 @@ pub struct Section {
     pub plot: Option<String>,
 }
 
-/// A figure, and the bound that it should keep.
+/// A figure, and the bound that it should keep. The manual shows only the figure.
 pub struct Target {
     what: String,
     measured: f64,
@@ -55,15 +55,14 @@ impl Target {
     }
 
     fn row(&self) -> Vec<String> {
-        let verdict = if self.is_met() { "met" } else { "**missed**" };
-        vec![self.what.clone(), figure(self.measured), self.bound.to_string(), verdict.into()]
+        vec![self.what.clone(), figure(self.measured)]
     }
 }
 
 impl fmt::Display for Section {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let rows: Vec<_> = self.targets.iter().map(Target::row).collect();
-        let targets = table(&["Figure", "Measured", "Target", "Verdict"], &rows);
+        let targets = table(&["Figure", "Measured"], &rows);
         let blocks = (!rows.is_empty()).then_some(&targets).into_iter().chain(&self.blocks);
         f.write_str(&blocks.map(String::as_str).collect::<Vec<_>>().join("\n\n"))
     }
@@ -145,12 +144,13 @@ mod tests {
     }
 
     #[test]
-    fn a_missed_target_is_shown_as_missed() {
+    fn figures_are_shown_and_judged() {
         let mut section = Section::default();
         section.judge("slowdown", Some(2.5), Bound::AtMost(2.0));
         section.judge("speed-up", Some(3.0), Bound::AtLeast(3.0));
         section.judge("not measured", None, Bound::AtLeast(3.0));
-        let rows = "| slowdown | 2.50 | ≤ 2 | **missed** |\n| speed-up | 3.00 | ≥ 3 | met |";
+        let rows = "| slowdown | 2.50 |\n| speed-up | 3.00 |";
         assert!(section.to_string().ends_with(rows), "{section}");
+        assert_eq!(section.targets.iter().map(Target::is_met).collect::<Vec<_>>(), [false, true]);
     }
 }
