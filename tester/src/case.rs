@@ -143,7 +143,7 @@ impl Case {
                 let traced = Config { trace: true, ..config.clone() };
                 let trace = || by_the_letter(&program, input, &traced).ok()?.cause;
                 return Row::claimed(builder.claims(), &original, |it| {
-                    it.breach(&program, &run, trace)
+                    it.breach(&program, &run, monitor, trace)
                 });
             }
             let ending = builder.build(variant).and_then(|it| variant.run(&it, input, &config));

@@ -3,7 +3,7 @@
 use crate::project::Project;
 use crate::promise::Breach;
 use calculus::term::{Program, SiteId};
-use calculus::{Audience, Checks, FileId, Outcome, Party, Span, prepare};
+use calculus::{Audience, Checks, Effect, Effects, FileId, Monitor, Outcome, Party, Span, prepare};
 use runtime::Cause;
 use search::{Counterexample, Stimulus, some_counterexamples};
 use simplify::{Duty, Review, Status, review};
@@ -15,8 +15,12 @@ const ROUNDS: usize = 6;
 /// The claims about the assertions of a program.
 #[derive(Default)]
 pub struct Claims {
-    /// From the check of the module that holds each, and from that of the main module.
+    /// From the check of the main module.
     verdicts: Vec<(SiteId, Status)>,
+    /// From the check of each library alone, whose exports are taken to be called under their contracts.
+    presumed: Vec<(SiteId, Status)>,
+    /// Whether a predicate may call what it is given, which under `lax` has lost its contracts.
+    has_wild_predicate: bool,
     /// Those that the main module or its input are said to be able to break. It has no client.
     breakable: Vec<SiteId>,
     /// A generated call that blames a module for what is said to be none of its duty.
@@ -32,7 +36,8 @@ impl Claims {
         let sites: BTreeMap<_, _> =
             sites.map(|site| (place(whole, whole.tables[site].span), site)).collect();
         let libraries = project.libraries.iter().map(|library| project.load_module(library));
-        let mut claims = Claims::default();
+        let has_wild_predicate = Effects::of(whole).of_predicates() == Effect::Wild;
+        let mut claims = Claims { has_wild_predicate, ..Claims::default() };
         for (at, module) in [Ok(whole.clone())].into_iter().chain(libraries).enumerate() {
             let mut module = module.map_err(|why| why.to_string())?;
             prepare(&mut module, Checks::All, Audience::Module);
@@ -40,8 +45,9 @@ impl Claims {
             let site = |span| sites.get(&place(&module, span)).copied();
             // What a library says of its imports holds only for its own uses of them.
             let findings = review.report.findings.iter();
+            let verdicts = if is_main { &mut claims.verdicts } else { &mut claims.presumed };
             for finding in findings.filter(|it| is_main || it.span.file == FileId::MAIN) {
-                claims.verdicts.extend(site(finding.span).zip(Some(finding.status)));
+                verdicts.extend(site(finding.span).zip(Some(finding.status)));
             }
             if is_main {
                 claims.breakable.extend(breakable(&review).filter_map(site));
@@ -59,9 +65,14 @@ impl Claims {
         &self,
         program: &Program,
         run: &runtime::Run,
+        monitor: Monitor,
         trace: impl FnOnce() -> Option<Cause>,
     ) -> Option<Breach> {
-        let is = |site: SiteId, status| self.verdicts.contains(&(site, status));
+        let is_bypassed = monitor == Monitor::Lax && self.has_wild_predicate;
+        let is = |site: SiteId, status| {
+            self.verdicts.contains(&(site, status))
+                || !is_bypassed && self.presumed.contains(&(site, status))
+        };
         let is_flat = |site: SiteId| {
             program.tables[site].contract.iter().all(|it| program.tables.is_flat(it))
         };
