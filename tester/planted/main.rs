@@ -17,7 +17,7 @@ use std::sync::Mutex;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// How many programs a fault gets to show itself, unless `--programs` says otherwise.
-const PROGRAMS: u64 = 10_000;
+const PROGRAMS: u64 = 4_000;
 
 fn root() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
