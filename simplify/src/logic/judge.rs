@@ -292,8 +292,13 @@ impl Logic {
                 return known;
             }
             for (_, conclusion) in met {
-                let follows = self.having_outcome(conclusion, true);
-                known = self.meet(&known, &follows.tagged(self.tag(conclusion, true).as_slice()));
+                let follows = self
+                    .having_outcome(conclusion, true)
+                    .tagged(self.tag(conclusion, true).as_slice());
+                known = match follows.cases() {
+                    [Case { shape: Shape::Any, tags }] => known.tagged(tags),
+                    _ => self.meet(&known, &follows),
+                };
             }
         }
     }
