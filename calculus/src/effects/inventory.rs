@@ -2,6 +2,7 @@
 
 use super::scan::Code;
 use crate::term::*;
+use crate::{Clients, FileId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -20,6 +21,8 @@ pub enum Definition<'p> {
     Given(&'p Arg),
     /// Evaluates an argument.
     Evaluated(&'p Arg),
+    /// Runs whatever a client gives.
+    Foreign,
 }
 
 /// The `fun` declarations, as their callers see them.
@@ -101,7 +104,7 @@ pub struct Inventory<'p> {
 }
 
 impl<'p> Inventory<'p> {
-    pub fn of(program: &'p Program) -> Inventory<'p> {
+    pub fn of(program: &'p Program, clients: Clients) -> Inventory<'p> {
         let (tables, (definitions, functions, declared, entered)) =
             (&program.tables, Default::default());
         let mut search =
@@ -111,6 +114,9 @@ impl<'p> Inventory<'p> {
             item.decl.for_each_child(&mut |child| search.expr(child));
         }
         program.result.iter().for_each(|result| search.expr(result));
+        let is_open = |def: &&Def| clients.exist() && def.exported && def.span.file == FileId::MAIN;
+        let open = tables.defs().map(|id| &tables[id]).filter(is_open);
+        open.flat_map(|def| &def.params).for_each(|param| search.open(*param));
         let Search { definitions, mut functions, declared, has_alternatives, .. } = search;
         functions.find_callbacks(&declared);
         Inventory { tables, definitions, functions: Rc::new(functions), has_alternatives }
@@ -188,6 +194,18 @@ impl<'p> Search<'p> {
             _ => {}
         }
         contract.parts().into_iter().for_each(|part| self.contract(part));
+    }
+
+    /// A parameter of an exported declaration can get any argument.
+    fn open(&mut self, param: Param) {
+        let codes = match param {
+            Param::Value(var) => {
+                self.functions.given.insert(var, None);
+                vec![Code::Call(var), Code::Argument(var)]
+            }
+            Param::Contract(id) => vec![Code::Param(id)],
+        };
+        self.definitions.extend(codes.into_iter().map(|code| (code, Definition::Foreign)));
     }
 
     /// A parameter is as bad as the worst argument that it ever gets.

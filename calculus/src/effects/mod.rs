@@ -82,7 +82,7 @@ impl Effects {
 
     /// Works them out for a program that `clients` may hand values to, under any contracts.
     pub fn for_clients(program: &Program, clients: Clients) -> Effects {
-        let inventory = Inventory::of(program);
+        let inventory = Inventory::of(program, clients);
         let assuming = |assumed| Effects {
             clients,
             known: solve(&inventory, &assumed),

@@ -118,7 +118,7 @@ impl<'a> Scan<'a> {
             Definition::Given(Arg::Contract(contract)) => self.contract(contract),
             Definition::Given(Arg::Value(Atom::Var(var))) => self.run(Code::Call(*var)),
             Definition::Given(Arg::Value(Atom::Literal(_))) => {}
-            Definition::Given(Arg::Computed(_)) => self.raise(Effect::Wild),
+            Definition::Given(Arg::Computed(_)) | Definition::Foreign => self.raise(Effect::Wild),
             Definition::Evaluated(arg) => self.argument(arg),
         }
     }
