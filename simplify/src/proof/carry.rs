@@ -2,7 +2,8 @@
 //! if `all(xs, p)`, then `all(but_last(xs), p)`. It may also say the same of all that a function makes.
 //!
 //! The analysis describes only the calls that some run makes. So a lemma says that the test gives
-//! its answer *if it is made*, and a call that it vouches for is never opened.
+//! its answer *if it is made*. Of a call that is never made any answer can be proven, so none
+//! becomes a fact before the path has made the call.
 
 use super::Prover;
 use super::eval::Mode;
@@ -30,15 +31,15 @@ struct Lemma {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Answer {
+pub enum Answer {
     Empty,
     Counts(bool),
 }
 
 impl Prover<'_> {
     /// Applies a lemma to a list that the recursive call `test` is given, or to the rest of one.
-    /// Gives whether there was one, or none if the path cannot be taken.
-    pub fn carry(&mut self, state: &mut State, test: Term) -> Option<bool> {
+    /// Gives whether there was one.
+    pub fn carry(&mut self, state: &mut State, test: Term) -> bool {
         let operands = self.terms.args(test).to_vec();
         for hole in (1..operands.len()).filter(|_| !state.doubts_calls).collect::<Vec<_>>() {
             let mut made = operands[hole];
@@ -51,6 +52,7 @@ impl Prover<'_> {
             {
                 continue;
             }
+            let vouched = state.vouched.clone();
             let (given, mut others) = (self.terms.args(made).to_vec(), operands.clone());
             others.remove(hole);
             let sourced = (1..given.len()).map(|at| (Some(at), None));
@@ -64,17 +66,29 @@ impl Prover<'_> {
                 };
                 lemma.answer = answer;
                 let call = self.test_on(&lemma, made);
-                let is_known = state.runs.contains_key(&(call, true))
-                    && self.answer_of(state, call) == Some(answer);
-                if is_known {
+                if vouched.iter().any(|(known, _)| self.current_run(state, *known) == call) {
                     break;
                 }
                 if self.is_proven(&lemma, given.len()) {
-                    return self.vouch(state, &lemma, made).map(|()| true);
+                    state.vouched.push((call, answer));
+                    return true;
                 }
             }
         }
-        Some(false)
+        false
+    }
+
+    /// Takes in what lemmas say of the calls that a path has made. None if it cannot be taken.
+    pub fn redeem(&mut self, state: &mut State) -> Option<()> {
+        for (call, answer) in state.vouched.clone() {
+            let call = self.current_run(state, call);
+            (!state.runs.contains_key(&(call, false))).then_some(())?;
+            if has_run(state, call) {
+                self.in_mode(Mode::default(), |prover| prover.answered(state, call, answer, true))
+                    .0?;
+            }
+        }
+        Some(())
     }
 
     fn test_on(&mut self, lemma: &Lemma, list: Term) -> Term {
@@ -116,18 +130,6 @@ impl Prover<'_> {
         self.suppose(state, test, truth == is_so)
     }
 
-    fn vouch(&mut self, state: &mut State, lemma: &Lemma, made: Term) -> Option<()> {
-        let call = self.test_on(lemma, made);
-        let call = self.current_run(state, call);
-        let run =
-            Run { is_opened: true, is_summarised: true, is_made: false, ..Run::new(true, 0, 0) };
-        let work = |prover: &mut Self| {
-            prover.note_run(state, call, run)?;
-            prover.answered(state, call, lemma.answer, true)
-        };
-        self.in_mode(Mode::default(), work).0
-    }
-
     fn is_proven(&mut self, lemma: &Lemma, operands: usize) -> bool {
         if !self.lemmas.tried.contains_key(lemma) && !self.lemmas.is_busy {
             self.lemmas.is_busy = true;
@@ -154,12 +156,15 @@ impl Prover<'_> {
             let returned = path.facts.iter().filter(|fact| matches!(fact.claim, Claim::Ran(true)));
             let inner: Vec<_> = returned.map(|fact| fact.term).filter(is_inner).collect();
             for mut case in self.under_premise(path, lemma, &params)? {
-                let is_possible = inner.iter().all(|call| {
+                for call in &inner {
                     let given = lemma.source.map(|at| self.terms.args(*call)[at]);
-                    given.is_some_and(|list| self.answer(&case, lemma, list) != Some(lemma.answer))
-                        || self.vouch(&mut case, lemma, *call).is_some()
-                });
-                if is_possible && !self.gives_answer(case, lemma, made) {
+                    if given
+                        .is_none_or(|list| self.answer(&case, lemma, list) == Some(lemma.answer))
+                    {
+                        case.vouched.push((self.test_on(lemma, *call), lemma.answer));
+                    }
+                }
+                if !self.gives_answer(case, lemma, made) {
                     return Some(false);
                 }
             }
@@ -202,5 +207,5 @@ impl Prover<'_> {
 
 /// Whether a call was made on a path, and returned.
 fn has_run(state: &State, call: Term) -> bool {
-    state.runs.get(&(call, true)).is_some_and(|run| run.is_made)
+    state.runs.contains_key(&(call, true))
 }

@@ -136,6 +136,9 @@ impl Prover<'_> {
     }
 
     fn advance(&mut self, state: &mut State, question: &Question, trail: &mut Trail) -> Progress {
+        if self.redeem(state).is_none() {
+            return Progress::Absurd;
+        }
         let bearing = self.bearing(state, &question.about, question.focus, question.refutes);
         let tests: Vec<_> =
             bearing.terms.iter().copied().filter(|term| state.types.contains_key(term)).collect();
@@ -233,12 +236,9 @@ impl Prover<'_> {
     }
 
     fn carry_one(&mut self, state: &mut State, runs: &[Closed]) -> Option<Progress> {
-        runs.iter().find_map(|it| {
-            match self.is_recursive(it.term).then(|| self.carry(state, it.term))? {
-                Some(is_new) => is_new.then_some(Progress::Changed),
-                None => Some(Progress::Absurd),
-            }
-        })
+        runs.iter()
+            .any(|it| self.is_recursive(it.term) && self.carry(state, it.term))
+            .then_some(Progress::Changed)
     }
 
     fn summarise_one(

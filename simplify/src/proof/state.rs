@@ -1,6 +1,7 @@
 //! The facts of one path. Whatever adds one gives `None` if the path cannot be taken.
 
 use super::Prover;
+use super::carry::Answer;
 use super::term::{Node, Op, Term};
 use crate::logic::Ty;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,13 +23,11 @@ pub struct Run {
     pub generation: usize,
     pub is_opened: bool,
     pub is_summarised: bool,
-    /// Whether it is known to have started. Otherwise a lemma says how it ends if it does.
-    pub is_made: bool,
 }
 
 impl Run {
     pub fn new(returns: bool, owner: usize, generation: usize) -> Run {
-        Run { returns, owner, generation, is_opened: false, is_summarised: false, is_made: true }
+        Run { returns, owner, generation, is_opened: false, is_summarised: false }
     }
 }
 
@@ -62,6 +61,8 @@ pub struct State {
     valued: u64,
     /// Whether a call that has returned might not do so again, as it may be under other monitors.
     pub doubts_calls: bool,
+    /// What lemmas say of calls that this path may yet make.
+    pub vouched: Vec<(Term, Answer)>,
     /// The functions that unknown code has got hold of.
     pub lost: FxHashSet<Term>,
     /// Changes whenever the type of some term may have.
@@ -150,7 +151,7 @@ impl Prover<'_> {
         !state.doubts_calls || !matches!(self.terms.op(term), Op::Call | Op::Suspended(_))
     }
 
-    pub fn note_run(&mut self, state: &mut State, term: Term, run: Run) -> Option<()> {
+    fn note_run(&mut self, state: &mut State, term: Term, run: Run) -> Option<()> {
         if let Op::Literal(_) = self.terms.op(term) {
             return run.returns.then_some(());
         }
@@ -161,7 +162,6 @@ impl Prover<'_> {
             Some(known) => {
                 known.owner = known.owner.max(run.owner);
                 known.is_opened |= run.is_opened;
-                known.is_made |= run.is_made;
             }
             None => {
                 state.runs.insert((term, run.returns), run);
