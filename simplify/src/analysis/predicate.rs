@@ -6,6 +6,7 @@ use super::flow::{Flow, Source};
 use super::frame::Frame;
 use super::solver::{CallSite, Caller, Code, Solver, address};
 use super::value::Value;
+use crate::logic::has_param;
 use calculus::term::{Contract, ContractKind, Junction, Param, PredId, Var};
 use rustc_hash::FxHashSet;
 
@@ -106,8 +107,9 @@ impl<'p> Solver<'p> {
                 let parts = data.parts();
                 for component in self.domain.components(&data, &value) {
                     let Some(part) = component.part.map(|at| parts[at]) else { continue };
-                    let order =
-                        if logic.tables().is_flat(part) { Order::Lazy } else { Order::Always };
+                    // A client may give a function contract, and the part is then asserted whole.
+                    let is_tested = logic.tables().is_flat(part) && !has_param(part);
+                    let order = if is_tested { Order::Lazy } else { Order::Always };
                     todo.push((part.clone(), component.value, order));
                 }
             }
