@@ -174,6 +174,10 @@ impl<'p> Prover<'p> {
         let work = |prover: &mut Self| {
             let whole = prover.logic.tables().unalias(flat);
             let passes = match whole.kind() {
+                // Too many conjuncts were left unsplit. Whether the later ones run depends on the place.
+                ContractKind::Junction(Junction::And, ..) if !prover.logic.is_quiet(flat) => {
+                    prover.terms.boolean(false)
+                }
                 // If it passes with all the monitors on, it passes with any of them off.
                 ContractKind::Flat(..) if !prover.is_blind(flat) => {
                     state.doubts_calls = true;

@@ -163,7 +163,9 @@ impl<'p> Prover<'p> {
                 let (callee, args) =
                     (self.value(env, state, callee)?, self.values(env, state, args)?);
                 let result = self.call(state, callee, &args)?;
-                self.narrow(state, result, &self.facts.value(self.logic, expr))?;
+                // Calls with other local values can share this term.
+                let ty = self.logic.forget_locals(&self.facts.value(self.logic, expr));
+                self.narrow(state, result, &ty)?;
                 result
             }
             ExprKind::Prim(prim, args) => {

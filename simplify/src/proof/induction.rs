@@ -98,21 +98,25 @@ impl Prover<'_> {
         }
         (self.inductions.under_way.len() < MOST_NESTED).then_some(())?;
         let guessed = self.first_guess(state, call, run.returns)?;
-        // A summary that names no value of this path holds on all paths.
+        // A summary that names no value of this path holds on all paths where calls are repeatable.
         let fixed = self
             .terms
             .args(guessed.call)
             .iter()
             .filter(|arg| !matches!(self.terms.op(**arg), Op::Unknown(_)));
-        let is_general = fixed.into_iter().all(|arg| self.terms.is_ground(*arg));
-        let summary = self.inductions.proven.get(&guessed).cloned().unwrap_or_else(|| {
-            let base = if is_general { State::default() } else { self.copy(state) };
-            let summary = Rc::new(self.induct(&base, guessed.clone()));
-            if is_general && !self.is_exhausted() {
-                self.inductions.proven.insert(guessed, summary.clone());
-            }
-            summary
-        });
+        let is_general =
+            !state.doubts_calls && fixed.into_iter().all(|arg| self.terms.is_ground(*arg));
+        let summary =
+            self.inductions.proven.get(&guessed).filter(|_| is_general).cloned().unwrap_or_else(
+                || {
+                    let base = if is_general { State::default() } else { self.copy(state) };
+                    let summary = Rc::new(self.induct(&base, guessed.clone()));
+                    if is_general && !self.is_exhausted() {
+                        self.inductions.proven.insert(guessed, summary.clone());
+                    }
+                    summary
+                },
+            );
         match run.returns {
             true => Some(self.conclude(state, &summary, call)),
             false => (!summary.ranks.is_empty()).then(Vec::new),
