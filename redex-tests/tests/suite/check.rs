@@ -1,6 +1,6 @@
 //! The verdicts, warnings and signatures of `check`.
 
-use crate::analysis::report_with;
+use crate::analysis::{module_with, report_with};
 use calculus::{Outcome, Party, load_text, step, with_deep_stack};
 use simplify::Status::{self, Remains, Verified, Violated};
 
@@ -36,6 +36,8 @@ fn a_function_contract_is_judged_by_its_calls() {
         (PLUS, r#"plus(1, "a")"#, Violated),
         ("fun f(x) @ Number -> String = x;", "", Violated),
         ("export fun f() @ () -> Number = 1;", "", Verified),
+        ("fun f(x) @ Any -> String = 6 // x;", "input is flat(f)", Remains),
+        ("fun f(x) @ Any -> String = 6 // x; fun g(x) = f(x);", "input is flat(g)", Remains),
         ("export fun f() @ () -> String = 1;", "", Violated),
         (
             "fun f(x) @ (Natural -> Number) | (Natural -> Any) = x;",
@@ -96,6 +98,15 @@ fn what_remains_of_a_dependent_contract_has_the_names_of_the_source() {
     let report = report_with("", text);
     let left: Vec<_> = report.findings[0].details.iter().map(|it| &*it.contract).collect();
     assert_eq!(left, ["flat(fun (r) => r > a)"]);
+}
+
+#[test]
+fn clients_answer_only_for_the_contracts_written_on_an_export() {
+    let is_safe = |text| simplify::review(&module_with("", text)).is_safe();
+    assert!(is_safe("export let g @ Number -> Any = fun (x) => x;"));
+    assert!(!is_safe(
+        "export let g @ Any -> Any = (fun (n) => (fun (x) => x) @ Number -> Any)(0);"
+    ));
 }
 
 #[test]

@@ -62,7 +62,8 @@ impl Solver<'_> {
         let is_certain = !self.is_one_of_many && !frame.is_optional;
         if let Code::Monitor(position) = code {
             let args = args.iter().map(|arg| arg.ty.clone()).collect();
-            let call = Call { site, args, may_miss: self.is_one_of_many, is_certain };
+            let call =
+                Call { site, args, may_miss: self.is_one_of_many, is_certain, is_tested: false };
             self.note(frame, Note::Call(position, call));
             let room = usize::from(!self.positions[position].is_merged);
             if self.inlined < MOST_INLINED && self.monitors_in(&inputs[0].flow) <= room {

@@ -63,8 +63,14 @@ impl Facts {
         let certain: FxHashSet<_> = certain.into_iter().collect();
         // Other instances served an earlier guess.
         let entries = [Solver::MAIN].into_iter().chain(solver.world.callers.values().copied());
-        for id in reached(entries.collect(), |id| solver.instances[id].callees.iter().copied()) {
-            facts.add(&solver, id, certain.contains(&id));
+        let callees = |id: InstanceId| solver.instances[id].callees.iter().copied();
+        let live = reached(entries.collect(), callees);
+        let notes = live.iter().flat_map(|id| &solver.instances[*id].notes);
+        let tested =
+            notes.filter_map(|note| if let Note::Tested(id) = note { Some(*id) } else { None });
+        let tested: FxHashSet<_> = reached(tested.collect(), callees).into_iter().collect();
+        for id in live {
+            facts.add(&solver, id, certain.contains(&id), tested.contains(&id));
         }
         let globals =
             solver.globals.iter().map(|(var, cell)| (*var, solver.peek(*cell).ty.clone()));
@@ -74,7 +80,7 @@ impl Facts {
         facts
     }
 
-    fn add(&mut self, solver: &Solver, id: InstanceId, is_certain: bool) {
+    fn add(&mut self, solver: &Solver, id: InstanceId, is_certain: bool, is_tested: bool) {
         let (logic, instance) = (solver.logic, &solver.instances[id]);
         for note in &instance.notes {
             match note {
@@ -97,8 +103,9 @@ impl Facts {
                         .for_each(|(all, ty)| *all = logic.join(all, ty));
                     all.may_miss |= call.may_miss;
                     all.is_certain |= call.is_certain;
+                    all.is_tested |= call.is_tested || is_tested;
                 }
-                Note::Certain(_) => {}
+                Note::Certain(_) | Note::Tested(_) => {}
             }
         }
         if let Code::Lambda(lambda) = instance.code {

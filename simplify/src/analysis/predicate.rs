@@ -4,7 +4,7 @@
 
 use super::flow::{Flow, Source};
 use super::frame::Frame;
-use super::solver::{CallSite, Caller, Code, Solver, address};
+use super::solver::{CallSite, Caller, Code, Instance, Note, Solver, address};
 use super::value::Value;
 use crate::logic::has_param;
 use calculus::term::{Contract, ContractKind, Junction, Param, PredId, Var};
@@ -145,12 +145,21 @@ impl<'p> Solver<'p> {
 
     fn run_predicate(&mut self, frame: &mut Frame<'p>, flat: &Contract, value: &Value) {
         let (code, mark) = (self.logic.predicate(flat), frame.mark());
+        let instance = &self.instances[frame.instance];
+        let (noted, called) = (instance.notes.len(), instance.callees.len());
         if let Some(predicate) = self.eval(frame, code) {
             let site = CallSite { caller: Caller::Relay(address(code)), span: flat.span() };
             let flow = self.with_or_without_monitors(frame, flat, &value.flow);
             self.call(frame, site, &predicate.flow, &[Value { ty: value.ty.clone(), flow }]);
         }
         frame.undo(mark);
+        let Instance { notes, callees, .. } = &mut self.instances[frame.instance];
+        for note in &mut notes[noted..] {
+            if let Note::Call(_, call) = note {
+                call.is_tested = true;
+            }
+        }
+        notes.extend(callees[called..].iter().copied().map(Note::Tested));
     }
 
     /// What the predicate of `flat` gets depends on the monitor.

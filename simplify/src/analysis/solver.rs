@@ -80,6 +80,8 @@ pub struct Call {
     pub may_miss: bool,
     /// Whether its caller can neither avoid it nor end before it with a value.
     pub is_certain: bool,
+    /// Whether a predicate may be running it, so that an error in it does not end the run.
+    pub is_tested: bool,
 }
 
 /// What an instance runs.
@@ -119,6 +121,8 @@ pub enum Note {
     Call(PositionId, Call),
     /// An instance that it cannot end with a value without calling.
     Certain(InstanceId),
+    /// An instance that a predicate calls.
+    Tested(InstanceId),
 }
 
 pub struct Instance {

@@ -200,8 +200,9 @@ pub fn review(program: &Program) -> Review {
         let options =
             Options { level: Level::Full, audience: Audience::Module, without, explain: false };
         let mut leftovers = Leftovers::default();
-        let observe =
-            |world: &World, result: &Program| leftovers = remainder::leftovers(world, result);
+        let observe = |world: &World, result: &Program| {
+            leftovers = remainder::leftovers(&opened, world, result)
+        };
         let mut notes =
             rewrite_and_prove(faces::with_faces(opened.clone()), &options, clients, observe).notes;
         analysed(opened, &options, clients, |source| {

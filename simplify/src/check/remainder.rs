@@ -38,13 +38,13 @@ struct Search<'a> {
     found: Vec<(Duty, Detail)>,
 }
 
-/// `world` is what the last pass of the simplifier read, and `result` what it made.
-pub fn leftovers(world: &World, result: &Program) -> Leftovers {
+/// `world` is what the last pass of the simplifier read, and `result` what it made of `source`.
+pub fn leftovers(source: &Program, world: &World, result: &Program) -> Leftovers {
     let (Some(needs), World { program, logic, .. }) = (world.needs, world) else {
         return Leftovers::default();
     };
     let (facts, tables, describer) = (needs.facts, &program.tables, Describer::new(program, logic));
-    let (settings, (asserted, tested)) = (settings(program, facts), sites_in(result));
+    let (settings, (asserted, tested)) = (settings(source, program, facts), sites_in(result));
     let mut search =
         Search { needs, facts, logic, describer, seen: FxHashSet::default(), found: Vec::new() };
     let mut leftovers = Leftovers::default();
@@ -78,8 +78,11 @@ pub fn leftovers(world: &World, result: &Program) -> Leftovers {
     leftovers
 }
 
-fn settings(program: &Program, facts: &Facts) -> FxHashMap<PositionId, Setting> {
-    let public: FxHashSet<_> = public_assertions(program).map(address).collect();
+fn settings(source: &Program, program: &Program, facts: &Facts) -> FxHashMap<PositionId, Setting> {
+    // The rules can move an inner assertion onto an export, but no client was told of it.
+    let declared: FxHashSet<_> = public_assertions(source).map(|it| it.site).collect();
+    let public = public_assertions(program).filter(|it| declared.contains(&it.site));
+    let public: FxHashSet<_> = public.map(address).collect();
     let mut operands = FxHashMap::default();
     program.for_each_expr(&mut |expr| {
         if let ExprKind::Assert(subject, assertion) = &expr.kind {

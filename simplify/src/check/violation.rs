@@ -145,6 +145,8 @@ impl<'a> Search<'a> {
         self.closed.contains(&id)
             || self.hopeless.contains(&id)
             || match &facts.position(id).role {
+                // A call may end in an error first, and a predicate then lets the run go on.
+                Role::Arrow(_) if facts.calls(id).iter().any(|call| call.is_tested) => false,
                 Role::Arrow(parts) => parts.split_last().is_some_and(|(range, domain)| {
                     let mut inner = domain.iter().flat_map(|part| facts.positions().under(*part));
                     self.closed.contains(range)
