@@ -12,6 +12,21 @@ const NEAREST_CALLERS: usize = 32;
 const MOST_INLINED: usize = 12;
 
 impl Solver<'_> {
+    /// Calls a value. If that may be no function, the call may miss those that its flow names.
+    pub fn call_value(
+        &mut self,
+        frame: &Frame,
+        site: CallSite,
+        callee: &Value,
+        args: &[Value],
+    ) -> Option<Value> {
+        let outer = self.is_one_of_many;
+        self.is_one_of_many |= !self.logic.includes(&self.logic.function(), &callee.ty);
+        let result = self.call(frame, site, &callee.flow, args);
+        self.is_one_of_many = outer;
+        result
+    }
+
     /// Calls each function in `callee`.
     pub fn call(
         &mut self,

@@ -35,7 +35,7 @@ impl<'p> Solver<'p> {
                 let subject = self.result_of(frame, callee, args);
                 let (callee, args) = (self.eval(frame, callee)?, self.eval_all(frame, args)?);
                 let site = CallSite { caller: Caller::Code(address(expr)), span: expr.span };
-                let mut result = self.call(frame, site, &callee.flow, &args)?;
+                let mut result = self.call_value(frame, site, &callee, &args)?;
                 if let Some(learnt) = subject.and_then(|subject| frame.learnt(subject)) {
                     result = self
                         .domain

@@ -130,7 +130,7 @@ impl Solver<'_> {
         let ((range, domain), (inner, others)) = (parts.split_last()?, inputs.split_first()?);
         let (named, args) = others.split_at(names.len());
         if domain.len() != args.len() {
-            return if binds_context { None } else { self.call(frame, site, &inner.flow, args) };
+            return if binds_context { None } else { self.call_value(frame, site, inner, args) };
         }
         // What goes wrong further in, this monitor has let through.
         let site = if site.caller == Caller::Client { site.relayed() } else { site };
@@ -148,7 +148,7 @@ impl Solver<'_> {
             frame.bound.extend(name.map(|name| (name, either)));
             checked.push(guarded);
         }
-        let result = self.call(frame, site, &inner.flow, &checked)?;
+        let result = self.call_value(frame, site, inner, &checked)?;
         let checked = self.arrive(frame, *range, result.clone());
         // An overload promises nothing for arguments outside its domain.
         let is_promised = is_met || !self.positions[*range].is_conditional;

@@ -150,7 +150,7 @@ impl<'p> Solver<'p> {
         if let Some(predicate) = self.eval(frame, code) {
             let site = CallSite { caller: Caller::Relay(address(code)), span: flat.span() };
             let flow = self.with_or_without_monitors(frame, flat, &value.flow);
-            self.call(frame, site, &predicate.flow, &[Value { ty: value.ty.clone(), flow }]);
+            self.call_value(frame, site, &predicate, &[Value { ty: value.ty.clone(), flow }]);
         }
         frame.undo(mark);
         let Instance { notes, callees, .. } = &mut self.instances[frame.instance];
