@@ -437,3 +437,26 @@ fn wide_records_and_many_predicates_stay_within_the_budget() {
     proves(&format!("{all} input @ C59 @[yes] C0"));
     proves(&format!("{all} input @ C0 @[no] C59"));
 }
+
+#[test]
+fn lengths_beyond_the_budget_are_any_lengths() {
+    let each = |count, text: &dyn Fn(usize) -> String| (0..count).map(text).collect::<String>();
+    let sized = |name: &str, n| format!("input.{name} @ list.Length({n}, {n})");
+    let text = format!(
+        r#"import "std/list" as list; fun is_n(n) = input.n == n;
+         let base = {} error("none"); {} let _ = {{{}}} @ {{{}}}; 1"#,
+        each(44, &|k| format!("if is_n({}) then {} else ", 3 * k + 1, sized("x", 3 * k + 1))),
+        each(70, &|i| format!(
+            "let u{i} = if input.m == {i} then {} else base;",
+            sized(&format!("y{i}"), 500 + 3 * i)
+        )),
+        each(70, &|i| format!("f{i}: [0, ..u{i}], ")),
+        each(70, &|i| format!("f{i}: list.Length(3, 9999), ")),
+    );
+    let run = with_deep_stack(|| {
+        let full = simplify(load_text(&text).unwrap(), &Options::default()).program;
+        let input = step::read_json(r#"{"n": 4, "m": -1, "x": [1, 2, 3, 4]}"#).unwrap();
+        step::run(&full, input, Monitor::Lax, None)
+    });
+    assert_eq!(run.outcome, Outcome::Value("1".into()));
+}

@@ -55,9 +55,14 @@ impl Lengths {
 impl Logic {
     /// The lengths of those values of `ty` that are lists or strings.
     pub fn lengths(&self, ty: &Ty) -> Ty {
-        self.memo
-            .lengths
-            .get(ty.clone(), || self.join_all(ty.cases().iter().map(|case| self.length(case))))
+        self.memo.lengths.get(ty.clone(), || {
+            // Where the budget refuses work, the lattice answers with more than lengths.
+            let is_length = |case: &Case| {
+                matches!(case.shape, Shape::Int(Ints { low: 0.., high: ..=LONGEST, .. }))
+            };
+            let lengths = self.join_all(ty.cases().iter().map(|case| self.length(case)));
+            if lengths.cases().iter().all(is_length) { lengths } else { between(0, LONGEST) }
+        })
     }
 
     fn length(&self, case: &Case) -> Ty {

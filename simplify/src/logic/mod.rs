@@ -122,6 +122,8 @@ impl Logic {
             predicates,
             memo,
         };
+        // These two must be exact, so they are made before the budget can refuse.
+        _ = [false, true].map(|truth| logic.truthy(truth));
         program.items.iter().for_each(|item| logic.read_declaration(&item.decl, &mentioned));
         logic
     }
