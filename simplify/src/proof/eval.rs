@@ -284,8 +284,11 @@ impl<'p> Prover<'p> {
         let is_member = |var| routine.members.iter().any(|(member, _)| *member == var);
         routine.guards.iter().fold(bare, |function, guard| {
             match guard.contract.mentions(is_member) {
-                // Its term would have to hold itself.
+                // Its term would have to hold itself. So the walk cannot tell how the contract calls the members.
                 true => {
+                    if self.mode.is_walking {
+                        self.abandon(bare);
+                    }
                     self.veil(state, self.facts.root(guard), &guard.contract, captured, function)
                 }
                 false => self.assert(env, state, guard, function).unwrap_or(function),

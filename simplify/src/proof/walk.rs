@@ -355,7 +355,7 @@ impl<'p> Prover<'p> {
         self.walk.losses -= 1;
     }
 
-    fn abandon(&mut self, value: Term) {
+    pub fn abandon(&mut self, value: Term) {
         let goals = self.goals_in(value);
         self.goals.fail_all(&goals);
     }
