@@ -7,7 +7,7 @@ macro_rules! tokens {
     ($($token:ident $spelling:literal $($also:literal)?,)*) => {
         /// A kind of token. Its text stays in the source.
         #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-        #[logos(skip r"\s+|#[^\n]*")]
+        #[logos(skip(r"\s+|#[^\n]*", allow_greedy = true))]
         pub enum Token {
             $(#[token($spelling)] $(#[token($also)])? $token,)*
             #[regex("[a-z_][A-Za-z0-9_]*")]
