@@ -19,10 +19,16 @@
 //! assert!(bad.report(false).contains(".qty"));
 //! # Ok::<(), lcon::Invalid>(())
 //! ```
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `diff` | the differential tester, as the module `diff` |
+//! | `command`, the default | `diff`, and the `lcon` binary with all that it depends on |
 
 pub use script::{
     Cache, Checks, Config, Cost, Counts, Invalid, Level, Monitor, Outcome, Party, Policy, Rule,
     Run, Script, Settings, Source,
 };
+#[cfg(feature = "diff")]
 #[doc(inline)]
 pub use tester as diff;
