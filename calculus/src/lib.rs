@@ -30,5 +30,5 @@ pub use modes::{Audience, Checks, Clients, prepare};
 pub use outcome::{Counts, Monitor, Outcome, Party};
 pub use print::{Vocabulary, is_printable, print_contract, print_expr, print_program};
 pub use resolve::{Invalid, Loader, NoFiles, load, load_text};
-pub use room::{MAX_DEPTH, affordable, with_deep_stack};
+pub use room::{MAX_DEPTH, affordable, deepest, with_deep_stack};
 pub use source::{File, FileId, Sources, Span};

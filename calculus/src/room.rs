@@ -23,7 +23,7 @@ pub fn with_deep_stack<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// [`MAX_DEPTH`], in proportion to the stack.
-pub(crate) fn deepest() -> usize {
+pub fn deepest() -> usize {
     MAX_DEPTH / (WHOLE_STACK / *STACK)
 }
 

@@ -24,7 +24,8 @@ pub struct Span {
 }
 
 impl Span {
-    pub(crate) fn new(file: FileId, range: Range<usize>) -> Span {
+    /// These bytes of a file.
+    pub fn new(file: FileId, range: Range<usize>) -> Span {
         Span { file, start: range.start as u32, end: range.end as u32 }
     }
 
@@ -49,9 +50,15 @@ pub struct File {
     /// Whether this is part of the standard library.
     pub is_std: bool,
     line_starts: Vec<u32>,
+    first_line: usize,
 }
 
 impl File {
+    /// The number, from 1, that the first line of the text has in the file.
+    pub fn first_line(&self) -> usize {
+        self.first_line
+    }
+
     /// The line, from 0, that holds an offset.
     pub(crate) fn line_at(&self, offset: u32) -> usize {
         self.line_starts.partition_point(|&start| start <= offset) - 1
@@ -75,8 +82,15 @@ impl Sources {
     pub(crate) fn add(&mut self, path: PathBuf, text: String, is_std: bool) -> FileId {
         let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(File { path, text, is_std, line_starts });
+        self.files.push(File { path, text, is_std, line_starts, first_line: 1 });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Adds whole lines of a user's file, of which the first has the number `first_line`, from 1.
+    pub fn add_part(&mut self, path: PathBuf, text: String, first_line: usize) -> FileId {
+        let file = self.add(path, text, false);
+        self.files[file.0 as usize].first_line = first_line;
+        file
     }
 
     /// The text under a span.
@@ -89,7 +103,7 @@ impl Sources {
         let file = &self[span.file];
         let line = file.line_at(span.start);
         let before = file.text.get(file.line_starts[line] as usize..span.start as usize);
-        (line + 1, before.unwrap_or_default().chars().count() + 1)
+        (line + file.first_line, before.unwrap_or_default().chars().count() + 1)
     }
 
     /// `path:line:column`; in the standard library, only the module's name.

@@ -15,11 +15,15 @@
 
 mod blame;
 mod decode;
+mod format;
+mod place;
 mod run;
 mod script;
 mod source;
 
 pub use calculus::{Checks, Counts, Monitor, Outcome, Party};
+pub use format::Format;
+pub use place::{Part, Place};
 pub use run::Run;
 pub use runtime::{Cache, Config, Policy};
 pub use script::{Cost, Script, Settings};

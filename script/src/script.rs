@@ -199,7 +199,7 @@ impl Drop for Script {
 }
 
 fn execute(program: &Program, input: &Source, config: Config) -> Result<Explained, Invalid> {
-    runtime::explain(program, Some(input.text()), &config).map_err(|error| input.refusal(error))
+    runtime::explain(program, Some(input.json()?), &config).map_err(|error| input.refusal(error))
 }
 
 /// Joins the profiles of a run before simplification and of one after it.

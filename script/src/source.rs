@@ -1,28 +1,67 @@
 //! Program and input files, and why they may be refused.
 
 use crate::decode::{decode, normalise};
+use crate::format::{Format, Parsed, Refusal};
+use crate::place::{self, Part, Place};
 use calculus::term::Program;
 use calculus::value::{JsonError, check_json};
-use calculus::{Diagnostic, Loader, Sources, with_deep_stack};
+use calculus::{Diagnostic, FileId, Loader, Sources, Span, with_deep_stack};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::{fmt, fs};
 
 const MIB: u64 = 1 << 20;
 const LARGEST_PROGRAM: u64 = 16 * MIB;
 const LARGEST_INPUT: u64 = 1024 * MIB;
 
-/// The text of a program or of its JSON input, and the path that messages cite.
+/// The text of a program or of its input, and the path that messages cite.
+///
+/// An input is JSON. If it is not, and its path ends in `.jsonc`, `.yaml`, `.yml` or `.toml`, it has
+/// that format.
+///
+/// ```
+/// use lcon_script::{Format, Source};
+///
+/// assert_eq!(Source::new("app.toml", "port = 80").json()?, r#"{"port":80}"#);
+/// assert_eq!(Source::new("app", "- no").with_format(Format::Yaml).json()?, r#"["no"]"#);
+/// # Ok::<(), lcon_script::Invalid>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Source {
     path: PathBuf,
     text: String,
+    /// The format that was asked for.
+    format: Option<Format>,
+    first_line: usize,
+    /// None if the text is to be read as it is.
+    translation: OnceLock<Result<Option<Translation>, Invalid>>,
+}
+
+#[derive(Clone, Debug)]
+struct Translation {
+    from: Format,
+    json: String,
 }
 
 impl Source {
     /// A text that stands for the file at `path`. Imports are relative to that path.
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Source {
-        Source { path: path.into(), text: normalise(text.into()) }
+        Source::of(path.into(), normalise(text.into()))
+    }
+
+    fn of(path: PathBuf, text: String) -> Source {
+        Source { path, text, format: None, first_line: 1, translation: OnceLock::new() }
+    }
+
+    /// One line of JSON Lines, with its `number` from 1, which reports cite.
+    pub fn line(path: impl Into<PathBuf>, number: usize, text: impl Into<String>) -> Source {
+        Source { first_line: number.max(1), format: Some(Format::Json), ..Source::new(path, text) }
+    }
+
+    /// This input in the given format, whatever its path and its text suggest.
+    pub fn with_format(self, format: Format) -> Source {
+        Source { format: Some(format), translation: OnceLock::new(), ..self }
     }
 
     /// Reads a file in UTF-8 or UTF-16. The path `-` is standard input.
@@ -34,7 +73,7 @@ impl Source {
             path => (path, read_file(path, LARGEST_INPUT)),
         };
         let refuse = |why| Invalid::new(format!("cannot read {}: {why}", path.display()));
-        Ok(Source { path: path.into(), text: text.map_err(refuse)? })
+        Ok(Source::of(path.into(), text.map_err(refuse)?))
     }
 
     /// The path.
@@ -45,6 +84,11 @@ impl Source {
     /// The text, without a byte-order mark and with `\n` between lines.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The number in its file, from 1, of the first line of the text.
+    pub fn first_line(&self) -> usize {
+        self.first_line
     }
 
     /// Parses this text as a program, and links it with the files that it imports.
@@ -58,12 +102,78 @@ impl Source {
 
     /// Refuses this text unless it is acceptable as input.
     pub fn check(&self) -> Result<(), Invalid> {
-        with_deep_stack(|| check_json(&self.text)).map_err(|error| self.refusal(error))
+        let json = self.json()?;
+        with_deep_stack(|| check_json(json).map_err(|error| self.refusal(error)))
     }
 
-    /// The refusal of this text as JSON, with the place of `error` marked.
+    /// This input as JSON text. A text that needs no translation is not checked.
+    pub fn json(&self) -> Result<&str, Invalid> {
+        Ok(self.translation()?.map_or(&self.text, |translation| &translation.json))
+    }
+
+    /// Where each of the paths into this input leads; nothing if the input is bad. This parses the
+    /// text again, once.
+    pub fn places(&self, paths: &[Vec<Part>]) -> Vec<Place> {
+        let places = || match self.translation().ok()? {
+            None => place::in_json(&self.text, paths),
+            Some(translation) => match translation.from.parse(&self.text).ok()? {
+                Parsed::Json(json) => place::in_json(&json, paths),
+                Parsed::Tree(root) => {
+                    Some(paths.iter().map(|it| place::in_tree(&root, it)).collect())
+                }
+            },
+        };
+        with_deep_stack(places).unwrap_or_default()
+    }
+
+    /// Adds a copy of this text to the files that a diagnostic can quote.
+    pub(crate) fn add_to(&self, sources: &mut Sources) -> FileId {
+        sources.add_part(self.path.clone(), self.text.clone(), self.first_line)
+    }
+
+    fn translation(&self) -> Result<Option<&Translation>, Invalid> {
+        let from = match self.format.or_else(|| Format::of(&self.path)) {
+            None | Some(Format::Json) => return Ok(None),
+            Some(format) => format,
+        };
+        let translate = || {
+            if self.format.is_none() && check_json(&self.text).is_ok() {
+                return Ok(None);
+            }
+            let parsed = from.parse(&self.text).map_err(|why| self.untranslatable(why))?;
+            Ok(Some(Translation { from, json: parsed.into_json() }))
+        };
+        let translation = self.translation.get_or_init(|| with_deep_stack(translate));
+        translation.as_ref().map(Option::as_ref).map_err(Invalid::clone)
+    }
+
+    fn untranslatable(&self, Refusal { message, at, hint }: Refusal) -> Invalid {
+        self.invalid(|file| Diagnostic {
+            notes: hint.into_iter().map(String::from).collect(),
+            ..Diagnostic::error(message).at(Span::new(file, at), "here")
+        })
+    }
+
+    /// The refusal of [`Source::json`], with the place of `error` marked. A tree makes only good
+    /// JSON, so that place is also one in the text.
     pub(crate) fn refusal(&self, error: JsonError) -> Invalid {
-        error.in_file(&self.path, &self.text).into()
+        let is_open = self.format.or_else(|| Format::of(&self.path)).is_none();
+        let guess = is_open.then(|| Format::guess(&self.text)).flatten().map(Format::name);
+        self.invalid(|file| {
+            let mut diagnostic = error.diagnostic(file);
+            if let Some(name) = guess {
+                let title = name.to_uppercase();
+                diagnostic.notes =
+                    vec![format!("If this is {title}, say `--input-format {name}`.")];
+            }
+            diagnostic
+        })
+    }
+
+    fn invalid(&self, diagnostic: impl FnOnce(FileId) -> Diagnostic) -> Invalid {
+        let mut sources = Sources::default();
+        let diagnostic = diagnostic(self.add_to(&mut sources));
+        Invalid(Box::new(calculus::Invalid { sources, diagnostic }))
     }
 }
 

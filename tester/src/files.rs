@@ -126,7 +126,7 @@ fn compare(
     if !inputs.is_empty() {
         let (lineup, config) = (as_program()?, config(AMPLE_FUEL));
         let run =
-            |input: &Source| lineup.run(input.path().display().to_string(), input.text(), &config);
+            |input: &Source| lineup.run(input.path().display().to_string(), input.json()?, &config);
         return inputs.iter().map(run).collect();
     }
     let inputs = search::inputs(&program, plan.seed, INPUTS);

@@ -2,7 +2,7 @@
 
 use super::{abridge, quote};
 use crate::room::deepest;
-use crate::{Diagnostic, Invalid, Sources, Span};
+use crate::{Diagnostic, FileId, Invalid, Sources, Span};
 use jiter::{JiterError, JiterErrorType, JsonErrorType};
 use std::fmt;
 use std::ops::Range;
@@ -24,12 +24,17 @@ struct Fault {
 impl JsonError {
     /// This error as a diagnostic on `text`, the text that was read, which is at `path`.
     pub fn in_file(self, path: &Path, text: &str) -> Box<Invalid> {
-        let Fault { message, hint, range, .. } = *self.0;
         let mut sources = Sources::default();
-        let file = sources.add(path.into(), text.into(), false);
+        let diagnostic = self.diagnostic(sources.add(path.into(), text.into(), false));
+        Box::new(Invalid { sources, diagnostic })
+    }
+
+    /// This error as a diagnostic on `file`, which holds the text that was read.
+    pub fn diagnostic(self, file: FileId) -> Diagnostic {
+        let Fault { message, hint, range, .. } = *self.0;
         let mut diagnostic = Diagnostic::error(message).at(Span::new(file, range), "here");
         diagnostic.notes.extend(hint.map(String::from));
-        Box::new(Invalid { sources, diagnostic })
+        diagnostic
     }
 
     /// Whether the value is too large for its store. The text may well be valid.

@@ -71,7 +71,7 @@ fn execute(
     program: &Program,
     monitor: Monitor,
 ) -> Result<runtime::Run, Invalid> {
-    let run = runtime::run(program, Some(subject.input.text()), &config(subject, monitor));
+    let run = runtime::run(program, Some(subject.input.json()?), &config(subject, monitor));
     run.map_err(|why| Invalid::new(why.to_string()))
 }
 

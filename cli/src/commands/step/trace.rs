@@ -72,7 +72,7 @@ pub struct Shown {
 impl Trace {
     pub fn of(program: &Program, input: &Source, view: View) -> Result<Trace, Invalid> {
         input.check()?;
-        let input = step::read_json(input.text()).map_err(|why| Invalid::new(why.to_string()))?;
+        let input = step::read_json(input.json()?).map_err(|why| Invalid::new(why.to_string()))?;
         let start = Stepper::new(program, input, view.monitor, view.fuel.or(Some(View::FUEL)));
         let mut whole = start.clone();
         let (steps, run) = whole.finish();

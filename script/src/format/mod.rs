@@ -1,0 +1,116 @@
+//! The formats of input. Each becomes JSON text, which is all that an engine reads.
+
+mod jsonc;
+mod toml;
+mod tree;
+mod yaml;
+
+pub(crate) use tree::{Node, Value};
+
+use std::ops::Range;
+use std::path::Path;
+
+/// How an input is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// JSON.
+    Json,
+    /// JSON with comments and trailing commas.
+    Jsonc,
+    /// One document of YAML 1.2, under the core schema and with merge keys.
+    Yaml,
+    /// TOML 1.1.
+    Toml,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Format] = &[Format::Json, Format::Jsonc, Format::Yaml, Format::Toml];
+
+    /// The name that `--input-format` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Json => "json",
+            Format::Jsonc => "jsonc",
+            Format::Yaml => "yaml",
+            Format::Toml => "toml",
+        }
+    }
+
+    /// The format that the extension of a file stands for.
+    pub(crate) fn of(path: &Path) -> Option<Format> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "yml" => Some(Format::Yaml),
+            other => Format::ALL.iter().copied().find(|format| format.name() == other),
+        }
+    }
+
+    /// The format that a short text, which is no JSON, seems to have.
+    pub(crate) fn guess(text: &str) -> Option<Format> {
+        let fits = |format: &Format| match format.parse(text) {
+            Ok(Parsed::Tree(root)) => root.has_parts(),
+            _ => false,
+        };
+        let is_open = text.len() < 1 << 20 && !text.trim_start().starts_with('{');
+        let is_list = text.trim_start().starts_with('[');
+        let formats: &[_] = if is_list { &[Format::Toml] } else { &[Format::Toml, Format::Yaml] };
+        formats.iter().copied().filter(|_| is_open).find(fits)
+    }
+
+    /// This recurses over the text, and so does all that is done with a tree.
+    pub(crate) fn parse(self, text: &str) -> Result<Parsed, Refusal> {
+        let named = |name, refusal: Refusal| Refusal {
+            message: format!("bad {name}: {}", refusal.message),
+            ..refusal
+        };
+        match self {
+            Format::Json => Ok(Parsed::Json(text.into())),
+            Format::Jsonc => jsonc::blank(text).map(Parsed::Json).map_err(|it| named("JSON", it)),
+            Format::Yaml => yaml::parse(text).map(Parsed::Tree).map_err(|it| named("YAML", it)),
+            Format::Toml => toml::parse(text).map(Parsed::Tree).map_err(|it| named("TOML", it)),
+        }
+    }
+}
+
+/// An input with its places.
+pub(crate) enum Parsed {
+    /// A text to be read as JSON, in which everything is where it was.
+    Json(String),
+    Tree(Node),
+}
+
+impl Parsed {
+    pub fn into_json(self) -> String {
+        match self {
+            Parsed::Json(json) => json,
+            Parsed::Tree(root) => root.to_json(),
+        }
+    }
+}
+
+/// Why a text has no value.
+#[derive(Debug)]
+pub(crate) struct Refusal {
+    pub message: String,
+    pub at: Range<usize>,
+    pub hint: Option<&'static str>,
+}
+
+impl Refusal {
+    fn new(at: Range<usize>, message: impl Into<String>) -> Refusal {
+        Refusal { message: message.into(), at, hint: None }
+    }
+
+    fn hint(self, hint: &'static str) -> Refusal {
+        Refusal { hint: Some(hint), ..self }
+    }
+
+    /// A refusal of the character at `offset`, or of the last one before it that can be seen.
+    fn near(text: &str, offset: usize, message: impl Into<String>) -> Refusal {
+        let before = &text[..text.ceil_char_boundary(offset + 1)];
+        let seen = if before.ends_with('\t') { before } else { before.trim_end() };
+        let start = seen.char_indices().next_back().map_or(0, |(start, _)| start);
+        Refusal::new(start..seen.len(), message)
+    }
+}
