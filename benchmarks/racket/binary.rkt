@@ -23,7 +23,7 @@
         (flatten (node-left tree) (cons (node-key tree) (flatten (node-right tree) after)))
         after))
 
-  (fun (next key) (-> natural? natural?) (modulo (+ (* key 1103515245) 12345) 2147483648))
+  (fun (next key) (-> natural? natural?) (scramble key))
   (fun (mix hash key) (-> natural? exact-integer? natural?)
     (modulo (+ (* hash 31) key) 1000000007))
   (fun (digest hash keys) (-> natural? keys? natural?)

@@ -34,7 +34,7 @@
   (define (replay n seed table a)
     (if (= n 0)
         a
-        (replay (- n 1) (modulo (+ (* seed 1103515245) 12345) 2147483648) table
+        (replay (- n 1) (scramble seed) table
                 (dispatch table (topic seed) a (modulo seed 1000)))))
   (define payments (on 'deposit deposit (on 'withdraw withdraw '())))
   (define final (replay input 1 (on 'hold hold (on 'release release payments)) (account 0 0)))

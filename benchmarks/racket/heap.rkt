@@ -25,7 +25,7 @@
     (let ([left (rank a)] [right (rank b)])
       (if (>= left right) (node (+ right 1) item a b) (node (+ left 1) item b a))))
 
-  (fun (next key) (-> natural? natural?) (modulo (+ (* key 1103515245) 12345) 2147483648))
+  (fun (next key) (-> natural? natural?) (scramble key))
   (fun (mix hash key) (-> natural? exact-integer? natural?)
     (modulo (+ (* hash 31) key) 1000000007))
   (fun (fill items n key) (-> heap? natural? natural? heap?)

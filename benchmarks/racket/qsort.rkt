@@ -15,7 +15,7 @@
   (fun (random n seed) (-> natural? natural? numbers?)
     (if (= n 0)
         '()
-        (cons seed (random (- n 1) (modulo (+ (* seed 1103515245) 12345) 2147483648)))))
+        (cons seed (random (- n 1) (scramble seed)))))
   (fun (digest xs hash) (-> numbers? natural? natural?)
     (if (null? xs) hash (digest (cdr xs) (modulo (+ (* hash 31) (car xs)) 1000000007))))
   (digest (qsort (random input 1) '()) 0))

@@ -20,7 +20,7 @@
   (fun (backwards items done) (-> items? items? items?)
     (if (null? items) done (backwards (cdr items) (cons (car items) done))))
 
-  (fun (next key) (-> natural? natural?) (modulo (+ (* key 1103515245) 12345) 2147483648))
+  (fun (next key) (-> natural? natural?) (scramble key))
   (fun (mix hash key) (-> natural? exact-integer? natural?)
     (modulo (+ (* hash 31) key) 1000000007))
   (fun (fill items n key) (-> queue? natural? natural? queue?)

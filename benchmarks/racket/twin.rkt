@@ -8,8 +8,9 @@
 ;;   distinct   each contract has its own blame labels
 ;;   shared     all contracts have the same labels, which lets Racket merge some checks
 
-(require racket/contract/base racket/stxparam json (for-syntax racket/base))
-(provide twin fun guard (all-from-out racket/contract/base))
+(require racket/contract/base racket/contract/combinator racket/stxparam json
+         (for-syntax racket/base))
+(provide twin fun guard deep/c scramble (all-from-out racket/contract/base))
 
 (define-syntax-parameter mode #f)
 
@@ -25,6 +26,36 @@
 (define-syntax-rule (fun (name param ...) c body ...)
   (define name (guard name c (lambda (param ...) body ...))))
 
+;; A contract on a structure that holds functions. As in lcon, it gives a copy whose fields are
+;; under their contracts; `struct/c` would need a chaperone, and so a structure that is not authentic.
+(define-syntax (deep/c stx)
+  (syntax-case stx ()
+    [(_ make is? [field c] ...)
+     (with-syntax ([(part ...) (generate-temporaries #'(field ...))]
+                   [(check ...) (generate-temporaries #'(field ...))])
+       #'(let ([part #f] ...)
+           (make-contract
+            #:name 'make
+            #:first-order is?
+            #:late-neg-projection
+            (lambda (blame)
+              ;; The parts are made on first use, so that they may mention the whole.
+              (define check #f) ...
+              (lambda (value party)
+                (unless (is? value)
+                  (raise-blame-error blame #:missing-party party value "expected ~a" 'make))
+                (unless check
+                  (unless part (set! part (get/build-late-neg-projection (coerce-contract 'make c))))
+                  (set! check (part blame)))
+                ...
+                (make (check (field value) party) ...))))))]))
+
+;; (seed * 1103515245 + 12345) % 2^31. The product would often be a bignum, so the multiplier is
+;; split into 2^30 and the rest.
+(define-syntax-rule (scramble e)
+  (let ([seed e])
+    (bitwise-and (+ (* seed 29773421) (* (bitwise-and seed 1) 1073741824) 12345) 2147483647)))
+
 (define-syntax-rule (twin (input) body ...)
   (measure (lambda (name)
              (case name
@@ -32,12 +63,12 @@
                [("distinct") (syntax-parameterize ([mode 'distinct]) (lambda (input) body ...))]
                [("shared") (syntax-parameterize ([mode 'shared]) (lambda (input) body ...))]))))
 
-;; Start-up is left out; reading the input is not. The clock counts milliseconds, so a short run
-;; is repeated.
+;; Start-up and its garbage are left out; reading the input is not. The clock counts milliseconds,
+;; so a short run is repeated.
 (define (measure program-for)
   (define arguments (current-command-line-arguments))
   (define program (program-for (vector-ref arguments 0)))
-  (collect-garbage 'minor)
+  (collect-garbage)
   (define start (current-process-milliseconds))
   (let again ([runs 1])
     (define value (program (call-with-input-file (vector-ref arguments 1) read-json)))

@@ -1,0 +1,108 @@
+#lang racket/base
+(require "twin.rkt")
+
+(struct cell (x y) #:authentic #:sealed)
+(struct board (width height) #:authentic #:sealed)
+(struct snake (heading body) #:authentic #:sealed)
+(struct game (board snake food seed eaten crashes) #:authentic #:sealed)
+(struct key (direction) #:authentic #:sealed)
+
+(define (natural? x) (exact-nonnegative-integer? x))
+(define (between? lo hi n) (and (exact-integer? n) (<= lo n hi)))
+(define (direction? x) (memq x '(up down left right)))
+(define (good-cell? c) (and (cell? c) (exact-integer? (cell-x c)) (exact-integer? (cell-y c))))
+(define (good-board? b)
+  (and (board? b) (between? 4 100 (board-width b)) (between? 4 100 (board-height b))))
+(define (seed? x) (between? 1 2147483646 x))
+(define (event? x) (or (eq? x 'tick) (and (key? x) (direction? (key-direction x)))))
+
+(twin (input)
+  ;; board
+  (define (within? b c)
+    (and (<= 0 (cell-x c)) (< (cell-x c) (board-width b))
+         (<= 0 (cell-y c)) (< (cell-y c) (board-height b))))
+  (define (gap a b) (+ (abs (- (cell-x a) (cell-x b))) (abs (- (cell-y a) (cell-y b)))))
+  (define (same? a b) (and (= (cell-x a) (cell-x b)) (= (cell-y a) (cell-y b))))
+  (fun (inside? b c) (-> good-board? good-cell? boolean?) (within? b c))
+  (fun (distance a b) (-> good-cell? good-cell? natural?) (gap a b))
+  (fun (neighbour c d)
+       (->i ([c good-cell?] [d direction?]) [r good-cell?] #:post (c r) (= (gap c r) 1))
+    (case d
+      [(up) (cell (cell-x c) (- (cell-y c) 1))]
+      [(down) (cell (cell-x c) (+ (cell-y c) 1))]
+      [(left) (cell (- (cell-x c) 1) (cell-y c))]
+      [(right) (cell (+ (cell-x c) 1) (cell-y c))]))
+  (fun (next-seed seed) (-> seed? seed?) (modulo (* seed 48271) 2147483647))
+  (fun (random-cell b seed)
+       (->i ([b good-board?] [seed seed?]) [r good-cell?] #:post (b r) (within? b r))
+    (cell (modulo seed (board-width b)) (modulo (quotient seed 1000) (board-height b))))
+
+  ;; snake
+  (define (linked? cells)
+    (or (null? (cdr cells)) (and (= (distance (car cells) (cadr cells)) 1) (linked? (cdr cells)))))
+  (define (chain? x) (and (list? x) (andmap good-cell? x) (pair? x) (linked? x)))
+  (define (good-snake? s) (and (snake? s) (direction? (snake-heading s)) (chain? (snake-body s))))
+  (define (longer? old by s) (= (length (snake-body s)) (+ (length (snake-body old)) by)))
+  (define (but-last cells) (if (null? (cdr cells)) '() (cons (car cells) (but-last (cdr cells)))))
+  (fun (hatch c) (-> good-cell? good-snake?) (snake 'right (list c)))
+  (fun (head s) (-> good-snake? good-cell?) (car (snake-body s)))
+  (fun (ahead s) (-> good-snake? good-cell?) (neighbour (head s) (snake-heading s)))
+  (fun (covers? s c) (-> good-snake? good-cell? boolean?)
+    (let search ([cells (snake-body s)])
+      (and (pair? cells) (or (same? (car cells) c) (search (cdr cells))))))
+  (fun (turn s d)
+       (->i ([s good-snake?] [d direction?]) [r good-snake?] #:post (s r) (longer? s 0 r))
+    (snake d (snake-body s)))
+  (fun (slide s) (->i ([s good-snake?]) [r good-snake?] #:post (s r) (longer? s 0 r))
+    (snake (snake-heading s) (cons (ahead s) (but-last (snake-body s)))))
+  (fun (grow s) (->i ([s good-snake?]) [r good-snake?] #:post (s r) (longer? s 1 r))
+    (snake (snake-heading s) (cons (ahead s) (snake-body s))))
+
+  ;; game
+  (define (good-game? g)
+    (and (game? g) (good-board? (game-board g)) (good-snake? (game-snake g))
+         (good-cell? (game-food g)) (seed? (game-seed g))
+         (natural? (game-eaten g)) (natural? (game-crashes g))
+         (inside? (game-board g) (game-food g))
+         (andmap (lambda (c) (inside? (game-board g) c)) (snake-body (game-snake g)))))
+  (define (after? old g)
+    (and (>= (game-eaten g) (game-eaten old)) (>= (game-crashes g) (game-crashes old))))
+  (define (newborn b) (hatch (cell (quotient (board-width b) 2) (quotient (board-height b) 2))))
+  (fun (start b seed) (-> good-board? seed? good-game?)
+    (game b (newborn b) (random-cell b seed) seed 0 0))
+  (fun (safe? g c) (-> good-game? good-cell? boolean?)
+    (and (inside? (game-board g) c) (not (covers? (game-snake g) c))))
+  (fun (handle g e) (->i ([g good-game?] [e event?]) [r good-game?] #:post (g r) (after? g r))
+    (if (key? e) (struct-copy game g [snake (turn (game-snake g) (key-direction e))]) (advance g)))
+  (define (advance g)
+    (define target (ahead (game-snake g)))
+    (cond [(not (safe? g target))
+           (struct-copy game g [snake (newborn (game-board g))] [crashes (+ (game-crashes g) 1)])]
+          [(same? target (game-food g))
+           (define seed (next-seed (game-seed g)))
+           (struct-copy game g
+                        [snake (grow (game-snake g))] [food (random-cell (game-board g) seed)]
+                        [seed seed] [eaten (+ (game-eaten g) 1)])]
+          [else (struct-copy game g [snake (slide (game-snake g))])]))
+
+  ;; main
+  (fun (choose g) (-> good-game? direction?)
+    (define from (head (game-snake g)))
+    (for/fold ([best (snake-heading (game-snake g))] [least 1000] #:result best)
+              ([d (in-list '(up down left right))])
+      (let* ([c (neighbour from d)] [cost (distance c (game-food g))])
+        (if (and (< cost least) (safe? g c)) (values d cost) (values best least)))))
+  (define (record g ticks log)
+    (if (= ticks 0)
+        (reverse log)
+        (let ([d (choose g)])
+          (if (eq? d (snake-heading (game-snake g)))
+              (record (handle g 'tick) (- ticks 1) (cons 'tick log))
+              (record (handle g (key d)) ticks (cons (key d) log))))))
+  (fun (replay g log) (-> good-game? (listof event?) good-game?)
+    (for/fold ([g g]) ([e (in-list log)]) (handle g e)))
+  (let* ([first (start (board 24 18) 2024)]
+         [last (replay first (record first (guard input natural? input) '()))])
+    (+ (* (game-eaten last) 1000000)
+       (* (game-crashes last) 1000)
+       (length (snake-body (game-snake last))))))
