@@ -17,13 +17,15 @@ pub enum Scale {
     Large,
 }
 
-/// How many rounds a race has at most.
+/// How long a race goes on.
 #[derive(Clone, Copy)]
 pub enum Effort {
     /// For times that are far apart.
-    Rough = 3,
+    Rough,
     /// For times that may differ by a few percent.
-    Careful = 15,
+    Careful,
+    /// As `Careful`, for the runs of about half a second that headline figures come from.
+    Thorough,
 }
 
 pub struct Bench {
@@ -136,6 +138,11 @@ impl Bench {
 
     /// Times some jobs against each other.
     pub fn race(&self, jobs: &[Job], effort: Effort) -> Result<Vec<Timing>> {
-        job::race(jobs, if self.scale == Scale::Small { 1 } else { effort as usize })
+        let (rounds, budget) = match effort {
+            Effort::Rough => (3, 0.2),
+            Effort::Careful => (31, 0.8),
+            Effort::Thorough => (5, 2.5),
+        };
+        job::race(jobs, if self.scale == Scale::Small { 1 } else { rounds }, budget)
     }
 }

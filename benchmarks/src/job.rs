@@ -12,8 +12,6 @@ use std::thread;
 use std::time::Duration;
 use wait4::Wait4;
 
-/// The CPU seconds after which a job sits out further rounds.
-const BUDGET: f64 = 2.0;
 /// The exit status of `lcon` when it runs out of fuel.
 const LIMIT_STATUS: i32 = 4;
 
@@ -157,12 +155,13 @@ impl Job {
 }
 
 /// The medians of each job over at most `rounds` rounds. The jobs take turns, so that a change
-/// in the machine's load falls on all of them.
-pub fn race(jobs: &[Job], rounds: usize) -> Result<Vec<Timing>> {
+/// in the machine's load falls on all of them. A job that has used its `budget` of CPU seconds
+/// sits out further rounds.
+pub fn race(jobs: &[Job], rounds: usize, budget: f64) -> Result<Vec<Timing>> {
     let mut samples = vec![Vec::new(); jobs.len()];
     for _ in 0..rounds {
         for (job, samples) in jobs.iter().zip(&mut samples) {
-            if wants_another(samples) {
+            if wants_another(samples, budget) {
                 samples.push(job.time()?);
             }
         }
@@ -176,9 +175,9 @@ pub fn race(jobs: &[Job], rounds: usize) -> Result<Vec<Timing>> {
 }
 
 /// A job that is over its budget still gets three runs, unless it is far over.
-fn wants_another(samples: &[Timing]) -> bool {
+fn wants_another(samples: &[Timing], budget: f64) -> bool {
     let spent: f64 = samples.iter().map(|sample| sample.seconds).sum();
-    spent < if samples.len() < 3 { 2.0 * BUDGET } else { BUDGET }
+    spent < if samples.len() < 3 { 2.0 * budget } else { budget }
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {

@@ -70,8 +70,8 @@ mod tests {
     #[test]
     fn every_figure_and_series_gets_a_dot() {
         let lines = [("fib", vec![43.0, 1.02]), ("tak", vec![7.5, 0.97])];
-        let svg = super::dots("slowdown", &["Racket", "lcon"], &lines).unwrap();
+        let svg = super::dots("slowdown", &["none", "default"], &lines).unwrap();
         assert_eq!(svg.matches("<circle").count(), 4 + 2);
-        assert!(["fib", "tak", "Racket", "50×"].iter().all(|text| svg.contains(text)));
+        assert!(["fib", "tak", "default", "50×"].iter().all(|text| svg.contains(text)));
     }
 }

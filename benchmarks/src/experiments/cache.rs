@@ -9,7 +9,7 @@ use anyhow::Result;
 use std::time::Duration;
 
 /// How long a run without the cache may take. Its time grows with the square of its size.
-const PATIENCE: Duration = Duration::from_secs(12);
+const PATIENCE: Duration = Duration::from_secs(8);
 
 /// Sizes, with the digest of so many keys in ascending order and in order of insertion.
 const DIGESTS: [(u64, &str, &str); 4] = [

@@ -1,4 +1,4 @@
-//! Time, checks and memory of every contracted program at each level.
+//! Time and checks of every small contracted program at each level.
 
 use crate::bench::{Bench, Effort};
 use crate::job::Timing;
@@ -28,7 +28,8 @@ struct Measured {
     off: Timing,
     /// At each of [`LEVELS`].
     timings: Vec<Timing>,
-    checks: Vec<u64>,
+    /// At `none`, and by default.
+    checks: [u64; 2],
 }
 
 impl Measured {
@@ -50,7 +51,7 @@ pub fn run(bench: &Bench) -> Result<Section> {
     judge_add_one(&mut section, &all);
     tabulate(&mut section, &all);
     section.headline = Some(format!(
-        "- With contracts, {} programs take {} times as long as without, in geometric mean. \
+        "- With contracts, {} small programs take {} times as long as without, in geometric mean. \
          Unsimplified, they take {} times as long.",
         all.len(),
         figure(default),
@@ -66,7 +67,7 @@ fn measure(bench: &Bench, program: &'static Program) -> Result<Measured> {
     let case = bench.case(program);
     let flags = [&["--checks", "off"][..]].into_iter().chain(FLAGS);
     let jobs = flags.map(|flags| bench.run(program, case, flags)).collect::<Result<Vec<_>>>()?;
-    let checks = jobs[1..].iter().map(|job| Ok(job.counts()?.checks)).collect::<Result<_>>()?;
+    let checks = [jobs[1].counts()?.checks, jobs[4].counts()?.checks];
     let mut timings = bench.race(&jobs, Effort::Careful)?;
     Ok(Measured { program, size: case.0, off: timings.remove(0), timings, checks })
 }
@@ -91,29 +92,15 @@ fn judge_add_one(section: &mut Section, all: &[Measured]) {
 }
 
 fn tabulate(section: &mut Section, all: &[Measured]) {
-    let header = |first: &[&'static str]| [first, &LEVELS].concat();
-    let rows = |cells: fn(&Measured) -> Vec<String>| {
-        all.iter().map(move |one| row(one.program.name, cells(one)))
-    };
-    section.table(
-        "Time in milliseconds:",
-        &[header(&["Program", "Size", "off"]), vec!["default / off"]].concat(),
-        rows(|one| {
-            let times = [&one.off].into_iter().chain(&one.timings).map(|t| milliseconds(t.seconds));
-            row(count(one.size), times.chain([figure(one.slowdowns()[3])]))
-        }),
-    );
-    section.table(
-        "Checks:",
-        &header(&["Program"]),
-        rows(|one| one.checks.iter().copied().map(count).collect()),
-    );
-    section.table(
-        "Peak memory in MiB:",
-        &header(&["Program", "off"]),
-        rows(|one| row(figure(one.off.mebibytes), one.timings.iter().map(|t| figure(t.mebibytes)))),
-    );
+    let rows = all.iter().map(|one| {
+        let times = [&one.off].into_iter().chain(&one.timings).map(|t| milliseconds(t.seconds));
+        let cells = times.chain([figure(one.slowdowns()[3])]).chain(one.checks.map(count));
+        row(one.program.name, row(count(one.size), cells))
+    });
+    let last = ["default / off", "Checks, none", "Checks, default"];
+    let header = [&["Program", "Size", "off"][..], &LEVELS, &last].concat();
+    section.table("Time in milliseconds, and checks:", &header, rows);
     let classics = all.iter().filter(|one| one.program.group == Group::Classic);
-    let left = greatest(classics.map(|one| 100.0 * one.checks[3] as f64 / one.checks[0] as f64));
+    let left = greatest(classics.map(|one| 100.0 * one.checks[1] as f64 / one.checks[0] as f64));
     section.judge("Checks that the default level leaves in a classic, worst, %", left, AtMost(1.0));
 }

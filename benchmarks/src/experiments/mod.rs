@@ -2,6 +2,7 @@
 
 mod cache;
 mod compile;
+mod engines;
 mod levels;
 mod lua;
 mod programs;
@@ -16,21 +17,23 @@ use clap::ValueEnum;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Experiment {
-    /// Time, checks and memory at each level
+    /// Time and checks at each level
     Levels,
     /// Programs of several modules, with and without contracts
     Programs,
     /// How time grows with the size of data
     Scaling,
-    /// The same contracts in Racket
+    /// Beside Racket, without its contracts and with them
     Racket,
+    /// The default engine beside the interpreter, and start-up
+    Engines,
     /// The machine without contracts, beside Lua
     Lua,
     /// The policies of the regular-type cache
     Cache,
     /// Memory in long runs
     Space,
-    /// Start-up and compile time
+    /// Compile time
     Compile,
 }
 
@@ -54,6 +57,7 @@ impl Experiment {
             Experiment::Programs => programs::run(bench),
             Experiment::Scaling => scaling::run(bench),
             Experiment::Racket => racket::run(bench),
+            Experiment::Engines => engines::run(bench),
             Experiment::Lua => lua::run(bench),
             Experiment::Cache => cache::run(bench),
             Experiment::Space => space::run(bench),

@@ -19,7 +19,7 @@ pub fn run(bench: &Bench) -> Result<Section> {
             bench.run(program, case, &[])?,
             bench.run_file(&source, &input, &["--fuel", "0", "--level", "full"], Expect::OutOfFuel),
         ];
-        let (checks, timings) = (jobs[1].counts()?.checks, bench.race(&jobs, Effort::Careful)?);
+        let (checks, timings) = (jobs[1].counts()?.checks, bench.race(&jobs, Effort::Thorough)?);
         let slowdown = timings[1].seconds / timings[0].seconds;
         slowdowns.push(slowdown);
         compile_times.push(1000.0 * timings[2].seconds);

@@ -1,104 +1,114 @@
-//! The default level beside Racket, with the same contracts on the same calls.
+//! lcon with every contract on, beside Racket: without contracts, and with the same ones.
 
 use crate::bench::{Bench, Effort, version_of};
 use crate::job::{Expect, Job};
-use crate::plot;
 use crate::section::Bound::AtLeast;
-use crate::section::{Section, count, figure, geometric_mean, least, milliseconds, row};
-use crate::suite::{self, Program};
+use crate::section::{Section, count, figure, geometric_mean, milliseconds, row};
+use crate::suite::{self, Case, Group, Program};
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 use std::process::Command;
 
-/// Seconds, without contracts and with them.
-struct Pair {
-    bare: f64,
-    checked: f64,
+/// The seconds that lcon and Racket take on one input.
+struct Contest {
+    size: u64,
+    lcon: f64,
+    racket: f64,
 }
 
 struct Measured {
-    program: &'static Program,
-    lcon: Pair,
-    racket: Pair,
+    name: &'static str,
+    /// With Racket's contracts left out.
+    bare: Contest,
+    /// With Racket's contracts on.
+    checked: Contest,
 }
 
-impl Pair {
-    fn slowdown(&self) -> f64 {
-        self.checked / self.bare
-    }
+/// Programs whose speeds are averaged.
+struct Family {
+    name: &'static str,
+    groups: &'static [Group],
+    /// The least speed wanted of lcon, where Racket without contracts has 1.
+    target: f64,
 }
 
-impl Measured {
-    fn lead(&self) -> f64 {
-        self.racket.checked / self.lcon.checked
+const FAMILIES: [Family; 2] = [
+    Family { name: "small programs", groups: suite::CONTRACTED, target: 1.0 },
+    Family { name: "programs of several modules", groups: &[Group::Modular], target: 0.8 },
+];
+
+impl Contest {
+    /// How many times as fast as Racket lcon is.
+    fn speed(&self) -> f64 {
+        self.racket / self.lcon
     }
 
-    fn row(&self) -> Vec<String> {
-        let Measured { program, lcon, racket } = self;
-        let times = [lcon.bare, lcon.checked, racket.bare, racket.checked].map(milliseconds);
-        let cells = row(count(program.small.0), times.into_iter().chain([figure(self.lead())]));
-        row(program.name, cells)
+    fn row(&self, name: &str) -> Vec<String> {
+        let [lcon, racket] = [self.lcon, self.racket].map(milliseconds);
+        row(name, [count(self.size), lcon, racket, figure(self.speed())])
     }
 }
 
 pub fn run(bench: &Bench) -> Result<Section> {
     let mut section = Section::default();
     let Some(version) = version_of("racket", "--version") else { return Ok(section) };
-    let mut all = Vec::new();
-    for program in bench.select(suite::programs(suite::CONTRACTED)) {
-        if let Some(twin) = program.twin("racket", "rkt") {
-            all.push(measure(bench, program, &twin)?);
+    let (mut all, mut bare_means, mut checked_means) = (Vec::new(), Vec::new(), Vec::new());
+    for Family { name, groups, target } in FAMILIES {
+        let mut twins = Vec::new();
+        for program in bench.select(suite::programs(groups)) {
+            twins.extend(measure(bench, program)?);
         }
+        let bare = geometric_mean(twins.iter().map(|twin| twin.bare.speed()));
+        let checked = geometric_mean(twins.iter().map(|twin| twin.checked.speed()));
+        let what = |racket| format!("Racket {racket} contracts over lcon, {name}, geometric mean");
+        section.judge(what("without"), bare, AtLeast(target));
+        section.judge(what("with"), checked, AtLeast(3.0));
+        bare_means.extend(bare.map(|mean| format!("{} on {} {name}", figure(mean), twins.len())));
+        checked_means.extend(checked.map(figure));
+        all.extend(twins);
     }
-    let mean = |ratio: fn(&Measured) -> f64| geometric_mean(all.iter().map(ratio));
-    let (Some(lead), Some(slowdown)) = (mean(Measured::lead), mean(|one| one.racket.slowdown()))
-    else {
-        return Ok(section);
-    };
-    let closest = least(all.iter().map(Measured::lead));
-    section.judge("Racket over lcon, with contracts, geometric mean", Some(lead), AtLeast(3.0));
-    section.judge("Racket over lcon, with contracts, closest twin", closest, AtLeast(1.0));
-    let ahead = all.iter().filter(|one| one.racket.bare < one.lcon.bare).count();
-    let twins = all.len();
+    let header = ["Program", "Size", "lcon", "Racket", "Racket / lcon"];
     section.table(
-        &format!(
-            "Time in milliseconds, beside Racket {version}. Racket compiles to native code: \
-             without contracts it is ahead of lcon on {ahead} of the {twins} twins."
-        ),
-        &["Program", "Size", "lcon, off", "lcon", "Racket, bare", "Racket", "Racket / lcon"],
-        all.iter().map(Measured::row),
+        &format!("Time in milliseconds, with contracts in lcon and none in Racket {version}:"),
+        &header,
+        all.iter().map(|twin| twin.bare.row(twin.name)),
+    );
+    section.table(
+        "Time in milliseconds, with contracts in both:",
+        &header,
+        all.iter().map(|twin| twin.checked.row(twin.name)),
     );
     section.headline = Some(format!(
-        "- On {twins} of them, the same contracts make Racket {} times slower. With contracts, \
-         lcon is {} times as fast as Racket; without, Racket is ahead on {ahead}.",
-        figure(slowdown),
-        figure(lead),
+        "- With every contract on, lcon's speed over that of Racket with none is {}. \
+         With the same contracts, on smaller inputs, Racket takes {} times as long as lcon.",
+        bare_means.join(", and "),
+        checked_means.join(" and "),
     ));
-    let line =
-        |one: &Measured| (one.program.name, vec![one.racket.slowdown(), one.lcon.slowdown()]);
-    let lines: Vec<_> = all.iter().map(line).collect();
-    let axis = "time with contracts, over the time without";
-    section.plot = Some(plot::dots(axis, &["Racket", "lcon"], &lines)?);
     Ok(section)
 }
 
-fn measure(bench: &Bench, program: &'static Program, twin: &Path) -> Result<Measured> {
+/// None if the program has no twin.
+fn measure(bench: &Bench, program: &'static Program) -> Result<Option<Measured>> {
+    let (Some(twin), Some(cases)) = (program.twin("racket", "rkt"), program.racket_cases()) else {
+        return Ok(None);
+    };
     eprintln!("  {}", program.name);
-    compile(twin)?;
-    let (size, value) = program.small;
-    let input = bench.input(program, size)?;
-    let racket =
-        |mode| Job::new("racket", Expect::ValueAndSeconds(value)).arg(twin).arg(mode).arg(&input);
-    let lcon = |flags| bench.run(program, program.small, flags);
-    let ours = [lcon(&["--checks", "off"])?, lcon(&[])?];
-    let timings = bench
-        .race(&[&ours[..], &["bare", "distinct", "shared"].map(racket)].concat(), Effort::Rough)?;
-    let seconds = |job: usize| timings[job].seconds;
-    Ok(Measured {
-        program,
-        lcon: Pair { bare: seconds(0), checked: seconds(1) },
-        racket: Pair { bare: seconds(2), checked: seconds(3).min(seconds(4)) },
-    })
+    compile(&twin)?;
+    // Of several modes of the twin, the fastest counts.
+    let contest = |case @ (size, value): Case, modes: &[&str], effort| {
+        let input = bench.input(program, size)?;
+        let racket = Job::new("racket", Expect::ValueAndSeconds(value)).arg(&twin);
+        let mut jobs = vec![bench.run(program, case, &[])?];
+        jobs.extend(modes.iter().map(|mode| racket.clone().arg(mode).arg(&input)));
+        let timings = bench.race(&jobs, effort)?;
+        let racket = timings[1..].iter().map(|it| it.seconds).fold(f64::INFINITY, f64::min);
+        anyhow::Ok(Contest { size, lcon: timings[0].seconds, racket })
+    };
+    Ok(Some(Measured {
+        name: program.name,
+        bare: contest(cases.bare, &["bare"], Effort::Thorough)?,
+        checked: contest(cases.checked, &["distinct", "shared"], Effort::Rough)?,
+    }))
 }
 
 fn compile(twin: &Path) -> Result<()> {
