@@ -12,6 +12,8 @@
 
 mod diagnostic;
 mod effects;
+mod format;
+mod layout;
 mod modes;
 mod outcome;
 mod print;
@@ -26,6 +28,7 @@ pub mod value;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use effects::{Effect, Effects};
+pub use format::{LINE_WIDTH, format};
 pub use modes::{Audience, Checks, Clients, prepare};
 pub use outcome::{Counts, Monitor, Outcome, Party};
 pub use print::{Vocabulary, is_printable, print_contract, print_expr, print_program};

@@ -72,7 +72,12 @@ pub fn write_file(path: &Path, text: &str) -> Result<(), Invalid> {
     if path == Path::new("-") {
         return out(text);
     }
-    replace(path, text).map_err(|error| {
+    replace_file(path, text.as_bytes())
+}
+
+/// Replaces a file in one step, or leaves it alone.
+pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<(), Invalid> {
+    replace(path, bytes).map_err(|error| {
         let why = match error.kind() {
             io::ErrorKind::NotFound => "its directory does not exist".into(),
             kind => kind.to_string(),
@@ -81,17 +86,19 @@ pub fn write_file(path: &Path, text: &str) -> Result<(), Invalid> {
     })
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         // A device or a pipe is written to, not replaced.
-        return fs::write(path, text);
+        return fs::write(path, bytes);
     }
     let target = behind_links(path)?;
     let folder = target.parent().unwrap_or(&target);
     let mut new = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
-    new.write_all(text.as_bytes())?;
+    new.write_all(bytes)?;
     if let Some(old) = old {
+        #[cfg(unix)]
+        keep_owner(new.as_file(), &old);
         new.as_file().set_permissions(old.permissions())?;
     }
     // Were the name to reach the disk before the text, a crash would leave an empty file.
@@ -100,6 +107,14 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     // Not every system can sync a directory.
     _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
+}
+
+/// Gives `new` the group and the owner of `old`, each as far as this process may.
+#[cfg(unix)]
+fn keep_owner(new: &fs::File, old: &fs::Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    _ = fchown(new, None, Some(old.gid()));
+    _ = fchown(new, Some(old.uid()), None);
 }
 
 /// The file that `path` leads to, which need not exist.

@@ -4,7 +4,7 @@ use calculus::Outcome;
 use std::process::ExitCode;
 
 /// How a command ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     /// A value, or nothing to object to.
     Success = 0,

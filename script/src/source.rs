@@ -93,11 +93,23 @@ impl Source {
 
     /// Parses this text as a program, and links it with the files that it imports.
     pub fn load(&self) -> Result<Program, Invalid> {
-        if self.text.len() as u64 > LARGEST_PROGRAM {
-            let (path, why) = (self.path.display(), too_large(LARGEST_PROGRAM));
-            return Err(Invalid::new(format!("cannot read {path}: {why}")));
-        }
+        self.within_limit("read", &self.text)?;
         Ok(with_deep_stack(|| calculus::load(&self.path, &self.text, &mut Disk))?)
+    }
+
+    /// This program as `lcon fmt` writes it.
+    pub fn formatted(&self) -> Result<String, Invalid> {
+        self.within_limit("read", &self.text)?;
+        let formatted = calculus::format(&self.path, &self.text)?;
+        self.within_limit("write the formatted", &formatted).map(|()| formatted)
+    }
+
+    fn within_limit(&self, verb: &str, program: &str) -> Result<(), Invalid> {
+        if program.len() as u64 <= LARGEST_PROGRAM {
+            return Ok(());
+        }
+        let (path, why) = (self.path.display(), too_large(LARGEST_PROGRAM));
+        Err(Invalid::new(format!("cannot {verb} {path}: {why}")))
     }
 
     /// Refuses this text unless it is acceptable as input.

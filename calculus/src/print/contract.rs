@@ -1,86 +1,92 @@
 //! Contracts and assertions.
 
 use super::Printer;
-use super::layout::{Doc, applied, commas, field, hang, indent, key, parens, text};
-use super::names::word;
+use super::names::{key, word};
+use crate::layout::{self, Doc, Part, commas, parens, text};
 use crate::term::{
-    Arg, Arrow, Assertion, Atom, Contract, ContractKind, Field, Junction, Literal, Origin, Target,
+    Arg, Arrow, Assertion, Atom, Contract, ContractKind, Field, Junction, Literal, Name, Origin,
+    Target,
 };
 
 impl Printer<'_> {
-    pub(super) fn contract(&mut self, contract: &Contract) -> Doc {
+    pub(super) fn contract(&mut self, contract: &Contract) -> Part {
         match contract.kind() {
-            ContractKind::Builtin(builtin) => self.builtin(&builtin.name()),
-            ContractKind::Literal(literal) => text(literal.to_string()),
+            ContractKind::Builtin(builtin) => self.builtin(&builtin.name()).into(),
+            ContractKind::Literal(literal) => text(literal.to_string()).into(),
             ContractKind::Flat(id, args) => {
                 let predicate = self.program.tables.predicate(*id, args);
-                text("flat").append(self.parenthesised(&predicate))
+                text("flat").append(parens(self.expr(&predicate))).into()
             }
-            ContractKind::List(item) => applied(self.builtin("List"), vec![self.contract(item)]),
+            ContractKind::List(item) => self.built_from("List", item),
+            ContractKind::Outline(whole) => self.built_from("Outline", whole),
             ContractKind::Record(fields) => {
-                let fields = fields.iter().map(|(name, shape)| field(name, self.contract(shape)));
-                commas("{", fields.collect(), "}")
+                let spell =
+                    |(name, shape): &(Name, _)| layout::field(key(name), self.contract(shape));
+                layout::record(fields.iter().map(spell).collect())
             }
             ContractKind::Fields(fields, rest) => {
                 let spell = |it: &Field| {
-                    key(&it.key)
-                        .append(if it.optional { "?: " } else { ": " })
-                        .append(self.contract(&it.contract))
+                    let key = key(&it.key).append(if it.optional { "?" } else { "" });
+                    layout::field(key, self.contract(&it.contract))
                 };
                 let fields = fields.iter().map(spell).collect();
-                commas("{", self.with_rest(fields, rest), "}")
+                layout::record(self.with_rest(fields, rest))
             }
             ContractKind::Items(items, rest) => {
                 let items = items.iter().map(|item| self.contract(item)).collect();
-                commas("[", self.with_rest(items, rest), "]")
-            }
-            ContractKind::Outline(whole) => {
-                applied(self.builtin("Outline"), vec![self.contract(whole)])
+                layout::list(self.with_rest(items, rest))
             }
             ContractKind::Named(id, args) => {
-                applied(self.def(*id), args.iter().map(|arg| self.argument(arg)).collect())
+                let name = self.def(*id);
+                let args = args.iter().map(|arg| self.argument(arg)).collect();
+                self.applied(name, args).into()
             }
-            ContractKind::Param(id) => self.param(*id),
-            ContractKind::Arrow(arrow) => self.scoped(|printer| printer.arrow(arrow)),
+            ContractKind::Param(id) => self.param(*id).into(),
+            ContractKind::Arrow(arrow) => self.scoped(|printer| printer.arrow(arrow)).into(),
             ContractKind::Junction(junction, ..) => self.junction(*junction, contract),
         }
     }
 
-    fn with_rest(&mut self, mut parts: Vec<Doc>, rest: &Option<Contract>) -> Vec<Doc> {
-        parts.extend(rest.iter().map(|rest| text("..").append(self.contract_atom(rest))));
+    fn built_from(&mut self, builtin: &str, part: &Contract) -> Part {
+        let (name, part) = (self.builtin(builtin), self.contract(part));
+        self.applied(name, vec![part]).into()
+    }
+
+    fn with_rest(&mut self, mut parts: Vec<Part>, rest: &Option<Contract>) -> Vec<Part> {
+        parts.extend(rest.iter().map(|rest| layout::rest(self.contract_atom(rest).doc)));
         parts
     }
 
     /// A contract as an operand. `&` and `|` get parentheses even where precedence would do.
-    pub(super) fn contract_atom(&mut self, contract: &Contract) -> Doc {
+    pub(super) fn contract_atom(&mut self, contract: &Contract) -> Part {
         match contract.kind() {
-            ContractKind::Arrow(_) => parens(self.contract(contract)),
-            ContractKind::Junction(..) => parens(indent(self.contract(contract))),
+            ContractKind::Arrow(_) | ContractKind::Junction(..) => {
+                parens(self.contract(contract)).into()
+            }
             _ => self.contract(contract),
         }
     }
 
-    fn argument(&mut self, arg: &Arg) -> Doc {
+    fn argument(&mut self, arg: &Arg) -> Part {
         match arg {
             Arg::Contract(contract) => self.contract(contract),
-            Arg::Value(Atom::Var(var)) => self.var(*var),
+            Arg::Value(Atom::Var(var)) => self.var(*var).into(),
             Arg::Computed(computed) => self.expr(computed.expr()),
-            Arg::Value(Atom::Literal(literal)) => text(literal.to_string()),
+            Arg::Value(Atom::Literal(literal)) => text(literal.to_string()).into(),
         }
     }
 
     fn arrow(&mut self, arrow: &Arrow) -> Doc {
         let domain = match arrow.domain.as_slice() {
-            [(None, only)] => self.contract_atom(only),
+            [(None, only)] => self.contract_atom(only).doc,
             several => {
                 let siblings = self.scope.mark();
                 let params = several.iter().map(|(name, contract)| {
                     let contract = self.contract(contract);
                     match name {
-                        Some(var) => word(&self.bind_var(*var, siblings)).append(": "),
-                        None => Doc::nil(),
+                        Some(var) => layout::field(word(&self.bind_var(*var, siblings)), contract),
+                        None => contract,
                     }
-                    .append(contract)
                 });
                 commas("(", params.collect(), ")")
             }
@@ -89,10 +95,10 @@ impl Printer<'_> {
             ContractKind::Arrow(_) => self.contract(&arrow.range),
             _ => self.contract_atom(&arrow.range),
         };
-        hang(domain, text("-> ").append(range))
+        layout::arrow(domain, range)
     }
 
-    fn junction(&mut self, junction: Junction, contract: &Contract) -> Doc {
+    fn junction(&mut self, junction: Junction, contract: &Contract) -> Part {
         let (mut first, mut rest) = (contract, Vec::new());
         while let ContractKind::Junction(same, left, right) = first.kind()
             && *same == junction
@@ -100,15 +106,15 @@ impl Printer<'_> {
             rest.push(right);
             first = left;
         }
-        let operands = std::iter::once(first).chain(rest.into_iter().rev());
-        let between = Doc::line().append(junction.sign()).append(" ");
-        Doc::intersperse(operands.map(|operand| self.contract_atom(operand)), between).group()
+        let first = self.contract_atom(first);
+        let step = |right| (text(junction.sign()), self.contract_atom(right));
+        layout::junction(first, rest.into_iter().rev().map(step).collect())
     }
 
     /// `@[label] C`. The label is left out where it is the name that is being `declared`.
     pub(super) fn assertion(&mut self, assertion: &Assertion, declared: Option<&str>) -> Doc {
         let targets = self.targets(assertion, declared);
-        text("@").append(targets).append(" ").append(self.contract(&assertion.contract))
+        text("@").append(targets).append(" ").append(self.contract(&assertion.contract).doc)
     }
 
     pub(super) fn targets(&mut self, assertion: &Assertion, declared: Option<&str>) -> Doc {

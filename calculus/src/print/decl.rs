@@ -1,10 +1,11 @@
 //! Declarations, and the module that they make up.
 
 use super::Printer;
-use super::layout::{Doc, Topic, applied, chain, commas, hang, indent, text};
 use super::names::word;
+use super::page::Topic;
 use super::scope::{Entity, Mark};
 use crate::FileId;
+use crate::layout::{self, Doc, chain, commas, hang, parens, text};
 use crate::term::{
     Assertion, Decl, DefBody, DefId, Expr, ExprKind, Function, Member, Name, Param, Var, Variant,
 };
@@ -17,8 +18,8 @@ impl Printer<'_> {
         let mut paragraphs = self.decls(&items.map(|item| &item.decl).collect::<Vec<_>>());
         paragraphs.extend(program.result.iter().map(|result| match self.is_block(result) {
             // Left bare, its declarations would be the module's, and run on import.
-            true => (Topic::Result, self.parenthesised(result)),
-            false => (Topic::Result, self.expr(result)),
+            true => (Topic::Result, parens(self.expr(result))),
+            false => (Topic::Result, self.expr(result).doc),
         }));
         paragraphs
     }
@@ -37,8 +38,8 @@ impl Printer<'_> {
                     printed.push((Topic::Code, head.append(parent)));
                 }
                 Decl::Assume(stronger, weaker) => {
-                    let head = text("assume ").append(self.contract(stronger));
-                    let implied = text("=> ").append(self.contract(weaker));
+                    let head = text("assume ").append(self.contract(stronger).doc);
+                    let implied = text("=> ").append(self.contract(weaker).doc);
                     printed.push((Topic::Contract, hang(head, implied)));
                 }
                 Decl::Import { path, alias, module } => {
@@ -80,7 +81,7 @@ impl Printer<'_> {
             && self.program.tables[assertion.site].declares == Some(var)
             && matches!(assertion.targets[..], [target] if target.is_root())
         {
-            declared.push((assertion, self.contract(&assertion.contract)));
+            declared.push((assertion, self.contract(&assertion.contract).doc));
             value = inner;
         }
         let body = self.expr(value);
@@ -90,13 +91,7 @@ impl Printer<'_> {
         });
         let assertions = assertions.collect();
         let head = text(format!("{}let {name}", self.export(var, &name)));
-        let head = chain(head, assertions).append(" =");
-        match value.kind {
-            ExprKind::List(..) | ExprKind::Record(_) | ExprKind::Update(..) => {
-                head.append(" ").append(body)
-            }
-            _ => hang(head, body),
-        }
+        layout::definition(chain(head, assertions).append(" ="), body)
     }
 
     fn groups(&mut self, run: &[&Decl]) -> Vec<(Topic, Doc)> {
@@ -132,7 +127,8 @@ impl Printer<'_> {
         let head = text(format!("{}fun {name}", self.export(function.var, name)));
         self.scoped(|printer| {
             let head = head.append(printer.params(&function.lambda.params));
-            hang(chain(head, guards).append(" ="), printer.expr(&function.lambda.body))
+            let body = printer.expr(&function.lambda.body);
+            layout::body(chain(head, guards).append(" ="), body, printer.width)
         })
     }
 
@@ -143,10 +139,11 @@ impl Printer<'_> {
     fn definition(&mut self, id: DefId, name: &Name) -> Doc {
         let def = &self.program.tables[id];
         let export = text(if def.exported { "export " } else { "" });
-        let head = applied(word(name), self.bind_params(def.params.iter().copied())).append(" =");
+        let params = self.bind_params(def.params.iter().copied());
+        let head = self.applied(word(name), params).append(" =");
         match &def.body {
             DefBody::Alias(body) => {
-                hang(export.append("contract ").append(head), self.contract(body))
+                layout::definition(export.append("contract ").append(head), self.contract(body))
             }
             DefBody::Variants { opaque, variants } => {
                 let keyword = if *opaque { "opaque type " } else { "type " };
@@ -158,9 +155,8 @@ impl Printer<'_> {
     fn variants(&mut self, variants: &[Variant]) -> Doc {
         let variants = variants.iter().map(|(ctor, fields)| {
             let fields = fields.iter().map(|field| self.contract(field)).collect();
-            applied(word(&self.program.tables[*ctor].name), fields)
+            self.applied(word(&self.program.tables[*ctor].name), fields)
         });
-        let first = Doc::line().append(text("| ").flat_alt(Doc::nil()));
-        indent(first.append(Doc::intersperse(variants, Doc::line().append("| ")))).group()
+        layout::variants(variants.collect())
     }
 }

@@ -1,43 +1,19 @@
 //! Expressions and patterns.
 
-use super::layout::{
-    Doc, applied, chain, commas, enclose, field, filled, hang, indent, key, parens, text,
-};
-use super::names::word;
+use super::names::{key, word};
 use super::scope::Mark;
 use super::{Printer, Purpose};
-use crate::term::{Arm, Expr, ExprKind, Literal, Name, Pattern, Prim};
+use crate::layout::{self, Doc, Form, Part, Power, chain, parens, text};
+use crate::term::{Arm, Contract, Expr, ExprKind, Literal, Name, Pattern, Prim};
 use crate::value::Num;
-
-/// How tightly a form holds together, loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Power {
-    /// It extends as far to the right as it can.
-    Open,
-    Assert,
-    Or,
-    And,
-    Compare,
-    Sum,
-    Product,
-    Prefix,
-    Postfix,
-}
 
 /// The parts of an infix expression.
 fn infix(expr: &Expr) -> Option<(Power, &Expr, &'static str, &Expr)> {
-    use Prim::*;
     match &expr.kind {
         ExprKind::Or(a, b) => Some((Power::Or, a, "||", b)),
         ExprKind::And(a, b) => Some((Power::And, a, "&&", b)),
         ExprKind::Prim(prim, args) => {
-            let power = match prim {
-                Eq | Ne | Lt | Le | Gt | Ge => Power::Compare,
-                Add | Sub => Power::Sum,
-                Mul | Div | Quot | Rem => Power::Product,
-                _ => return None,
-            };
-            Some((power, &args[0], prim.name(), &args[1]))
+            Some((Power::of_infix(*prim)?, &args[0], prim.name(), &args[1]))
         }
         _ => None,
     }
@@ -56,82 +32,85 @@ fn power(expr: &Expr) -> Power {
 }
 
 impl Printer<'_> {
-    pub(super) fn expr(&mut self, expr: &Expr) -> Doc {
+    pub(super) fn expr(&mut self, expr: &Expr) -> Part {
         match &expr.kind {
-            ExprKind::Literal(literal) => text(literal.to_string()),
-            ExprKind::Var(var) => self.var(*var),
+            ExprKind::Literal(literal) => Form::Word.of(text(literal.to_string())),
+            ExprKind::Var(var) => Form::Word.of(self.var(*var)),
             ExprKind::Lambda(lambda) => self.scoped(|printer| {
                 let head = text("fun ").append(printer.params(&lambda.params)).append(" =>");
-                hang(head, printer.expr(&lambda.body))
+                layout::function(head, printer.expr(&lambda.body), printer.width)
             }),
-            ExprKind::Call(callee, args) => self.receiver(callee).append(self.arguments(args)),
-            ExprKind::Prim(prim, args) if infix(expr).is_none() => self.prefix(*prim, args),
-            ExprKind::Prim(..) | ExprKind::And(..) | ExprKind::Or(..) => self.operators(expr),
+            ExprKind::Call(callee, args) => {
+                self.receiver(callee).doc.append(self.arguments(args)).into()
+            }
+            ExprKind::Prim(prim, args) if infix(expr).is_none() => self.prefix(*prim, args).into(),
+            ExprKind::Prim(..) | ExprKind::And(..) | ExprKind::Or(..) => {
+                self.operators(expr).into()
+            }
             ExprKind::If(..) => self.conditional(expr),
-            ExprKind::List(items, rest) => self.list(items, rest.as_deref()),
+            ExprKind::List(items, rest) => {
+                let mut items = self.each(items);
+                items.extend(rest.iter().map(|rest| self.rest(rest)));
+                layout::list(items)
+            }
             ExprKind::Record(fields) => self.record(None, fields),
             ExprKind::Update(base, fields) => self.record(Some(base), fields),
-            ExprKind::Field(record, name) => self.receiver(record).append(".").append(key(name)),
-            ExprKind::Construct(ctor, args) => applied(self.ctor(*ctor), self.each(args)),
-            ExprKind::Match(subject, arms) if !self.is_block(expr) => self.selection(subject, arms),
-            ExprKind::Match(..) | ExprKind::Block(..) => self.scoped(|printer| printer.block(expr)),
+            ExprKind::Field(record, name) => layout::projection(self.receiver(record), key(name)),
+            ExprKind::Construct(ctor, args) => {
+                let (name, args) = (self.ctor(*ctor), self.each(args));
+                self.applied(name, args).into()
+            }
+            ExprKind::Match(subject, arms) if !self.is_block(expr) => {
+                self.selection(subject, arms).into()
+            }
+            ExprKind::Match(..) | ExprKind::Block(..) => {
+                Form::Lines.of(self.scoped(|printer| printer.block(expr)))
+            }
             ExprKind::Assert(..) => {
                 let (value, assertions) = expr.peel();
                 let value = self.operand(value, Power::Assert);
                 let assertions = assertions.iter().map(|assertion| self.assertion(assertion, None));
-                value.append(chain(Doc::nil(), assertions.collect()))
+                value.append(chain(Doc::nil(), assertions.collect())).into()
             }
-            ExprKind::Is(value, contract) => self
-                .operand(value, Power::Compare)
-                .append(" is ")
-                .append(self.contract_atom(contract)),
-            ExprKind::Meets(value, contract, _) => {
-                let value = self.operand(value, Power::Compare);
-                value.append(" meets ").append(self.contract_atom(contract))
-            }
+            ExprKind::Is(value, contract) => self.test(value, " is ", contract).into(),
+            ExprKind::Meets(value, contract, _) => self.test(value, " meets ", contract).into(),
         }
     }
 
-    fn each(&mut self, exprs: &[Expr]) -> Vec<Doc> {
+    fn each(&mut self, exprs: &[Expr]) -> Vec<Part> {
         exprs.iter().map(|expr| self.expr(expr)).collect()
     }
 
-    pub(super) fn parenthesised(&mut self, expr: &Expr) -> Doc {
-        match expr.kind {
-            ExprKind::If(..) => enclose("(", self.expr(expr), ")"),
-            _ if self.is_block(expr) => enclose("(", self.expr(expr), ")"),
-            _ => parens(self.expr(expr)),
-        }
+    /// A constructor or a contract with its arguments, if it has any.
+    pub(super) fn applied(&self, name: Doc, args: Vec<Part>) -> Doc {
+        if args.is_empty() { name } else { name.append(layout::arguments(args, self.width)) }
+    }
+
+    fn test(&mut self, value: &Expr, sign: &'static str, contract: &Contract) -> Doc {
+        self.operand(value, Power::Compare).append(sign).append(self.contract_atom(contract).doc)
     }
 
     /// An expression in a place that takes only forms tighter than `around`.
     fn operand(&mut self, expr: &Expr, around: Power) -> Doc {
-        if power(expr) > around && !self.is_block(expr) {
-            self.expr(expr)
-        } else {
-            self.parenthesised(expr)
-        }
+        self.tighter(expr, around).doc
+    }
+
+    fn tighter(&mut self, expr: &Expr, around: Power) -> Part {
+        let part = self.expr(expr);
+        if power(expr) > around && !self.is_block(expr) { part } else { parens(part).into() }
     }
 
     /// What stands before `(` or `.`.
-    fn receiver(&mut self, expr: &Expr) -> Doc {
+    fn receiver(&mut self, expr: &Expr) -> Part {
         match &expr.kind {
-            ExprKind::Literal(Literal::Number(_)) => self.parenthesised(expr),
-            ExprKind::Construct(_, args) if args.is_empty() => self.parenthesised(expr),
-            _ => self.operand(expr, Power::Prefix),
+            ExprKind::Literal(Literal::Number(_)) => parens(self.expr(expr)).into(),
+            ExprKind::Construct(_, args) if args.is_empty() => parens(self.expr(expr)).into(),
+            _ => self.tighter(expr, Power::Prefix),
         }
     }
 
     fn arguments(&mut self, args: &[Expr]) -> Doc {
-        match args.split_last() {
-            // A final function stays on the line of the call, and only its body goes below.
-            Some((Expr { kind: ExprKind::Lambda(_), .. }, before))
-                if before.len() < 3 && before.iter().all(|arg| arg.atom().is_some()) =>
-            {
-                parens(Doc::intersperse(self.each(args), ", "))
-            }
-            _ => commas("(", self.each(args), ")"),
-        }
+        layout::arguments(self.each(args), self.width)
     }
 
     fn prefix(&mut self, prim: Prim, args: &[Expr]) -> Doc {
@@ -161,76 +140,63 @@ impl Printer<'_> {
         chain(first, rest.into_iter().rev().map(step).collect())
     }
 
-    fn conditional(&mut self, mut expr: &Expr) -> Doc {
-        let mut doc = Doc::nil();
+    fn conditional(&mut self, mut expr: &Expr) -> Part {
+        let mut branches = Vec::new();
         while let ExprKind::If(test, yes, no) = &expr.kind {
-            let head = text("if ").append(self.operand(test, Power::Open)).append(" then");
-            doc = doc.append(hang(head, self.expr(yes))).append(Doc::line()).append("else");
-            if let ExprKind::If(..) = no.kind {
-                doc = doc.append(" ");
-            }
+            branches.push((self.operand(test, Power::Open), self.expr(yes).doc));
             expr = no;
         }
-        hang(doc, self.expr(expr)).group()
+        layout::conditional(branches, self.expr(expr).doc)
     }
 
-    fn list(&mut self, items: &[Expr], rest: Option<&Expr>) -> Doc {
-        let mut docs = self.each(items);
-        docs.extend(rest.map(|rest| text("..").append(self.operand(rest, Power::Open))));
-        match items.len() > 1 && items.iter().all(|item| item.atom().is_some()) {
-            true => filled("[", docs, "]"),
-            false => commas("[", docs, "]"),
-        }
+    fn rest(&mut self, rest: &Expr) -> Part {
+        layout::rest(self.operand(rest, Power::Open))
     }
 
-    fn record(&mut self, base: Option<&Expr>, fields: &[(Name, Expr)]) -> Doc {
-        let base = base.map(|base| text("..").append(self.operand(base, Power::Open)));
-        let fields = fields.iter().map(|(name, value)| field(name, self.expr(value)));
-        commas("{", base.into_iter().chain(fields).collect(), "}")
+    fn record(&mut self, base: Option<&Expr>, fields: &[(Name, Expr)]) -> Part {
+        let base = base.map(|base| self.rest(base));
+        let fields = fields.iter().map(|(name, value)| layout::field(key(name), self.expr(value)));
+        layout::record(base.into_iter().chain(fields).collect())
     }
 
     fn selection(&mut self, subject: &Expr, arms: &[Arm]) -> Doc {
-        let head = text("match ").append(self.operand(subject, Power::Assert));
+        let subject = self.operand(subject, Power::Assert);
         let arms = arms.iter().map(|arm| {
             self.scoped(|printer| {
-                let pattern = printer.pattern(&arm.pattern, printer.scope.mark());
-                hang(pattern.append(" =>"), printer.expr(&arm.body))
+                let pattern = printer.pattern(&arm.pattern, printer.scope.mark()).doc;
+                layout::body(pattern.append(" =>"), printer.expr(&arm.body), printer.width)
             })
         });
-        let arms: Vec<Doc> = arms.collect();
-        if arms.is_empty() {
-            return head.append(" {}");
-        }
-        let arms = Doc::intersperse(arms, text(",").append(Doc::line()));
-        let arms = indent(Doc::line().append(arms).append(text(",").flat_alt(Doc::nil())));
-        head.append(" {").append(arms.append(Doc::line()).append("}").group())
+        layout::selection(subject, arms.collect())
     }
 
-    fn pattern(&mut self, pattern: &Pattern, siblings: Mark) -> Doc {
+    fn pattern(&mut self, pattern: &Pattern, siblings: Mark) -> Part {
         match pattern {
-            Pattern::Bind(var) => word(&self.bind_var(*var, siblings)),
-            Pattern::Literal(literal) => text(literal.to_string()),
+            Pattern::Bind(var) => word(&self.bind_var(*var, siblings)).into(),
+            Pattern::Literal(literal) => text(literal.to_string()).into(),
             Pattern::Record(fields) => {
                 let spell = |(name, part): &(Name, Pattern)| match part {
                     Pattern::Bind(var) => match self.bind_var(*var, siblings) {
-                        bound if bound == *name => word(name),
-                        bound => field(name, word(&bound)),
+                        bound if bound == *name => word(name).into(),
+                        bound => layout::field(key(name), word(&bound).into()),
                     },
-                    _ => field(name, self.pattern(part, siblings)),
+                    _ => layout::field(key(name), self.pattern(part, siblings)),
                 };
-                commas("{", fields.iter().map(spell).collect(), "}")
+                layout::record(fields.iter().map(spell).collect())
             }
             Pattern::Guarded(pattern, guard) => {
-                let pattern = self.pattern(pattern, siblings);
-                hang(pattern, text("if ").append(self.operand(guard, Power::Open)))
+                let pattern = self.pattern(pattern, siblings).doc;
+                layout::guarded(pattern, self.operand(guard, Power::Open)).into()
             }
             Pattern::Construct(ctor, parts) => {
-                applied(self.ctor(*ctor), parts.iter().map(|p| self.pattern(p, siblings)).collect())
+                let name = self.ctor(*ctor);
+                let parts = parts.iter().map(|part| self.pattern(part, siblings)).collect();
+                self.applied(name, parts).into()
             }
             Pattern::List(items, rest) => {
-                let mut docs: Vec<Doc> = items.iter().map(|p| self.pattern(p, siblings)).collect();
-                docs.extend(rest.iter().map(|p| text("..").append(self.pattern(p, siblings))));
-                commas("[", docs, "]")
+                let mut parts: Vec<_> = items.iter().map(|p| self.pattern(p, siblings)).collect();
+                parts.extend(rest.iter().map(|p| layout::rest(self.pattern(p, siblings).doc)));
+                layout::list(parts)
             }
         }
     }
@@ -264,11 +230,11 @@ impl Printer<'_> {
             lines.extend(self.decls(&all).into_iter().map(|(_, doc)| doc));
             let Some((value, arm)) = self.unpacking(expr) else { break };
             let value = self.expr(value);
-            let head = text("let ").append(self.pattern(&arm.pattern, self.scope.mark()));
-            lines.push(hang(head.append(" ="), value).append(";"));
+            let head = text("let ").append(self.pattern(&arm.pattern, self.scope.mark()).doc);
+            lines.push(layout::definition(head.append(" ="), value).append(";"));
             expr = &arm.body;
         }
-        lines.push(self.expr(expr));
+        lines.push(self.expr(expr).doc);
         match self.purpose {
             Purpose::Source => Doc::intersperse(lines, Doc::hardline()),
             Purpose::Message => Doc::intersperse(lines, Doc::line()).group(),

@@ -1,14 +1,20 @@
 //! Binders and mentions of variables, contracts, constructors and built-ins.
 
-use super::layout::{Doc, text};
 use super::scope::{Entity, Mark};
 use super::vocabulary::home;
 use super::{Printer, Purpose};
 use crate::FileId;
+use crate::layout::{Doc, Part, text};
 use crate::term::{CtorId, DefId, Name, Param, ParamId, Var};
+use crate::value::{is_plain_key, quote};
 
 pub fn word(name: &str) -> Doc {
     text(name.to_string())
+}
+
+/// A field name or a label, in quotes if it needs them.
+pub fn key(key: &str) -> Doc {
+    text(if is_plain_key(key) { key.to_string() } else { quote(key) })
 }
 
 impl Printer<'_> {
@@ -25,7 +31,7 @@ impl Printer<'_> {
         self.scope.bind(Entity::Var(var), &self.written(var), exported, siblings)
     }
 
-    pub(super) fn bind_params(&mut self, params: impl IntoIterator<Item = Param>) -> Vec<Doc> {
+    pub(super) fn bind_params(&mut self, params: impl IntoIterator<Item = Param>) -> Vec<Part> {
         let siblings = self.scope.mark();
         let bind = |param| match param {
             Param::Value(var) => word(&self.bind_var(var, siblings)),
@@ -33,7 +39,7 @@ impl Printer<'_> {
                 word(&self.scope.bind(Entity::Param(id), &self.program.tables[id], false, siblings))
             }
         };
-        params.into_iter().map(bind).collect()
+        params.into_iter().map(bind).map(Part::from).collect()
     }
 
     pub(super) fn var(&mut self, var: Var) -> Doc {

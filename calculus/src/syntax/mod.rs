@@ -8,7 +8,7 @@ pub mod ast;
 mod combinators;
 mod expected;
 mod habits;
-mod lexer;
+pub mod lexer;
 mod mistake;
 mod parser;
 

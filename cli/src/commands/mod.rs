@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod diff;
 mod explain;
+mod fmt;
 mod repl;
 mod run;
 mod simplify;
@@ -20,6 +21,8 @@ pub enum Command {
     Simplify(simplify::Args),
     /// Prove that the code cannot be blamed, or show what remains and a run that fails
     Check(check::Args),
+    /// Format programs in place, or check that they are formatted
+    Fmt(fmt::Args),
     /// Test that simplified programs behave like their originals
     Diff(diff::Args),
     /// Show the reduction rule by rule, with the constraints
@@ -38,6 +41,7 @@ impl Command {
             Command::Run(args) => run::main(args),
             Command::Simplify(args) => simplify::main(args),
             Command::Check(args) => check::main(args),
+            Command::Fmt(args) => fmt::main(args),
             Command::Diff(args) => diff::main(args),
             Command::Step(args) => step::main(args),
             Command::Explain(args) => explain::main(args),

@@ -12,8 +12,6 @@ use simplify::{Level, Options, Simplified, simplify, simplify_trusting_clients};
 use std::path::{Component, Path, PathBuf};
 use std::time::Instant;
 
-const WIDTH: usize = 100;
-
 #[derive(clap::Args)]
 #[command(after_help = "\
 The level is `full` unless given. The result holds under every monitor, and any client can import
@@ -68,7 +66,7 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
     if let Some(output) = output {
         move_imports(&mut simplified.program, &args.file.file, output)?;
     }
-    let text = print_program(&simplified.program, WIDTH);
+    let text = print_program(&simplified.program, calculus::LINE_WIDTH);
     match output {
         Some(output) => write_file(output, &text)?,
         None if args.json.json => {}

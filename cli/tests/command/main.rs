@@ -6,6 +6,7 @@ mod counterexamples;
 mod diagnostics;
 mod diff;
 mod files;
+mod fmt;
 mod fuzz;
 mod limits;
 mod manual;

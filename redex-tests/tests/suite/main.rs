@@ -4,6 +4,7 @@ mod analysis;
 mod check;
 mod conformance;
 mod examples;
+mod formatter;
 mod library;
 mod logic;
 mod machine;

@@ -10,7 +10,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use std::path::Path;
 
 /// Checks a property of generated programs; `PROPTEST_CASES` says of how many.
-fn for_programs(seed: u64, fault: impl Fn(&Case) -> Option<String>) {
+pub fn for_programs(seed: u64, fault: impl Fn(&Case) -> Option<String>) {
     let cases = std::env::var("PROPTEST_CASES").map_or(100, |_| Config::default().cases);
     let config = Config {
         cases,
@@ -49,7 +49,7 @@ impl Loader for Libraries<'_> {
     }
 }
 
-fn load(case: &Case, text: &str) -> Option<Program> {
+pub fn load(case: &Case, text: &str) -> Option<Program> {
     calculus::load(case.main.path(), text, &mut Libraries(&case.libraries)).ok()
 }
 
