@@ -3,7 +3,9 @@
 use calculus::term::Program;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use lcon::{Cache, Checks, Config, Invalid, Level, Monitor, Policy, Rule, Source};
+use lcon::{
+    Cache, Checks, Config, Format, Invalid, Level, Lines, Monitor, Policy, Rule, Source, Style,
+};
 use std::path::{Path, PathBuf};
 
 /// A parser for a closed set of names.
@@ -38,21 +40,90 @@ impl FileFlag {
 
 #[derive(Args, Debug)]
 pub struct InputFlag {
-    /// JSON for `input`, or `-` for standard input [default: null]
+    /// The data for `input`, or `-` for standard input [default: null]
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub input: Option<PathBuf>,
+    #[command(flatten)]
+    pub format: FormatFlag,
 }
 
 impl InputFlag {
     /// Reads the input of `program`; without the flag it is `null`.
     pub fn read(&self, program: &FileFlag) -> Result<Source, Invalid> {
         match &self.input {
-            None => Ok(Source::new("input", "null")),
-            Some(path) if path == Path::new("-") && *path == program.file => {
-                Err(Invalid::new("the program and its input cannot both come from standard input"))
-            }
-            Some(path) => Source::read(path),
+            None => self.format.without_input(),
+            Some(path) => self.format.read(beside(path, program)?),
         }
+    }
+
+    /// Opens the input of `program` as JSON Lines; without the flag it is standard input.
+    pub fn lines(&self, program: &FileFlag) -> Result<Lines, Invalid> {
+        self.format.lines(beside(self.input.as_deref().unwrap_or(Path::new("-")), program)?)
+    }
+}
+
+fn beside<'a>(input: &'a Path, program: &FileFlag) -> Result<&'a Path, Invalid> {
+    match input == Path::new("-") && input == program.file {
+        true => Err(Invalid::new("the program and its input cannot both come from standard input")),
+        false => Ok(input),
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct FormatFlag {
+    /// How the input is written [default: JSON, or else what its extension says]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(formats()))]
+    input_format: Option<Format>,
+}
+
+fn formats() -> Vec<(&'static str, Format)> {
+    Format::ALL.iter().map(|format| (format.name(), *format)).collect()
+}
+
+impl FormatFlag {
+    /// Reads an input.
+    pub fn read(&self, path: &Path) -> Result<Source, Invalid> {
+        Ok(self.input_format.into_iter().fold(Source::read(path)?, Source::with_format))
+    }
+
+    /// Opens JSON Lines.
+    pub fn lines(&self, path: &Path) -> Result<Lines, Invalid> {
+        match self.input_format {
+            None | Some(Format::Json) => Lines::open(path),
+            Some(other) => Err(Invalid::new(format!(
+                "`--lines` reads JSON Lines, so it cannot go with `--input-format {}`",
+                other.name()
+            ))),
+        }
+    }
+
+    /// The input if no file is named.
+    pub fn without_input(&self) -> Result<Source, Invalid> {
+        match self.input_format {
+            None => Ok(Source::new("input", "null")),
+            Some(_) => Err(Invalid::new(
+                "`--input-format` needs `--input FILE`, or `--input -` for standard input",
+            )),
+        }
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct StyleFlags {
+    /// Indent the value, one item or field a line
+    #[arg(long)]
+    pretty: bool,
+    /// Print a value that is a string without quotes or escapes
+    #[arg(long)]
+    raw: bool,
+}
+
+impl StyleFlags {
+    /// `style`, with what these flags turn on.
+    pub fn over(&self, mut style: Style) -> Style {
+        style.pretty |= self.pretty;
+        style.raw |= self.raw;
+        style
     }
 }
 

@@ -26,8 +26,8 @@
 //! | `command`, the default | `diff`, and the `lcon` binary with all that it depends on |
 
 pub use script::{
-    Cache, Checks, Config, Cost, Counts, Format, Invalid, Level, Monitor, Outcome, Part, Party,
-    Place, Policy, Rule, Run, Script, Settings, Source,
+    Cache, Checks, Config, Cost, Counts, Format, Invalid, Level, Line, Lines, Monitor, Outcome,
+    Part, Party, Place, Policy, Results, Rule, Run, Script, Settings, Source, Style,
 };
 #[cfg(feature = "diff")]
 #[doc(inline)]

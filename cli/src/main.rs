@@ -10,13 +10,13 @@ mod summary;
 use clap::Parser;
 use commands::Command;
 use lcon::Invalid;
-use serde_json::json;
+
 use status::Status;
 use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
 Examples:
-  lcon run orders.lcon --input orders.json    run a script on JSON data
+  lcon run orders.lcon --input orders.json    run a script on JSON, YAML or TOML
   lcon simplify orders.lcon --explain         see which checks are left, and why
   lcon check orders.lcon                      prove it safe, or find a failing run
   lcon explain orders.lcon -o orders.html     write a page that explains a run
@@ -60,8 +60,7 @@ fn misuse(usage: &clap::Error) -> Result<Status, Invalid> {
 }
 
 fn refuse(invalid: &Invalid) -> Status {
-    let as_json = json!({"outcome": "invalid", "message": invalid.to_string()});
-    if !wants_json() || output::out_json(&as_json).is_err() {
+    if !wants_json() || output::out_json(&output::refusal_json(invalid)).is_err() {
         output::err(&invalid.render(output::err_colour()));
     }
     Status::Invalid

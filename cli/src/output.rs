@@ -11,11 +11,15 @@ use std::{env, fs};
 /// Writes to standard output. A reader that has gone away is no fault.
 pub fn out(text: &str) -> Result<(), Invalid> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Invalid::new(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(()),
+    is_heard(stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())).map(|_| ())
+}
+
+/// Whether a write to standard output found a reader.
+pub fn is_heard(written: io::Result<()>) -> Result<bool, Invalid> {
+    match written {
+        Ok(()) => Ok(true),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+        Err(error) => Err(Invalid::new(format!("cannot write to standard output: {error}"))),
     }
 }
 
@@ -54,6 +58,11 @@ pub fn outcome_json(outcome: &Outcome) -> Value {
         Outcome::Error(message) => json!({"outcome": "error", "message": message}),
         Outcome::Limit(message) => json!({"outcome": "limit", "message": message}),
     }
+}
+
+/// The JSON fields of a refusal.
+pub fn refusal_json(invalid: &Invalid) -> Value {
+    json!({"outcome": "invalid", "message": invalid.to_string()})
 }
 
 /// The JSON fields of a run that blames a program's own code.

@@ -2,19 +2,52 @@
 
 /// Reads UTF-8 or UTF-16, drops a byte-order mark, and ends every line with `\n`.
 pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    let text = match bytes[..] {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => {
-            return Err(resave("it is in UTF-32"));
+    Encoding::of(&bytes)?.decode(bytes, 1).map(normalise)
+}
+
+#[derive(Clone, Copy)]
+pub enum Encoding {
+    Utf8,
+    Utf16(Order),
+}
+
+impl Encoding {
+    /// The encoding of a text that starts with these bytes.
+    pub fn of(start: &[u8]) -> Result<Encoding, String> {
+        match start {
+            [0xff, 0xfe, 0, 0, ..]
+            | [0, 0, 0xfe, 0xff, ..]
+            | [0, 0, 0, 1..=0xff, ..]
+            | [1..=0xff, 0, 0, 0, ..] => Err(resave("it is in UTF-32")),
+            [0x1f, 0x8b, ..] => Err("it is compressed with gzip; unpack it first".into()),
+            [b'P', b'K', 3, 4, ..] => Err("it is a zip archive, not plain text".into()),
+            _ => Ok(byte_order(start).map_or(Encoding::Utf8, Encoding::Utf16)),
         }
-        [1..=0xff, 0, 0, 0, ..] => return Err(resave("it is in UTF-32")),
-        [0x1f, 0x8b, ..] => return Err("it is compressed with gzip; unpack it first".into()),
-        [b'P', b'K', 3, 4, ..] => return Err("it is a zip archive, not plain text".into()),
-        _ => match byte_order(&bytes) {
-            Some(order) => utf16(&bytes, order)?,
-            None => utf8(bytes)?,
-        },
-    };
-    Ok(normalise(text))
+    }
+
+    /// The bytes of a unit.
+    pub fn width(self) -> usize {
+        match self {
+            Encoding::Utf8 => 1,
+            Encoding::Utf16(_) => 2,
+        }
+    }
+
+    /// The first unit of `bytes`, if they hold a whole one.
+    pub fn unit(self, bytes: &[u8]) -> Option<u16> {
+        match self {
+            Encoding::Utf8 => bytes.first().copied().map(u16::from),
+            Encoding::Utf16(order) => bytes.first_chunk().copied().map(order),
+        }
+    }
+
+    /// Reads whole lines, of which the first has the number `line`.
+    pub fn decode(self, bytes: Vec<u8>, line: usize) -> Result<String, String> {
+        match self {
+            Encoding::Utf8 => utf8(bytes, line),
+            Encoding::Utf16(order) => utf16(&bytes, order, line),
+        }
+    }
 }
 
 /// Drops a byte-order mark, and ends every line with `\n`.
@@ -48,10 +81,10 @@ fn byte_order(bytes: &[u8]) -> Option<Order> {
     marked.or_else(|| orders.into_iter().filter(fits).max_by_key(ascii))
 }
 
-fn utf8(bytes: Vec<u8>) -> Result<String, String> {
+fn utf8(bytes: Vec<u8>, line: usize) -> Result<String, String> {
     String::from_utf8(bytes).map_err(|error| {
         let (good, bad) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
-        let place = end_of(String::from_utf8_lossy(good).into_owned());
+        let place = end_of(String::from_utf8_lossy(good).into_owned(), line);
         resave(&format!(
             "it is not UTF-8 or UTF-16: the byte {:#04X} at {place} suggests a legacy encoding \
              such as Latin-1 or Windows-1252",
@@ -60,9 +93,9 @@ fn utf8(bytes: Vec<u8>) -> Result<String, String> {
     })
 }
 
-fn utf16(bytes: &[u8], unit: Order) -> Result<String, String> {
+fn utf16(bytes: &[u8], unit: Order, line: usize) -> Result<String, String> {
     let (pairs, odd) = bytes.as_chunks();
-    let broken = |text| resave(&format!("its UTF-16 is broken at {}", end_of(text)));
+    let broken = |text| resave(&format!("its UTF-16 is broken at {}", end_of(text, line)));
     let mut text = String::with_capacity(pairs.len());
     for decoded in char::decode_utf16(pairs.iter().copied().map(unit)) {
         match decoded {
@@ -73,10 +106,10 @@ fn utf16(bytes: &[u8], unit: Order) -> Result<String, String> {
     if odd.is_empty() { Ok(text) } else { Err(broken(text)) }
 }
 
-fn end_of(text: String) -> String {
+fn end_of(text: String, first_line: usize) -> String {
     let text = normalise(text);
     let last = text.rsplit('\n').next().unwrap_or_default();
-    format!("line {}, column {}", text.matches('\n').count() + 1, last.chars().count() + 1)
+    format!("line {}, column {}", text.matches('\n').count() + first_line, last.chars().count() + 1)
 }
 
 fn resave(cause: &str) -> String {

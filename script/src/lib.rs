@@ -16,16 +16,20 @@
 mod blame;
 mod decode;
 mod format;
+mod lines;
 mod place;
 mod run;
 mod script;
 mod source;
+mod style;
 
 pub use calculus::{Checks, Counts, Monitor, Outcome, Party};
 pub use format::Format;
+pub use lines::{Line, Lines, Results};
 pub use place::{Part, Place};
 pub use run::Run;
 pub use runtime::{Cache, Config, Policy};
 pub use script::{Cost, Script, Settings};
 pub use simplify::{Level, Rule};
 pub use source::{Disk, Invalid, Source};
+pub use style::Style;

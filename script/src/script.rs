@@ -72,6 +72,10 @@ impl Script {
         &self.simplified
     }
 
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
     /// Whether the program or one of its imports mentions `input`.
     pub fn reads_input(&self) -> bool {
         let Program { items, result, tables, .. } = &self.original;

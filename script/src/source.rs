@@ -13,7 +13,12 @@ use std::{fmt, fs};
 
 const MIB: u64 = 1 << 20;
 const LARGEST_PROGRAM: u64 = 16 * MIB;
-const LARGEST_INPUT: u64 = 1024 * MIB;
+pub(crate) const LARGEST_INPUT: u64 = 1024 * MIB;
+
+/// What messages call standard input.
+pub(crate) const STDIN: &str = "<stdin>";
+
+const ONE_A_LINE: &str = "In JSON Lines each line is one whole value.";
 
 /// The text of a program or of its input, and the path that messages cite.
 ///
@@ -33,7 +38,8 @@ pub struct Source {
     text: String,
     /// The format that was asked for.
     format: Option<Format>,
-    first_line: usize,
+    /// Its number, if this is one line of JSON Lines.
+    line: Option<usize>,
     /// None if the text is to be read as it is.
     translation: OnceLock<Result<Option<Translation>, Invalid>>,
 }
@@ -51,12 +57,12 @@ impl Source {
     }
 
     fn of(path: PathBuf, text: String) -> Source {
-        Source { path, text, format: None, first_line: 1, translation: OnceLock::new() }
+        Source { path, text, format: None, line: None, translation: OnceLock::new() }
     }
 
     /// One line of JSON Lines, with its `number` from 1, which reports cite.
     pub fn line(path: impl Into<PathBuf>, number: usize, text: impl Into<String>) -> Source {
-        Source { first_line: number.max(1), format: Some(Format::Json), ..Source::new(path, text) }
+        Source { line: Some(number.max(1)), format: Some(Format::Json), ..Source::new(path, text) }
     }
 
     /// This input in the given format, whatever its path and its text suggest.
@@ -68,12 +74,11 @@ impl Source {
     pub fn read(path: impl AsRef<Path>) -> Result<Source, Invalid> {
         let (path, text) = match path.as_ref() {
             path if path == Path::new("-") => {
-                (Path::new("<stdin>"), read_text(io::stdin().lock(), 0, LARGEST_INPUT))
+                (Path::new(STDIN), read_text(io::stdin().lock(), 0, LARGEST_INPUT))
             }
             path => (path, read_file(path, LARGEST_INPUT)),
         };
-        let refuse = |why| Invalid::new(format!("cannot read {}: {why}", path.display()));
-        Ok(Source::of(path.into(), text.map_err(refuse)?))
+        Ok(Source::of(path.into(), text.map_err(|why| unreadable(path, why))?))
     }
 
     /// The path.
@@ -88,7 +93,7 @@ impl Source {
 
     /// The number in its file, from 1, of the first line of the text.
     pub fn first_line(&self) -> usize {
-        self.first_line
+        self.line.unwrap_or(1)
     }
 
     /// Parses this text as a program, and links it with the files that it imports.
@@ -108,7 +113,7 @@ impl Source {
         if program.len() as u64 <= LARGEST_PROGRAM {
             return Ok(());
         }
-        let (path, why) = (self.path.display(), too_large(LARGEST_PROGRAM));
+        let (path, why) = (self.path.display(), too_large("it", LARGEST_PROGRAM));
         Err(Invalid::new(format!("cannot {verb} {path}: {why}")))
     }
 
@@ -140,7 +145,7 @@ impl Source {
 
     /// Adds a copy of this text to the files that a diagnostic can quote.
     pub(crate) fn add_to(&self, sources: &mut Sources) -> FileId {
-        sources.add_part(self.path.clone(), self.text.clone(), self.first_line)
+        sources.add_part(self.path.clone(), self.text.clone(), self.first_line())
     }
 
     fn translation(&self) -> Result<Option<&Translation>, Invalid> {
@@ -169,16 +174,16 @@ impl Source {
     /// The refusal of [`Source::json`], with the place of `error` marked. A tree makes only good
     /// JSON, so that place is also one in the text.
     pub(crate) fn refusal(&self, error: JsonError) -> Invalid {
-        let is_open = self.format.or_else(|| Format::of(&self.path)).is_none();
-        let guess = is_open.then(|| Format::guess(&self.text)).flatten().map(Format::name);
+        let hint = match self.line {
+            Some(_) => error.is_not_one_value().then(|| ONE_A_LINE.into()),
+            None if self.format.is_some() => None,
+            None => Format::guess(&self.text).map(|format| {
+                format!("If this is {}, say `--input-format {}`.", format.title(), format.name())
+            }),
+        };
         self.invalid(|file| {
-            let mut diagnostic = error.diagnostic(file);
-            if let Some(name) = guess {
-                let title = name.to_uppercase();
-                diagnostic.notes =
-                    vec![format!("If this is {title}, say `--input-format {name}`.")];
-            }
-            diagnostic
+            let diagnostic = error.diagnostic(file);
+            Diagnostic { notes: hint.map_or(diagnostic.notes, |hint| vec![hint]), ..diagnostic }
         })
     }
 
@@ -206,7 +211,7 @@ impl Loader for Disk {
 fn read_file(path: &Path, limit: u64) -> Result<String, String> {
     let file = fs::File::open(path).map_err(describe)?;
     match file.metadata().map_or(0, |about| about.len()) {
-        size if size > limit => Err(too_large(limit)),
+        size if size > limit => Err(too_large("it", limit)),
         size => read_text(file, size, limit),
     }
 }
@@ -214,14 +219,18 @@ fn read_file(path: &Path, limit: u64) -> Result<String, String> {
 fn read_text(stream: impl Read, expected: u64, limit: u64) -> Result<String, String> {
     let mut bytes = Vec::with_capacity(expected as usize + 1);
     stream.take(limit + 1).read_to_end(&mut bytes).map_err(describe)?;
-    if bytes.len() as u64 > limit { Err(too_large(limit)) } else { decode(bytes) }
+    if bytes.len() as u64 > limit { Err(too_large("it", limit)) } else { decode(bytes) }
 }
 
-fn too_large(limit: u64) -> String {
-    format!("it is larger than the limit of {} MiB", limit / MIB)
+pub(crate) fn too_large(what: &str, limit: u64) -> String {
+    format!("{what} is larger than the limit of {} MiB", limit / MIB)
 }
 
-fn describe(error: io::Error) -> String {
+pub(crate) fn unreadable(path: &Path, why: String) -> Invalid {
+    Invalid::new(format!("cannot read {}: {why}", path.display()))
+}
+
+pub(crate) fn describe(error: io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "there is no such file".into(),
         io::ErrorKind::IsADirectory => "it is a directory".into(),

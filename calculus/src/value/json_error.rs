@@ -3,7 +3,7 @@
 use super::{abridge, quote};
 use crate::room::deepest;
 use crate::{Diagnostic, FileId, Invalid, Sources, Span};
-use jiter::{JiterError, JiterErrorType, JsonErrorType};
+use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType};
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
@@ -42,6 +42,11 @@ impl JsonError {
         *self == JsonError::out_of_memory()
     }
 
+    /// Whether the text ends before its value does, or goes on to another value.
+    pub fn is_not_one_value(&self) -> bool {
+        self.0.hint == Some(SEVERAL) || self.0.message.contains(ENDS)
+    }
+
     pub(super) fn out_of_memory() -> JsonError {
         JsonError::new("", 0..0, "the value does not fit in memory", None)
     }
@@ -74,20 +79,19 @@ impl JsonError {
             return JsonError::new(text, escape, &what, Some(SURROGATES));
         }
         let (what, hint) = match kind {
-            EofWhileParsingList => ("the text ends inside an array".into(), None),
-            EofWhileParsingObject => ("the text ends inside an object".into(), None),
-            EofWhileParsingString => ("the text ends inside a string".into(), None),
-            EofWhileParsingValue => ("the text ends where a value should be".into(), None),
+            EofWhileParsingList => (format!("{ENDS} inside an array"), None),
+            EofWhileParsingObject => (format!("{ENDS} inside an object"), None),
+            EofWhileParsingString => (format!("{ENDS} inside a string"), None),
+            EofWhileParsingValue => (format!("{ENDS} where a value should be"), None),
             ControlCharacterWhileParsingString => (
                 "a string holds a line break or another control character".into(),
                 Some(r"Close the string, or write the character as \n, \t or \u0000."),
             ),
             InvalidEscape => (kind.to_string(), Some(r"Write a backslash as \\.")),
             ExpectedSomeIdent => ("expected a value".into(), Some(WORDS)),
-            TrailingCharacters if matches!(found, '{' | '[') => (
-                "more text follows the value".into(),
-                Some("The input is one value. To read JSON Lines, put them in an array: `jq -s`."),
-            ),
+            TrailingCharacters if starts_another(text, start) => {
+                ("more text follows the value".into(), Some(SEVERAL))
+            }
             TrailingCharacters => ("more text follows the value".into(), habit(found)),
             _ => (kind.to_string(), habit(found)),
         };
@@ -120,6 +124,18 @@ impl JsonError {
         let what = format!("duplicate key {} in one object", abridge(&key, 60));
         JsonError::new(text, start..start + len, &what, None)
     }
+}
+
+const ENDS: &str = "the text ends";
+
+const SEVERAL: &str = "The input is one value. To run on each line of JSON Lines, say `--lines`; \
+                       to put the values in an array, use `jq -s`.";
+
+/// Whether a second value starts at `at`, as opposed to a stray character.
+fn starts_another(text: &str, at: usize) -> bool {
+    let (before, rest) = text.split_at(at);
+    rest.starts_with(['{', '['])
+        || before.ends_with(char::is_whitespace) && Jiter::new(rest.as_bytes()).next_skip().is_ok()
 }
 
 const SURROGATES: &str = "A character beyond U+FFFF is \\ud800 to \\udbff, then \\udc00 to \\udfff. \

@@ -3,11 +3,11 @@
 mod session;
 mod terminal;
 
-use crate::flags::{ChecksFlag, FuelFlag, InputFlag, LevelFlag, MonitorFlag};
+use crate::flags::{ChecksFlag, FuelFlag, InputFlag, LevelFlag, MonitorFlag, StyleFlags};
 use crate::output::{err, err_colour, out};
 use crate::status::Status;
 use clap::{Args as _, FromArgMatches};
-use lcon::{Config, Invalid, Settings, Source};
+use lcon::{Config, Invalid, Settings, Source, Style};
 use session::Session;
 use std::path::Path;
 use terminal::{Line, Terminal};
@@ -23,7 +23,7 @@ on the next line; an empty line ends it.
   :simplify EXPR   show the definitions and EXPR, simplified
   :check EXPR      say which of their contracts are verified, violated or remain
   :load FILE       enter a file
-  :set FLAGS       change --level, --monitor, --checks, --fuel or --input
+  :set FLAGS       change --level, --monitor, --checks, --fuel or --input, or add --pretty or --raw
   :list            show the definitions
   :reset           forget the definitions
   :help, :quit     this text; leave, as Ctrl-D does
@@ -47,6 +47,8 @@ pub struct Args {
     checks: ChecksFlag,
     #[command(flatten)]
     fuel: FuelFlag,
+    #[command(flatten)]
+    style: StyleFlags,
 }
 
 impl Args {
@@ -63,8 +65,9 @@ impl Args {
 
     /// The input that is asked for, if any is.
     fn input(&self) -> Result<Option<Source>, Invalid> {
-        let Some(path) = &self.input.input else { return Ok(None) };
-        let input = read(path)?;
+        let InputFlag { input, format } = &self.input;
+        let Some(path) = input else { return format.without_input().map(|_| None) };
+        let input = format.read(no_stdin(path)?)?;
         input.check()?;
         Ok(Some(input))
     }
@@ -72,7 +75,7 @@ impl Args {
 
 pub fn main(args: Args) -> Result<Status, Invalid> {
     let input = args.input()?.unwrap_or_else(|| Source::new("input", "null"));
-    let mut session = Session::new(args.settings(), input);
+    let mut session = Session::new(args.settings(), input, args.style.over(Style::default()));
     let mut terminal = Terminal::open()?;
     if terminal.is_interactive() {
         out(&format!("lcon {}. Type :help for help.\n", env!("CARGO_PKG_VERSION")))?;
@@ -133,7 +136,9 @@ fn obey(session: &mut Session, command: &str, rest: &str) -> Result<(), Invalid>
         (":step", code) => session.step(code),
         (":simplify", code) => session.simplify(code),
         (":check", code) => session.check(code),
-        (":load", path) => session.load(&read(Path::new(path.trim_matches('"')))?),
+        (":load", path) => {
+            session.load(&Source::read(no_stdin(Path::new(path.trim_matches('"')))?)?)
+        }
         (":set", flags) => set(session, flags),
         (":list", _) => out(&session.list()),
         (":reset", _) => {
@@ -160,6 +165,7 @@ fn set(session: &mut Session, flags: &str) -> Result<(), Invalid> {
     if let Some(input) = args.input()? {
         session.input = input;
     }
+    session.style = args.style.over(session.style);
     let settings = &mut session.settings;
     settings.level = args.level.level.or(settings.level);
     settings.machine.fuel = args.fuel.fuel.or(settings.machine.fuel);
@@ -172,9 +178,9 @@ fn set(session: &mut Session, flags: &str) -> Result<(), Invalid> {
     Ok(())
 }
 
-fn read(path: &Path) -> Result<Source, Invalid> {
+fn no_stdin(path: &Path) -> Result<&Path, Invalid> {
     match path == Path::new("-") {
         true => Err(Invalid::new("standard input is taken: the repl reads its entries from there")),
-        false => Source::read(path),
+        false => Ok(path),
     }
 }

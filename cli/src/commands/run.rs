@@ -1,15 +1,19 @@
 //! `lcon run`.
 
+mod lines;
+
 use crate::flags::{
     CacheFlags, ChecksFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag, LimitFlags,
-    MonitorFlag, WithoutFlag,
+    MonitorFlag, StyleFlags, WithoutFlag,
 };
-use crate::output::{err, err_colour, out, out_json, outcome_json};
+use crate::output::{err, err_colour, is_heard, out_json, outcome_json};
 use crate::status::Status;
 use crate::summary;
-use lcon::{Config, Invalid, Outcome, Run, Script, Settings};
+use lcon::{Config, Cost, Counts, Invalid, Outcome, Run, Script, Settings, Style};
 use serde_json::Value;
-use std::time::Instant;
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -18,6 +22,8 @@ program would report it.
 
 Examples:
   lcon run orders.lcon --input orders.json
+  lcon run config.lcon --input config.yaml --pretty
+  lcon run order.lcon --lines --input orders.jsonl
   lcon run orders.lcon --input - --json < orders.json
   lcon run orders.lcon --input orders.json --profile
   lcon run loop.lcon --level none --fuel 1000000")]
@@ -26,6 +32,11 @@ pub struct Args {
     file: FileFlag,
     #[command(flatten)]
     input: InputFlag,
+    /// Run once for each line of the input, which is JSON Lines [default input: standard input]
+    #[arg(long)]
+    lines: bool,
+    #[command(flatten)]
+    style: StyleFlags,
     #[command(flatten)]
     level: LevelFlag,
     #[command(flatten)]
@@ -54,14 +65,11 @@ pub struct Args {
 }
 
 pub fn main(args: Args) -> Result<Status, Invalid> {
-    let input = args.input.read(&args.file)?;
-    let source = args.file.read()?;
-    let start = Instant::now();
-    let script = Script::compile(&source, args.settings())?;
-    let compiling = start.elapsed();
-    if args.explain {
-        err(&summary::firings(script.simplified()));
+    if args.lines {
+        return lines::main(&args);
     }
+    let input = args.input.read(&args.file)?;
+    let (script, compiling) = args.compile()?;
     let start = Instant::now();
     let mut run = script.run(&input)?;
     let running = start.elapsed();
@@ -70,26 +78,56 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
         run = run.note("No `--input` was given, so `input` is null.".into());
     }
     match &run.outcome {
-        _ if args.json.json => out_json(&as_json(&run))?,
-        Outcome::Value(value) => out(value).and_then(|()| out("\n"))?,
+        _ if args.json.json => out_json(&as_json(&run, args.style()))?,
+        Outcome::Value(value) => out_line(args.style().show(value))?,
         _ => err(&run.report(err_colour())),
     }
     if args.stats {
-        err(&summary::stats(&[
-            ("checks", run.counts.checks.to_string()),
-            ("nodes", run.counts.nodes.to_string()),
-            ("rules fired", script.simplified().firings.len().to_string()),
-            ("compile time", summary::millis(compiling)),
-            ("run time", summary::millis(running)),
-        ]));
+        err(&stats(&script, run.counts, [compiling, running]));
     }
     if args.profile {
-        err(&summary::profile(&script.profile(&input)?, args.level.level.unwrap_or_default()));
+        err(&args.profile(&script.profile(&input)?));
     }
     Ok(Status::from(&run.outcome))
 }
 
+/// Prints a line without holding all of it, since indentation can make a value far longer.
+fn out_line(line: impl Display) -> Result<(), Invalid> {
+    let mut stdout = BufWriter::with_capacity(64 << 10, io::stdout().lock());
+    is_heard(writeln!(stdout, "{line}").and_then(|()| stdout.flush())).map(|_| ())
+}
+
+fn stats(script: &Script, counts: Counts, [compiling, running]: [Duration; 2]) -> String {
+    summary::stats(&[
+        ("checks", counts.checks.to_string()),
+        ("nodes", counts.nodes.to_string()),
+        ("rules fired", script.simplified().firings.len().to_string()),
+        ("compile time", summary::millis(compiling)),
+        ("run time", summary::millis(running)),
+    ])
+}
+
 impl Args {
+    /// Compiles the program and obeys `--explain`. Also gives the time that compiling took.
+    fn compile(&self) -> Result<(Script, Duration), Invalid> {
+        let source = self.file.read()?;
+        let start = Instant::now();
+        let script = Script::compile(&source, self.settings())?;
+        let compiling = start.elapsed();
+        if self.explain {
+            err(&summary::firings(script.simplified()));
+        }
+        Ok((script, compiling))
+    }
+
+    fn style(&self) -> Style {
+        self.style.over(Style::default())
+    }
+
+    fn profile(&self, costs: &[Cost]) -> String {
+        summary::profile(costs, self.level.level.unwrap_or_default())
+    }
+
     fn settings(&self) -> Settings {
         Settings {
             level: self.level.level,
@@ -109,8 +147,13 @@ impl Args {
     }
 }
 
-fn as_json(run: &Run) -> Value {
+fn as_json(run: &Run, style: Style) -> Value {
     let mut json = outcome_json(&run.outcome);
+    if let Outcome::Value(value) = &run.outcome
+        && style != Style::default()
+    {
+        json["value"] = style.show(value).to_string().into();
+    }
     json["checks"] = run.counts.checks.into();
     json["nodes"] = run.counts.nodes.into();
     if let Some(place) = run.place() {

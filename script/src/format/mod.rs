@@ -7,6 +7,7 @@ mod yaml;
 
 pub(crate) use tree::{Node, Value};
 
+use calculus::value::check_json;
 use std::ops::Range;
 use std::path::Path;
 
@@ -38,6 +39,16 @@ impl Format {
         }
     }
 
+    /// The name that messages use.
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Format::Json => "JSON",
+            Format::Jsonc => "JSON with comments and trailing commas",
+            Format::Yaml => "YAML",
+            Format::Toml => "TOML",
+        }
+    }
+
     /// The format that the extension of a file stands for.
     pub(crate) fn of(path: &Path) -> Option<Format> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
@@ -48,14 +59,17 @@ impl Format {
 
     /// The format that a short text, which is no JSON, seems to have.
     pub(crate) fn guess(text: &str) -> Option<Format> {
-        let fits = |format: &Format| match format.parse(text) {
-            Ok(Parsed::Tree(root)) => root.has_parts(),
-            _ => false,
+        let formats: &[_] = match text.trim_start().chars().next()? {
+            _ if text.len() > 1 << 20 => &[],
+            '{' | '/' => &[Format::Jsonc],
+            '[' => &[Format::Jsonc, Format::Toml],
+            _ => &[Format::Jsonc, Format::Toml, Format::Yaml],
         };
-        let is_open = text.len() < 1 << 20 && !text.trim_start().starts_with('{');
-        let is_list = text.trim_start().starts_with('[');
-        let formats: &[_] = if is_list { &[Format::Toml] } else { &[Format::Toml, Format::Yaml] };
-        formats.iter().copied().filter(|_| is_open).find(fits)
+        formats.iter().copied().find(|format| match format.parse(text) {
+            Ok(Parsed::Json(json)) => check_json(&json).is_ok(),
+            Ok(Parsed::Tree(root)) => root.has_parts(),
+            Err(_) => false,
+        })
     }
 
     /// This recurses over the text, and so does all that is done with a tree.

@@ -4,7 +4,8 @@ mod random;
 mod table;
 
 use crate::flags::{
-    CacheFlags, FuelFlag, JsonFlag, LevelFlag, LimitFlags, MonitorFlag, WithoutFlag, one_of, up_to,
+    CacheFlags, FormatFlag, FuelFlag, JsonFlag, LevelFlag, LimitFlags, MonitorFlag, WithoutFlag,
+    one_of, up_to,
 };
 use crate::output::{counterexample_json, out, out_json};
 use crate::status::Status;
@@ -20,7 +21,7 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("series").conflicts_with_all([
     "file", "input", "fuel", "cache", "cache_size", "cache_depth", "max_depth", "max_memory",
-    "monitor", "level",
+    "monitor", "level", "input_format", "lines",
 ]))]
 #[command(after_help = "Examples:
   lcon diff orders.lcon --input monday.json --input tuesday.json
@@ -34,9 +35,14 @@ pub struct Args {
     /// A program to compare it with, in place of its own levels
     #[arg(value_hint = ValueHint::FilePath, conflicts_with = "without")]
     other: Option<PathBuf>,
-    /// JSON for `input`; may be repeated [default: generated from the contracts]
+    /// The data for `input`; may be repeated [default: generated from the contracts]
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     input: Vec<PathBuf>,
+    #[command(flatten)]
+    format: FormatFlag,
+    /// Each line of the input, which is JSON Lines, is one input
+    #[arg(long, requires = "input")]
+    lines: bool,
     /// Test lcon itself on N generated programs
     #[arg(long, value_name = "N", group = "series")]
     random: Option<u64>,
@@ -105,6 +111,26 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
     Ok(if kept { Status::Success } else { Status::Failed })
 }
 
+/// The inputs that are given. A line is named by its file and its number.
+fn inputs(args: &Args) -> Result<Vec<Source>, Invalid> {
+    if args.input.is_empty() {
+        return args.format.without_input().map(|_| Vec::new());
+    }
+    if !args.lines {
+        return args.input.iter().map(|path| args.format.read(path)).collect();
+    }
+    let mut inputs = Vec::new();
+    for path in &args.input {
+        for line in args.format.lines(path)? {
+            let input = line?.input?;
+            input.check()?;
+            let name = format!("{}:{}", input.path().display(), input.first_line());
+            inputs.push(Source::new(name, input.text()));
+        }
+    }
+    if inputs.is_empty() { Err(Invalid::new("the input has no lines")) } else { Ok(inputs) }
+}
+
 fn trials(source: &Source, args: &Args) -> Result<Vec<Trial>, Invalid> {
     let plan = Plan {
         level: args.level.level,
@@ -119,7 +145,7 @@ fn trials(source: &Source, args: &Args) -> Result<Vec<Trial>, Invalid> {
         },
         seed: args.seed,
     };
-    let inputs = args.input.iter().map(Source::read).collect::<Result<Vec<_>, _>>()?;
+    let inputs = inputs(args)?;
     match &args.other {
         None if args.trust_clients => compare_levels_trusting_clients(source, &inputs, &plan),
         None => compare_levels(source, &inputs, &plan),

@@ -9,7 +9,7 @@ use crate::output::{err, err_colour, out, out_colour};
 use calculus::term::{Decl, Program};
 use calculus::value::quote;
 use calculus::{Audience, FileId, prepare, print_program};
-use lcon::{Invalid, Level, Outcome, Script, Settings, Source};
+use lcon::{Invalid, Level, Outcome, Script, Settings, Source, Style};
 use simplify::{Options, simplify};
 use std::path::Path;
 
@@ -22,6 +22,7 @@ const WIDTH: usize = 80;
 pub struct Session {
     pub settings: Settings,
     pub input: Source,
+    pub style: Style,
     definitions: String,
     /// Whether the last definition is a `fun`, a `type` or a `contract`.
     ends_in_group: bool,
@@ -34,8 +35,8 @@ pub fn is_unfinished(code: &str) -> bool {
 }
 
 impl Session {
-    pub fn new(settings: Settings, input: Source) -> Session {
-        Session { settings, input, definitions: String::new(), ends_in_group: false }
+    pub fn new(settings: Settings, input: Source, style: Style) -> Session {
+        Session { settings, input, style, definitions: String::new(), ends_in_group: false }
     }
 
     pub fn reset(&mut self) {
@@ -69,7 +70,7 @@ impl Session {
         let program = source.load()?;
         let run = self.run(shown)?;
         match (&run.outcome, &program.result) {
-            (Outcome::Value(value), Some(_)) => out(&format!("{value}\n"))?,
+            (Outcome::Value(value), Some(_)) => out(&format!("{}\n", self.style.show(value)))?,
             _ => err(&run.report(err_colour())),
         }
         let declarations = declarations(source.text(), &program);
