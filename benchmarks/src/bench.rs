@@ -71,7 +71,7 @@ pub fn version_of(tool: &str, flag: &str) -> Option<String> {
         return None;
     };
     let banner = String::from_utf8_lossy(&output.stdout);
-    let mut words = banner.split_whitespace().map(|word| word.trim_start_matches('v'));
+    let mut words = banner.split([' ', '\n', '-']).map(|word| word.trim_start_matches('v'));
     let version = words.find(|word| word.starts_with(|c: char| c.is_ascii_digit()));
     Some(version.unwrap_or("of unknown version").into())
 }

@@ -13,6 +13,8 @@ pub enum Input {
     Settings,
     /// So many orders.
     Orders,
+    /// The same, one on each line.
+    OrderLines,
 }
 
 const SETTINGS: &str = r#""by": 1, "last": 7, "stages": [
@@ -26,6 +28,7 @@ impl Input {
             Input::Calls => writeln!(out, r#"{{"calls": {size}, "start": 0}}"#),
             Input::Settings => writeln!(out, r#"{{"size": {size}, {SETTINGS}}}"#),
             Input::Orders => list(size, out, order),
+            Input::OrderLines => (0..size).try_for_each(|id| order(id, out)),
         }
     }
 }
@@ -44,14 +47,34 @@ fn list(
 }
 
 fn order(id: u64, out: &mut dyn Write) -> Result<()> {
-    let (customer, status) = (id * 7 % 5003, ["paid", "open", "cancelled"][id as usize % 3]);
-    write!(out, r#"{{"id": {id}, "customer": "customer-{customer}", "#)?;
-    write!(out, r#""status": "{status}", "lines": "#)?;
-    list(1 + id % 5, out, |line, out| {
-        let sku = (id * 31 + line * 17) % 9973;
-        write!(out, r#"{{"sku": "sku-{sku}", "qty": {}, "price": {}}}"#, 1 + sku % 9, 50 + sku)
+    write!(out, r#"{{"id": {id}, "customer": "customer-{}", "#, id * 7 % 5003)?;
+    write!(out, r#""status": "{}", "lines": "#, status(id))?;
+    list(lines(id), out, |line, out| {
+        let [sku, qty, price] = item(id, line);
+        write!(out, r#"{{"sku": "sku-{sku}", "qty": {qty}, "price": {price}}}"#)
     })?;
     writeln!(out, "}}")
+}
+
+fn status(id: u64) -> &'static str {
+    ["paid", "open", "cancelled"][id as usize % 3]
+}
+
+fn lines(id: u64) -> u64 {
+    1 + id % 5
+}
+
+/// The article, the quantity and the price.
+fn item(id: u64, line: u64) -> [u64; 3] {
+    let sku = (id * 31 + line * 17) % 9973;
+    [sku, 1 + sku % 9, 50 + sku]
+}
+
+/// What the paid ones among so many orders come to.
+pub fn revenue(orders: u64) -> u64 {
+    let paid = (0..orders).filter(|id| status(*id) == "paid");
+    let items = paid.flat_map(|id| (0..lines(id)).map(move |line| item(id, line)));
+    items.map(|[_, qty, price]| qty * price).sum()
 }
 
 /// A program that passes its input down a chain of functions, each with an overloaded contract

@@ -4,9 +4,9 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
-use std::io::{self, Seek};
+use std::io::{self, BufRead, BufReader, Seek};
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{ChildStdout, Command, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
@@ -22,6 +22,8 @@ pub enum Expect {
     Value(&'static str),
     /// Print this and then, on a second line, the seconds that it took by its own clock.
     ValueAndSeconds(&'static str),
+    /// Print numbers, one a line, that add up to this.
+    Sum(u64),
     /// Stop for want of fuel.
     OutOfFuel,
 }
@@ -110,10 +112,11 @@ impl Job {
         let printed = printed.trim_end();
         let (expected, found, seconds) = match self.expect {
             Expect::OutOfFuel => return Ok(None),
-            Expect::Value(expected) => (expected, printed, None),
+            Expect::Value(expected) => (expected.into(), printed, None),
+            Expect::Sum(expected) => (expected.to_string(), printed, None),
             Expect::ValueAndSeconds(expected) => {
                 let (found, seconds) = printed.rsplit_once('\n').context("it printed no time")?;
-                (expected, found, Some(seconds.parse()?))
+                (expected.into(), found, Some(seconds.parse()?))
             }
         };
         ensure!(found == expected, "the result is {found}, but should be {expected}");
@@ -130,7 +133,8 @@ impl Job {
             .stderr(errors.try_clone()?)
             .spawn()?;
         let (stdout, (sender, output)) = (child.stdout.take().context("no pipe")?, mpsc::channel());
-        thread::spawn(move || sender.send(io::read_to_string(stdout)));
+        let read = if matches!(self.expect, Expect::Sum(_)) { sum } else { io::read_to_string };
+        thread::spawn(move || sender.send(read(stdout)));
         let printed = output.recv_timeout(self.patience).ok().transpose()?;
         let stopped = printed.is_none();
         if stopped {
@@ -152,6 +156,13 @@ impl Job {
             [&self.program].into_iter().chain(&self.args).map(|word| word.to_string_lossy());
         format!("`{}` failed", words.collect::<Vec<_>>().join(" "))
     }
+}
+
+/// Adds up an output as it comes, since what the harness holds counts as the memory of later jobs.
+fn sum(output: ChildStdout) -> io::Result<String> {
+    let numbers =
+        BufReader::new(output).lines().map(|it| it?.parse::<u64>().map_err(io::Error::other));
+    Ok(numbers.sum::<io::Result<u64>>()?.to_string())
 }
 
 /// The medians of each job over at most `rounds` rounds. The jobs take turns, so that a change

@@ -3,6 +3,7 @@
 mod cache;
 mod compile;
 mod engines;
+mod jq;
 mod levels;
 mod lua;
 mod programs;
@@ -29,6 +30,8 @@ pub enum Experiment {
     Engines,
     /// The machine without contracts, beside Lua
     Lua,
+    /// Validating JSON and JSON Lines, beside jq
+    Jq,
     /// The policies of the regular-type cache
     Cache,
     /// Memory in long runs
@@ -59,6 +62,7 @@ impl Experiment {
             Experiment::Racket => racket::run(bench),
             Experiment::Engines => engines::run(bench),
             Experiment::Lua => lua::run(bench),
+            Experiment::Jq => jq::run(bench),
             Experiment::Cache => cache::run(bench),
             Experiment::Space => space::run(bench),
             Experiment::Compile => compile::run(bench),
