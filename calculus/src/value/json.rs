@@ -1,11 +1,12 @@
 //! JSON text straight into a store, with no tree in between.
 
+mod shapes;
+
 use super::{JsonError, Num, Store, View};
 use crate::room::deepest;
 use crate::term::CtorId;
 use jiter::{Jiter, JiterError, Peek};
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::rc::Rc;
+use shapes::{EMPTY, Shapes};
 
 /// Reads one JSON value. A repeated key and a number that 64 bits cannot hold are refused,
 /// and so is a value that outgrows the store, as soon as it does.
@@ -16,8 +17,8 @@ pub fn read_json<S: Store>(store: &mut S, text: &str) -> Result<S::Value, JsonEr
         text,
         json: Jiter::new(text.as_bytes()),
         store,
-        pending: Vec::new(),
-        key_places: Vec::new(),
+        pending: Vec::with_capacity(USUAL),
+        key_places: Vec::with_capacity(USUAL),
         shapes: Shapes::new(),
         owed: 0,
     };
@@ -44,7 +45,7 @@ struct Reader<'a, S: Store> {
     pending: Vec<S::Value>,
     /// For each key of the open records, an offset from which it is the next string.
     key_places: Vec<usize>,
-    shapes: Shapes<S::Shape>,
+    shapes: Shapes<S>,
     /// How many more values' worth of memory the open lists and records will take, at least.
     owed: usize,
 }
@@ -53,6 +54,9 @@ struct Reader<'a, S: Store> {
 const CELL: usize = 3;
 const FIELD: usize = 1;
 const KEY: usize = 2;
+
+/// Room for the parts of a small input, such as one line of many, which then allocates little.
+const USUAL: usize = 16;
 
 /// The most bytes of a string.
 const LONGEST: usize = 1 << 30;
@@ -117,7 +121,7 @@ impl<S: Store> Reader<'_, S> {
         self.key_places.push(self.json.current_index());
         let mut next = self.json.known_object();
         while let Some(key) = next.map_err(malformed(self.text))? {
-            let (known, words) = (self.shapes.prefixes.len(), key.len() / 8);
+            let (known, words) = (self.shapes.count(), key.len() / 8);
             if key.len() > LONGEST {
                 return Err(JsonError::out_of_memory());
             }
@@ -130,81 +134,13 @@ impl<S: Store> Reader<'_, S> {
             next = self.json.next_key();
         }
         let shape = self.shapes.shape(self.store, prefix).map_err(|(position, key)| {
-            JsonError::repeated(self.text, self.key_places[first_key + position], &key)
+            JsonError::repeated(self.text, self.key_places[first_key + position], key)
         })?;
         let record = self.store.record(shape, &self.pending[start..]);
         self.pending.truncate(start);
         self.key_places.truncate(first_key);
         self.owed = owed;
         Ok(record)
-    }
-}
-
-/// A trie of the key sequences seen so far, so that like records share one shape.
-struct Shapes<Shape> {
-    prefixes: Vec<Prefix<Shape>>,
-    longer: FxHashMap<(usize, Rc<str>), usize>,
-}
-
-/// The root of the trie.
-const EMPTY: usize = 0;
-
-struct Prefix<Shape> {
-    parent: usize,
-    key: Rc<str>,
-    /// The child that was taken last, or [`EMPTY`].
-    likely: usize,
-    shape: Option<Shape>,
-}
-
-impl<Shape> Shapes<Shape> {
-    fn new() -> Self {
-        let root = Prefix { parent: EMPTY, key: "".into(), likely: EMPTY, shape: None };
-        Shapes { prefixes: vec![root], longer: FxHashMap::default() }
-    }
-
-    fn extend(&mut self, parent: usize, key: &str) -> usize {
-        let likely = self.prefixes[parent].likely;
-        if likely != EMPTY && *self.prefixes[likely].key == *key {
-            return likely;
-        }
-        let key = Rc::<str>::from(key);
-        let child = *self.longer.entry((parent, key.clone())).or_insert_with(|| {
-            self.prefixes.push(Prefix { parent, key, likely: EMPTY, shape: None });
-            self.prefixes.len() - 1
-        });
-        self.prefixes[parent].likely = child;
-        child
-    }
-
-    /// The shape with the keys of `prefix`; or the first key that repeats one, and its position.
-    fn shape<S: Store<Shape = Shape>>(
-        &mut self,
-        store: &mut S,
-        prefix: usize,
-    ) -> Result<&Shape, (usize, Rc<str>)> {
-        let shape = match self.prefixes[prefix].shape.take() {
-            Some(known) => known,
-            None => {
-                let (keys, mut seen) = (self.keys(prefix), FxHashSet::default());
-                if let Some(position) = keys.iter().position(|key| !seen.insert(key)) {
-                    return Err((position, keys[position].clone()));
-                }
-                let names: Vec<_> = keys.iter().map(|key| store.name(key)).collect();
-                store.shape(&names)
-            }
-        };
-        Ok(self.prefixes[prefix].shape.insert(shape))
-    }
-
-    fn keys(&self, mut prefix: usize) -> Vec<&Rc<str>> {
-        let mut keys = Vec::new();
-        while prefix != EMPTY {
-            keys.push(&self.prefixes[prefix].key);
-            prefix = self.prefixes[prefix].parent;
-        }
-        keys.reverse();
-        keys
     }
 }
 

@@ -49,7 +49,6 @@ enum Todo<V> {
     Items(V),
     Entries(std::vec::IntoIter<(V, V)>),
     Fields(V, usize),
-    Text(&'static str),
     /// The end of a value with parts, which starts at a place in the text.
     Close(V, usize, char),
 }
@@ -61,7 +60,6 @@ fn write<S: Store>(store: &S, value: &S::Value, limit: usize) -> String {
     let mut todo = vec![Todo::Value(value.clone())];
     while let Some(next) = todo.pop().filter(|_| out.len() <= limit) {
         match next {
-            Todo::Text(text) => out += text,
             Todo::Value(value) => match store.identity(&value).and_then(|id| printed.get(&id)) {
                 Some(range) => {
                     let wanted = (limit - out.len()).saturating_add(4);
@@ -79,8 +77,9 @@ fn write<S: Store>(store: &S, value: &S::Value, limit: usize) -> String {
             Todo::Entries(mut rest) => {
                 if let Some((key, field)) = rest.next() {
                     out += ", ";
+                    open(store, key, limit, &mut out, &mut todo);
+                    out += ": ";
                     todo.extend([Todo::Entries(rest), Todo::Value(field)]);
-                    todo.extend([Todo::Text(": "), Todo::Value(key)]);
                 }
             }
             Todo::Fields(data, at) => {
@@ -114,7 +113,7 @@ fn open<S: Store>(
         View::Null => *out += "null",
         View::Bool(truth) => _ = write!(out, "{truth}"),
         View::Number(number) => _ = write!(out, "{number}"),
-        View::Text(text) => *out += &quote(cut(text, limit.saturating_add(4))),
+        View::Text(text) => push_quoted(out, cut(text, limit.saturating_add(4))),
         View::Function => *out += "<function>",
         View::Nil => *out += "[]",
         View::Cons(head, tail) => {
@@ -126,8 +125,9 @@ fn open<S: Store>(
             todo.push(close('}'));
             let mut entries = store.entries(&value).into_iter();
             if let Some((key, field)) = entries.next() {
+                open(store, key, limit, out, todo);
+                *out += ": ";
                 todo.extend([Todo::Entries(entries), Todo::Value(field)]);
-                todo.extend([Todo::Text(": "), Todo::Value(key)]);
             }
         }
         View::Data(ctor, 0) => *out += store.ctor_name(ctor),
@@ -139,7 +139,13 @@ fn open<S: Store>(
     }
 }
 
+fn push_quoted(out: &mut String, text: &str) {
+    match text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+        true => *out += &quote(text),
+        false => out.extend(["\"", text, "\""]),
+    }
+}
+
 fn cut(text: &str, limit: usize) -> &str {
-    let end = (0..=limit.min(text.len())).rev().find(|&end| text.is_char_boundary(end));
-    &text[..end.unwrap_or(0)]
+    &text[..text.floor_char_boundary(limit)]
 }
