@@ -93,6 +93,21 @@ fn what_has_no_faithful_value_is_refused_by_name() {
 }
 
 #[test]
+fn what_pasting_leaves_is_named() {
+    for (name, text, cause) in [
+        ("a.yaml", "a:\n\u{a0}\u{a0}b: 1", "special space"),
+        ("a.yaml", "a:\u{a0}1\nb: 2", "special space"),
+        ("a.yaml", "```yaml\na: 1\n```", "code fence"),
+        ("a.toml", "a\u{a0}= 1", "special space"),
+        ("a.toml", "a = “b”", "curly quote"),
+        ("a.toml", "a = \nb = 1", "a.toml:1:3: bad TOML: expected a value"),
+    ] {
+        assert!(read(name, text).contains(cause), "{}", read(name, text));
+    }
+    assert_eq!(read("a.yaml", "'\u{a0}a': b\u{a0}c"), "{\"\u{a0}a\":\"b\u{a0}c\"}");
+}
+
+#[test]
 fn aliases_and_nesting_have_limits() {
     let level = |n: usize| format!("a{}: &a{0} [{}]\n", n + 1, format!("*a{n}, ").repeat(9));
     let laughs = String::from("a0: &a0 lol\n") + &(0..30).map(level).collect::<String>();
@@ -103,7 +118,10 @@ fn aliases_and_nesting_have_limits() {
     for text in [nested(25_001, "a"), "- ".repeat(25_001), through_alias] {
         assert!(read("a.yaml", &text).contains("nested more than 25000 deep"));
     }
-    assert!(read("a.toml", &format!("a = {}", nested(100_000, "1"))).contains("bad TOML"));
+    assert!(
+        read("a.toml", &format!("a = {}", nested(100_000, "1")))
+            .contains("nested more than 80 deep")
+    );
 }
 
 #[test]

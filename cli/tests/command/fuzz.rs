@@ -3,7 +3,7 @@
 //! `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make a longer or a different run.
 
 use calculus::{print_program, with_deep_stack};
-use lcon::{Config, Level, Outcome, Script, Settings, Source};
+use lcon::{Config, Format, Level, Outcome, Part, Script, Settings, Source};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -25,6 +25,13 @@ const PROGRAMS: &[&str] = &[
 ];
 
 const INPUT: &str = r#"{"n": 1, "xs": [1, 2.5e0, -3], "s": "é\u00e9\n", "t": [true, null, {}]}"#;
+
+const OTHER_INPUTS: &[&str] = &[
+    "%YAML 1.2\n---\nn: &é !!int 0x1 # é\nxs: &m\n  ? é\n  : [1., *é, {a: 'é''a', b}]\n  t: |-\n    é\n\n    b\n\
+     s:\n- <<: *m\n  \"\\u00e9\": >\n    é\n-\n- - !!str\n...\n",
+    "n = 0x1_0 # é\n'é'.b = [1.5e3, { c = 07:32:00 }]\n[s.t]\nu = \"\"\"\né\\\n b\"\"\"\n[[xs]]\n[[xs]]\n\"\\u00e9\" = true\n",
+    "// é\n{\"n\"/*é*/: 1/*é*/, \"xs\": [1.5e0/*é*/, true/*é*/, \"\\ud83d\\ude00\"/*é*/,], \"s\": {},}//é",
+];
 
 const WORDS: &str = "( ) [ ] { } , ; . .. : @ -> => = == | & || && ! - + // \" \\ # fun let if \
     then else match is flat type contract export opaque import x f input Any Never Number Even \
@@ -118,6 +125,23 @@ proptest! {
         }
         let printed = with_deep_stack(|| print_program(&script.simplified().program, 80));
         prop_assert!(outcome(&printed, Some(Level::None)).is_some(), "{}", printed);
+    }
+
+    #[test]
+    fn damaged_input_has_a_value_with_places_or_a_refusal(text in damaged(OTHER_INPUTS.into())) {
+        let paths = [vec![], vec![Part::Key("n".into())], vec![Part::Key("xs".into()), Part::Index(1)]];
+        for format in Format::ALL {
+            let input = Source::new("in", &text).with_format(*format);
+            if let Err(invalid) = input.check() {
+                prop_assert!(invalid.render(false).contains("in:"));
+                continue;
+            }
+            let places = input.places(&paths);
+            prop_assert_eq!(places.len(), paths.len());
+            for at in places.into_iter().flat_map(|place| place.key.into_iter().chain([place.value])) {
+                prop_assert!(input.text().get(at).is_some());
+            }
+        }
     }
 
     #[test]

@@ -127,4 +127,26 @@ impl Refusal {
         let start = seen.char_indices().next_back().map_or(0, |(start, _)| start);
         Refusal::new(start..seen.len(), message)
     }
+
+    fn too_deep(text: &str, offset: usize, limit: usize) -> Refusal {
+        Refusal::near(text, offset, format!("nested more than {limit} deep"))
+    }
+
+    /// Names what a web page or a word processor has left on the line of a syntax error, or on the
+    /// one before, which is often where the trouble starts.
+    fn or_pasted(self, text: &str) -> Refusal {
+        let end = text[self.at.start..].find('\n').map_or(text.len(), |len| self.at.start + len);
+        let hint = text[..end].rsplit('\n').take(2).find_map(|line| match line {
+            _ if line.starts_with("```") => Some("There is a Markdown code fence here; remove it."),
+            _ if line.contains(is_special_space) => Some(SPECIAL_SPACE),
+            _ => None,
+        });
+        Refusal { hint: hint.or(self.hint), ..self }
+    }
+}
+
+const SPECIAL_SPACE: &str = "There is a special space here, such as U+00A0; use a plain one.";
+
+fn is_special_space(c: char) -> bool {
+    c.is_whitespace() && !c.is_ascii()
 }

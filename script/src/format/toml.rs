@@ -2,25 +2,37 @@
 
 use super::Refusal;
 use super::tree::{Field, Node, Value};
+use calculus::deepest;
 use calculus::value::{abridge, quote};
 use std::ops::Range;
 use std::rc::Rc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+/// The parser's limit on arrays and inline tables, and on the parts of a key.
+const DEEPEST: usize = 80;
+
 pub fn parse(text: &str) -> Result<Node, Refusal> {
-    let root = DeTable::parse(text).map_err(|error| malformed(text, &error))?;
-    Ok(record(text, 0..text.trim_end().len(), root.get_ref())?.0)
+    let table = DeTable::parse(text).map_err(|error| malformed(text, &error).or_pasted(text))?;
+    let (root, _) = record(text, 0..text.trim_end().len(), table.get_ref())?;
+    if root.depth > deepest() { Err(Refusal::too_deep(text, 0, deepest())) } else { Ok(root) }
 }
 
 fn malformed(text: &str, error: &toml::de::Error) -> Refusal {
     let (at, message) = (error.span().unwrap_or_default(), error.message());
     match text.get(at.clone()).filter(|spelled| !spelled.trim().is_empty()) {
+        _ if message.contains("recursion") => Refusal::too_deep(text, at.start, DEEPEST),
         Some(key) if message == "duplicate key" => {
             let key = if key.starts_with(['"', '\'']) { key.into() } else { quote(key) };
             Refusal::new(at, format!("duplicate key {} in one table", abridge(&key, 60)))
         }
+        Some(word) if word.starts_with(['“', '”', '„', '‘', '’']) => {
+            Refusal::new(at, message).hint("This is a curly quote; TOML takes straight ones.")
+        }
         Some(_) => Refusal::new(at, message),
+        None if message.starts_with("string values must be quoted") => {
+            Refusal::near(text, at.start, "expected a value after this")
+        }
         None => Refusal::near(text, at.start, message),
     }
 }

@@ -85,7 +85,9 @@ impl<'a> Reader<'a> {
                 let at = at.start..at.start + spelled.trim_end().len();
                 Item::Scalar(Scalar::new(value, style, tag, at)?)
             }
-            _ if depth >= deepest() => return Err(too_deep(self.text, at.start)),
+            _ if depth >= deepest() => {
+                return Err(Refusal::too_deep(self.text, at.start, deepest()));
+            }
             Event::SequenceStart { style, .. } => {
                 Tagged::allow(tag, "a list", &["seq", "omap", "pairs"])?;
                 Item::Collection(self.list(at, style, depth + 1)?)
@@ -112,7 +114,7 @@ impl<'a> Reader<'a> {
                 return Err(Refusal::new(at, message));
             }
             Some(Item::Collection(node)) if depth + node.depth > deepest() => {
-                return Err(too_deep(self.text, at.start));
+                return Err(Refusal::too_deep(self.text, at.start, deepest()));
             }
             Some(Item::Collection(node)) => {
                 (Item::Collection(Node { at: at.clone(), ..node.clone() }), node.size)
@@ -164,7 +166,7 @@ impl<'a> Reader<'a> {
                     return Ok(Node::new(closed(at, style, end), Value::Record(fields.in_order)));
                 }
                 (event, span) => match self.item(event, span, depth)? {
-                    Item::Scalar(scalar) => scalar.key()?,
+                    Item::Scalar(scalar) => scalar.key(self.text)?,
                     Item::Collection(node) => return Err(no_key(&node)),
                 },
             };
@@ -274,18 +276,17 @@ fn closed(parts: Range<usize>, style: StructureStyle, end: Span) -> Range<usize>
 fn malformed(text: &str, error: &ScanError) -> Refusal {
     let offset = error.marker().byte_offset().unwrap_or(text.len());
     let hint = match error.kind() {
-        ErrorKind::RecursionLimitExceeded => return too_deep(text, offset),
+        ErrorKind::RecursionLimitExceeded => return Refusal::too_deep(text, offset, deepest()),
         ErrorKind::MappingValueNotAllowed => {
             Some("Check the indentation, and put a string that holds `: ` in quotes.")
+        }
+        ErrorKind::ExpectedBlockMappingKey | ErrorKind::ExpectedBlockSequenceEntry => {
+            Some("Check the indentation.")
         }
         ErrorKind::UnknownAnchor => Some("Put a string that starts with `*` in quotes."),
         _ => None,
     };
-    Refusal { hint, ..Refusal::near(text, offset, error.info()) }
-}
-
-fn too_deep(text: &str, offset: usize) -> Refusal {
-    Refusal::near(text, offset, format!("nested more than {} deep", deepest()))
+    Refusal { hint, ..Refusal::near(text, offset, error.info()) }.or_pasted(text)
 }
 
 fn repeated(at: Range<usize>, key: &str) -> Refusal {

@@ -1,6 +1,7 @@
 //! What a scalar of YAML means: the core schema, section 10.3 of YAML 1.2.2.
 
 use super::{Node, Refusal, Tagged};
+use crate::format::{SPECIAL_SPACE, is_special_space};
 use calculus::value::abridge;
 use granit_parser::ScalarStyle;
 use std::borrow::Cow;
@@ -66,7 +67,13 @@ impl<'a> Scalar<'a> {
     }
 
     /// This scalar, if it can be a key. A number is the key that spells it, so `3.10` is not `3.1`.
-    pub fn key(self) -> Result<Self, Refusal> {
+    pub fn key(self, source: &str) -> Result<Self, Refusal> {
+        // YAML allows this, but it looks like indentation, and the key lands in another mapping.
+        if source.get(self.at.clone()).is_some_and(|it| it.starts_with(is_special_space)) {
+            return Err(
+                Refusal::new(self.at, "this key starts with a special space").hint(SPECIAL_SPACE)
+            );
+        }
         let what = match self.kind {
             Kind::Null if self.at.is_empty() => "this key is empty, which is null".into(),
             Kind::Null => format!("the key `{}` is null", self.text),
