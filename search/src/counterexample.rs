@@ -9,7 +9,7 @@ use crate::inputs::{Demands, json};
 use crate::sample::{Sampler, declared_assertions};
 use crate::smaller::shrink;
 use calculus::term::*;
-use calculus::{Outcome, Party, Span};
+use calculus::{Interrupt, Outcome, Party, Span};
 use runtime::Config;
 use std::collections::BTreeSet;
 
@@ -67,6 +67,7 @@ pub fn some_counterexamples(program: &Program, rounds: usize) -> Vec<Counterexam
     let mut search = Search::new(program, &mut sampler.tables);
     let demands = Demands::of(program);
     for round in 0..rounds {
+        Interrupt::check();
         sampler.probe(round);
         if round == 0 || !demands.is_empty() {
             let input = sampler.draw(false, |it| demands.draw(it));
@@ -152,6 +153,7 @@ impl<'p> Search<'p> {
     }
 
     fn run(&mut self, result: Option<Expr>, input: &str) -> Option<runtime::Run> {
+        Interrupt::check();
         let fuel = Some(self.fuel as u64);
         let config = Config { fuel, max_memory: 1 << 26, lean: true, ..Config::default() };
         self.program.result = result;

@@ -43,6 +43,11 @@ impl Resolver<'_> {
     }
 
     pub(super) fn contract(&mut self, contract: &ast::Contract) -> Resolved<Contract> {
+        let resolved = self.contract_form(contract);
+        self.excuse(resolved, || Contract::builtin(Builtin::Any, contract.span))
+    }
+
+    fn contract_form(&mut self, contract: &ast::Contract) -> Resolved<Contract> {
         use ast::ContractKind as A;
         let span = contract.span;
         let kind = match &*contract.kind {
@@ -98,16 +103,11 @@ impl Resolver<'_> {
     }
 
     fn arrow(&mut self, domain: &ast::Contract, range: &ast::Contract) -> Resolved<Arrow> {
-        let mut domain = match &*domain.kind {
-            ast::ContractKind::Group(items) => {
-                let params = items.iter().map(|(name, contract)| {
-                    let contract = self.contract(contract)?;
-                    Ok((name.as_ref().map(|name| self.binder(name)), contract))
-                });
-                params.collect::<Resolved<_>>()?
-            }
-            _ => vec![(None, self.contract(domain)?)],
-        };
+        let params = domain.as_domain().into_iter().map(|(name, contract)| {
+            let contract = self.contract(contract)?;
+            Ok((name.map(|name| self.binder(name)), contract))
+        });
+        let mut domain = params.collect::<Resolved<Vec<_>>>()?;
         let range = self.contract(range)?;
         // A name that nothing uses would only make the contract look dependent.
         for at in 0..domain.len() {

@@ -16,10 +16,6 @@ pub enum Place {
     Exported,
 }
 
-fn is_recursive(decl: &ast::Decl) -> bool {
-    matches!(decl, ast::Decl::Fun(_) | ast::Decl::Def(_))
-}
-
 fn placed(item: &ast::Item) -> Option<(Place, &ast::Decl)> {
     let ast::Item::Decl { export, decl } = item else { return None };
     Some((if *export { Place::Exported } else { Place::Top }, decl))
@@ -36,11 +32,15 @@ impl Resolver<'_> {
                 self.scope.hidden.extend(listed);
             }
         }
-        let joins = |item: &ast::Item| placed(item).is_some_and(|(_, decl)| is_recursive(decl));
+        let joins = |item: &ast::Item| placed(item).is_some_and(|(_, decl)| decl.is_recursive());
         for run in items.chunk_by(|a, b| joins(a) && joins(b)) {
             let decl = match &run[0] {
                 ast::Item::Import { path, alias } => {
-                    let module = self.import(path)?;
+                    let module = self.import(path).map(Some);
+                    let Some(module) = self.excuse(module, || None)? else {
+                        self.lose(&alias.name);
+                        continue;
+                    };
                     self.scope.values.bind(&alias.name, Lower::Module(module));
                     Decl::Import { path: path.name.clone(), alias: alias.name.clone(), module }
                 }
@@ -71,7 +71,7 @@ impl Resolver<'_> {
         span: Span,
     ) -> Resolved<Expr> {
         let (mut resolved, mut rest) = (Vec::new(), decls);
-        let mut runs = decls.chunk_by(|a, b| is_recursive(a) && is_recursive(b));
+        let mut runs = decls.chunk_by(|a, b| a.is_recursive() && b.is_recursive());
         let tail = loop {
             let Some(run) = runs.next() else { break self.expr(tail)? };
             rest = &rest[run.len()..];
@@ -190,9 +190,10 @@ impl Resolver<'_> {
                 ast::Decl::Let { .. } | ast::Decl::Unpack { .. } | ast::Decl::Blame { .. } => {}
             }
         }
-        distinct("name", names).map_err(|error| {
+        let distinct = distinct("name", names).map_err(|error| {
             error.note("Adjacent `fun`, `type` and `contract` declarations share one scope.")
-        })?;
+        });
+        self.excuse(distinct, || ())?;
         let define = |member| match member {
             Declared::Function(var, function) => self.function(var, function).map(Member::Function),
             Declared::Def(id, def) => self.scoped(|r| r.define(id, def)).map(|()| Member::Def(id)),
@@ -212,7 +213,7 @@ impl Resolver<'_> {
 
     /// Brings a `type` or `contract` into scope, before any body of its run is read.
     fn declare_def(&mut self, def: &ast::Def, place: Place) -> Resolved<DefId> {
-        distinct("parameter", &def.params)?;
+        self.excuse(distinct("parameter", &def.params), || ())?;
         let params =
             def.params.iter().map(|param| match param.name.starts_with(char::is_uppercase) {
                 true => Param::Contract(self.tables.add_param(param.name.clone())),

@@ -32,6 +32,11 @@ pub fn literal(literal: &ast::Literal, span: Span) -> Resolved<Literal> {
 
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Resolved<Expr> {
+        let resolved = self.expr_form(expr);
+        self.excuse(resolved, || ExprKind::Literal(Literal::Null).at(expr.span))
+    }
+
+    fn expr_form(&mut self, expr: &ast::Expr) -> Resolved<Expr> {
         use ast::ExprKind as A;
         let span = expr.span;
         let kind = match &*expr.kind {
@@ -45,8 +50,8 @@ impl Resolver<'_> {
                 Some(value) => self.first_class(value, span),
                 None => ExprKind::Field(self.boxed(record)?, key.name.clone()),
             },
-            A::Call(callee, args) => match self.qualified(callee)? {
-                Some(Value::Prim(prim)) if prim.arity() == args.len() => {
+            A::Call(callee, args) => match self.qualified(callee) {
+                Ok(Some(Value::Prim(prim))) if prim.arity() == args.len() => {
                     ExprKind::Prim(prim, self.exprs(args)?)
                 }
                 _ => {
@@ -73,7 +78,11 @@ impl Resolver<'_> {
                 }
             }
             A::Construct(path, args) => {
-                ExprKind::Construct(self.constructor(path, args.len())?, self.exprs(args)?)
+                let ctor = self.constructor(path, args.len()).map(Some);
+                match self.excuse(ctor, || None)? {
+                    Some(ctor) => ExprKind::Construct(ctor, self.exprs(args)?),
+                    None => ExprKind::List(self.exprs(args)?, None),
+                }
             }
             A::Match(subject, arms) => {
                 let subject = self.boxed(subject)?;
@@ -115,7 +124,7 @@ impl Resolver<'_> {
         fields: &[(Ident, A)],
         resolve: fn(&mut Self, &A) -> Resolved<T>,
     ) -> Resolved<Vec<(Name, T)>> {
-        distinct("key", fields.iter().map(|(key, _)| key))?;
+        self.excuse(distinct("key", fields.iter().map(|(key, _)| key)), || ())?;
         fields.iter().map(|(key, field)| Ok((key.name.clone(), resolve(self, field)?))).collect()
     }
 
@@ -230,9 +239,15 @@ impl Resolver<'_> {
     pub(super) fn pattern(&mut self, pattern: &ast::Pattern) -> Resolved<Pattern> {
         Ok(match pattern {
             ast::Pattern::Bind(ident) => Pattern::Bind(self.binder(ident)),
-            ast::Pattern::Literal(constant, span) => Pattern::Literal(literal(constant, *span)?),
+            ast::Pattern::Literal(constant, span) => {
+                Pattern::Literal(self.excuse(literal(constant, *span), || Literal::Null)?)
+            }
             ast::Pattern::Construct(path, parts) => {
-                Pattern::Construct(self.constructor(path, parts.len())?, self.patterns(parts)?)
+                let ctor = self.constructor(path, parts.len()).map(Some);
+                match self.excuse(ctor, || None)? {
+                    Some(ctor) => Pattern::Construct(ctor, self.patterns(parts)?),
+                    None => Pattern::List(self.patterns(parts)?, None),
+                }
             }
             ast::Pattern::Record(fields) => Pattern::Record(self.fields(fields, Self::pattern)?),
             ast::Pattern::List(items, rest) => Pattern::List(
@@ -260,8 +275,7 @@ impl Resolver<'_> {
         let first = assert.targets.first().and_then(|t| self.scope.blames.get(&t.name.name));
         let label = written.or(first.map(|var| &self.roots[&var]));
         let label = label.or(declares.map(|var| &self.tables[var].name)).cloned();
-        let span = Span { end: assert.contract.span.end, ..assert.at };
-        let site = self.site(label, span, Some(&contract), declares);
+        let site = self.site(label, assert.span(), Some(&contract), declares);
         let targets = match assert.targets.as_slice() {
             [] => vec![Target::root(site)],
             all => all.iter().map(|t| self.target(t, Some(site))).collect::<Resolved<_>>()?,
@@ -279,11 +293,16 @@ impl Resolver<'_> {
         let origin = match site.filter(|site| self.tables[*site].label == *name) {
             Some(site) if target.is_label => Origin::Root(site),
             _ if target.is_label => Origin::Root(self.site(Some(name.clone()), *span, None, None)),
-            _ => Origin::Var(self.scope.blames.get(name).ok_or_else(|| {
-                let message = format!("no `blame` declaration makes `{name}` here");
-                unknown(message, &target.name, self.scope.blames.names())
-                    .note(format!("A label takes square brackets: @[{name}]."))
-            })?),
+            _ => match self.scope.blames.get(name) {
+                Some(var) => Origin::Var(var),
+                None => {
+                    let message = format!("no `blame` declaration makes `{name}` here");
+                    let fault = unknown(message, &target.name, self.scope.blames.names())
+                        .note(format!("A label takes square brackets: @[{name}]."));
+                    self.excuse(Err(fault), || ())?;
+                    Origin::Root(self.site(Some(name.clone()), *span, None, None))
+                }
+            },
         };
         Ok(Target { origin, inverted: target.inverted })
     }

@@ -3,13 +3,14 @@
 use super::library::PRELUDE;
 use super::scope::{Exports, Lower, Scope, unknown};
 use super::{Resolved, Resolver};
-use crate::syntax::{self, ast::Ident};
+use crate::syntax::ast::Ident;
 use crate::term::Expr;
-use crate::{Diagnostic, FileId};
+use crate::{Diagnostic, FileId, Span};
 use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 
-const STD: [(&str, &str); 8] = [
+/// The modules of the standard library: their paths and their texts.
+pub const STD: [(&str, &str); 8] = [
     ("std/array", include_str!("../../std/array.lcon")),
     ("std/list", include_str!("../../std/list.lcon")),
     ("std/map", include_str!("../../std/map.lcon")),
@@ -35,6 +36,9 @@ pub struct Modules {
     /// The modules being read, each imported by the one before.
     open: Vec<FileId>,
     exports: FxHashMap<FileId, Exports>,
+    /// For each module that is imported, the path in the main module that first leads to it.
+    pub entries: FxHashMap<FileId, Span>,
+    entry: Span,
 }
 
 /// What stands before the dot in `m.name`.
@@ -52,6 +56,9 @@ impl Resolver<'_> {
 
     /// Reads the module that `path` names, unless that is done.
     pub(super) fn import(&mut self, path: &Ident) -> Resolved<FileId> {
+        if self.file() == FileId::MAIN {
+            self.modules.entry = path.span;
+        }
         let (identity, place, text) = if path.name.starts_with("std/") {
             let wanted = path.name.strip_suffix(".lcon").unwrap_or(&path.name);
             let (name, text) =
@@ -101,7 +108,8 @@ impl Resolver<'_> {
         text: String,
     ) -> Resolved<(FileId, Option<Expr>)> {
         let file = self.sources.add(path, text, matches!(identity, Identity::Std(_)));
-        let module = syntax::parse(file, &self.sources[file].text)?;
+        let module = &self.parse(file)?.module;
+        self.modules.entries.insert(file, self.modules.entry);
         self.modules.known.insert(identity, file);
         self.modules.open.push(file);
         let importer = std::mem::replace(&mut self.scope, Scope { file, ..Scope::default() });

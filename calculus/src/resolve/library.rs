@@ -8,8 +8,8 @@ use crate::{Diagnostic, FileId, Sources, Span};
 use std::path::Path;
 
 /// The module of the contracts that need no import, and their names.
-pub(super) const PRELUDE: (&str, &str) = ("std/prelude", include_str!("../../std/prelude.lcon"));
-pub(super) const PRELUDE_NAMES: [&str; 1] = ["Between"];
+pub const PRELUDE: (&str, &str) = ("std/prelude", include_str!("../../std/prelude.lcon"));
+pub const PRELUDE_NAMES: [&str; 1] = ["Between"];
 
 impl Sources {
     fn is_module(&self, file: FileId, path: &str) -> bool {

@@ -6,10 +6,18 @@ mod expr;
 mod growth;
 mod import;
 mod library;
+mod linker;
 mod restrictions;
 mod scope;
+mod summary;
 
-use crate::term::{Constructor, CtorId, Item, Name, Program, Tables, Var};
+pub use import::STD;
+pub use library::{PRELUDE, PRELUDE_NAMES};
+pub use linker::{Linked, Linker};
+pub use scope::Space;
+pub use summary::Summary;
+
+use crate::term::{Constructor, CtorId, Expr, Item, Name, Program, Tables, Var};
 use crate::{Diagnostic, FileId, Sources, Span, with_deep_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
@@ -55,28 +63,10 @@ impl std::error::Error for Invalid {}
 
 /// Parses, resolves and links the module `text`, which is at `path`, and all that it imports.
 pub fn load(path: &Path, text: &str, loader: &mut dyn Loader) -> Result<Program, Box<Invalid>> {
-    let mut resolver = Resolver {
-        loader,
-        sources: Sources::default(),
-        tables: Tables::default(),
-        items: Vec::new(),
-        exports: FxHashSet::default(),
-        ctors: FxHashMap::default(),
-        roots: FxHashMap::default(),
-        modules: import::Modules::default(),
-        predicates: contract::Predicates::default(),
-        restrictions: restrictions::Restrictions::default(),
-        scope: scope::Scope::default(),
-    };
-    resolver.tables.local("input", Span::default());
-    let result = with_deep_stack(|| {
-        let result = resolver.main_module(path, text)?;
-        resolver.restrictions.enforce(&mut resolver.tables).map(|()| result)
-    });
-    let Resolver { sources, tables, items, exports, .. } = resolver;
-    match result {
-        Ok(result) => Ok(Program { sources: Rc::new(sources), tables, items, result, exports }),
-        Err(diagnostic) => Err(Box::new(Invalid { sources, diagnostic })),
+    let mut resolver = Resolver::new(loader, None);
+    match resolver.program(path, text) {
+        Ok(result) => Ok(resolver.finish(result)),
+        Err(diagnostic) => Err(Box::new(Invalid { sources: resolver.sources, diagnostic })),
     }
 }
 
@@ -101,9 +91,46 @@ struct Resolver<'l> {
     restrictions: restrictions::Restrictions,
     /// The names in scope, in the module that is being read.
     scope: scope::Scope,
+    /// None if the first fault ends the work.
+    lenience: Option<linker::Lenience<'l>>,
 }
 
-impl Resolver<'_> {
+impl<'l> Resolver<'l> {
+    fn new(loader: &'l mut dyn Loader, lenience: Option<linker::Lenience<'l>>) -> Self {
+        let mut tables = Tables::default();
+        tables.local("input", Span::default());
+        Resolver {
+            loader,
+            sources: Sources::default(),
+            tables,
+            items: Vec::new(),
+            exports: FxHashSet::default(),
+            ctors: FxHashMap::default(),
+            roots: FxHashMap::default(),
+            modules: import::Modules::default(),
+            predicates: contract::Predicates::default(),
+            restrictions: restrictions::Restrictions::default(),
+            scope: scope::Scope::default(),
+            lenience,
+        }
+    }
+
+    /// Reads the main module and all that it imports, and gives its final expression.
+    fn program(&mut self, path: &Path, text: &str) -> Resolved<Option<Expr>> {
+        with_deep_stack(|| {
+            let result = self.main_module(path, text)?;
+            if self.lenience.as_ref().is_none_or(linker::Lenience::is_unused) {
+                self.restrictions.enforce(&mut self.tables)?;
+            }
+            Ok(result)
+        })
+    }
+
+    fn finish(self, result: Option<Expr>) -> Program {
+        let Resolver { sources, tables, items, exports, .. } = self;
+        Program { sources: Rc::new(sources), tables, items, result, exports }
+    }
+
     fn file(&self) -> FileId {
         self.scope.file
     }

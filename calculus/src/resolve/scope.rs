@@ -51,7 +51,11 @@ impl<T: Copy> Space<T> {
         self.order.iter().map(|name| &**name)
     }
 
-    fn rewind(&mut self, mark: usize) {
+    pub fn mark(&self) -> usize {
+        self.order.len()
+    }
+
+    pub fn rewind(&mut self, mark: usize) {
         for name in self.order.drain(mark..) {
             self.bound.get_mut(&name).and_then(Vec::pop);
         }
@@ -88,7 +92,7 @@ pub struct Mark([usize; 3]);
 
 impl Scope {
     pub fn mark(&self) -> Mark {
-        Mark([self.values.order.len(), self.blames.order.len(), self.contracts.order.len()])
+        Mark([self.values.mark(), self.blames.mark(), self.contracts.mark()])
     }
 
     pub fn rewind(&mut self, Mark([values, blames, contracts]): Mark) {

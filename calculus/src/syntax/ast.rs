@@ -25,9 +25,11 @@ pub enum Literal {
     Text(Name),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Module {
     pub items: Vec<Item>,
+    /// The whole of each item, up to its `;`.
+    pub extents: Vec<Span>,
     pub result: Option<Expr>,
 }
 
@@ -214,7 +216,31 @@ impl ExprKind {
     }
 }
 
+impl Assert {
+    /// From the `@` to the end of the contract.
+    pub fn span(&self) -> Span {
+        Span { end: self.contract.span.end, ..self.at }
+    }
+}
+
+impl Contract {
+    /// The parameters that this stands for before `->`.
+    pub fn as_domain(&self) -> Vec<(Option<&Ident>, &Contract)> {
+        match &*self.kind {
+            ContractKind::Group(items) => {
+                items.iter().map(|(name, it)| (name.as_ref(), it)).collect()
+            }
+            _ => vec![(None, self)],
+        }
+    }
+}
+
 impl Decl {
+    /// Whether it forms a group with its like.
+    pub fn is_recursive(&self) -> bool {
+        matches!(self, Decl::Fun(_) | Decl::Def(_))
+    }
+
     fn height(&self) -> usize {
         match self {
             Decl::Let { asserts, value: e, .. } | Decl::Fun(Function { asserts, body: e, .. }) => {

@@ -315,8 +315,20 @@ fn def<'s>(contract: Rule<'s, Contract>) -> Rule<'s, Decl> {
 
 pub fn module<'s>() -> Rule<'s, Module> {
     let expr = expression();
+    items(expr.clone())
+        .then(expr.or_not())
+        .map(|(items, result)| Module { result, ..items })
+        .boxed()
+}
+
+/// The items that a text starts with, whatever follows them.
+pub fn opening<'s>() -> Rule<'s, Module> {
+    items(expression()).lazy().boxed()
+}
+
+fn items<'s>(expr: Rule<'s, Expr>) -> Rule<'s, Module> {
     let (contract, _) = contracts(expr.clone());
-    let declaration = def(contract.clone()).or(decl(expr.clone(), contract.clone()));
+    let declaration = def(contract.clone()).or(decl(expr, contract.clone()));
     let item = choice((
         fixed(Token::Import)
             .ignore_then(quoted(Phrase::Path))
@@ -336,9 +348,12 @@ pub fn module<'s>() -> Rule<'s, Module> {
             .map(|(export, decl)| Item::Decl { export: export.is_some(), decl }),
     ));
     item.labelled(Phrase::Declaration)
+        .map_with(|item, e| (item, span(e)))
         .repeated()
-        .collect()
-        .then(expr.or_not())
-        .map(|(items, result)| Module { items, result })
+        .collect::<Vec<_>>()
+        .map(|items| {
+            let (items, extents) = items.into_iter().unzip();
+            Module { items, extents, result: None }
+        })
         .boxed()
 }

@@ -5,6 +5,7 @@ mod completions;
 mod diff;
 mod explain;
 mod fmt;
+mod lsp;
 mod repl;
 mod run;
 mod simplify;
@@ -31,6 +32,8 @@ pub enum Command {
     Explain(explain::Args),
     /// Read, evaluate and print, line by line
     Repl(repl::Args),
+    /// Serve an editor, by the Language Server Protocol
+    Lsp(lsp::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
 }
@@ -46,6 +49,7 @@ impl Command {
             Command::Step(args) => step::main(args),
             Command::Explain(args) => explain::main(args),
             Command::Repl(args) => repl::main(args),
+            Command::Lsp(args) => lsp::main(args),
             Command::Completions(args) => completions::main(args),
         }
     }

@@ -5,6 +5,7 @@ mod check;
 mod counterexamples;
 mod diagnostics;
 mod diff;
+mod editor;
 mod files;
 mod fmt;
 mod formats;

@@ -14,7 +14,7 @@ use super::summary::{Summaries, SummaryId};
 use super::value::{Slot, Value};
 use crate::logic::{Logic, Ty};
 use calculus::term::{Lambda, Program, Var, free_vars};
-use calculus::{FileId, Span};
+use calculus::{FileId, Interrupt, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -270,6 +270,7 @@ impl<'p> Solver<'p> {
     }
 
     fn run(&mut self, id: InstanceId) {
+        Interrupt::check();
         let instance = &mut self.instances[id];
         instance.running = true;
         instance.notes.clear();

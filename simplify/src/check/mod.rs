@@ -11,7 +11,9 @@ use crate::logic::Logic;
 use crate::world::World;
 use crate::{Level, Options, Rule, rewrite_and_prove};
 use calculus::term::*;
-use calculus::{Audience, Clients, Diagnostic, FileId, Span, with_deep_stack};
+use calculus::{
+    Audience, Checks, Clients, Diagnostic, FileId, Span, prepare, prune_imports, with_deep_stack,
+};
 use describe::Describer;
 use remainder::Leftovers;
 use rustc_hash::FxHashMap;
@@ -191,6 +193,10 @@ pub fn check(program: &Program) -> Report {
 /// ```
 pub fn review(program: &Program) -> Review {
     with_deep_stack(|| {
+        let program = &mut program.clone();
+        prune_imports(program);
+        prepare(program, Checks::All, Audience::Module);
+        let program = &*program;
         let opened = faces::with_unused_functions_exported(program);
         let own = faces::own_functions(program).map(|function| function.var);
         let unused = own.filter(|var| opened.is_public(*var) && !program.is_public(*var)).collect();

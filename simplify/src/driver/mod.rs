@@ -22,7 +22,7 @@ use crate::region::{Solution, Solver, Term};
 use crate::world::World;
 use crate::{Firing, Level, Rule, Simplified};
 use calculus::term::*;
-use calculus::{Audience, Effect, FileId, Span};
+use calculus::{Audience, Effect, FileId, Interrupt, Span};
 use draft::Draft;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -114,6 +114,7 @@ impl<'p> Driver<'p> {
 
     /// Simplifies one region, and records how.
     fn solve(&mut self, draft: &mut Draft<'p>, term: Term, span: Span) -> Rc<Solution> {
+        Interrupt::check();
         let solution = self.solver.solve(draft.problem(term));
         if !self.out.sources.is_users(span) {
             return solution;

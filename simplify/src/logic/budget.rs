@@ -3,6 +3,7 @@
 //! Each operation that can recur or unfold asks first. If it is refused, it gives the answer that
 //! claims least: a larger type, no inclusion, any verdict.
 
+use calculus::Interrupt;
 use std::cell::Cell;
 
 /// The work for any program, and for each of its expressions. A unit is about one pair of types.
@@ -33,6 +34,7 @@ impl Budget {
     pub fn spend<T>(&self, price: usize, work: impl FnOnce() -> T) -> Option<T> {
         let depth = self.depth.get();
         if depth == 0 {
+            Interrupt::check();
             self.for_question.set(PER_QUESTION);
         }
         if depth >= DEEPEST || self.for_question.get() == 0 || self.is_exhausted() {

@@ -45,8 +45,8 @@ mod walk;
 
 use crate::analysis::{Facts, Needs, PositionId};
 use crate::logic::Logic;
-use calculus::Audience;
 use calculus::term::Program;
+use calculus::{Audience, Interrupt};
 use rustc_hash::FxHashSet;
 
 /// The steps for any program, and for each of its expressions.
@@ -99,6 +99,7 @@ impl Prover<'_> {
 
     /// Gives `work` no more than so many of the steps that are left.
     fn rationed<T>(&mut self, share: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        Interrupt::check();
         let limit = self.limit;
         self.limit = limit.min(self.steps + share);
         let result = work(self);

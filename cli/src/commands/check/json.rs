@@ -1,12 +1,12 @@
 //! The result of `lcon check`, for programs to read.
 
-use super::Checked;
 use crate::output::counterexample_json;
-use calculus::{Diagnostic, Span};
+use calculus::{Diagnostic, Sources, Span};
+use search::Checked;
 use serde_json::{Value, json};
 use simplify::Finding;
 
-pub fn json(Checked { review, counterexamples, sources }: &Checked) -> Value {
+pub fn json(Checked { review, counterexamples, .. }: &Checked, sources: &Sources) -> Value {
     let report = &review.report;
     let place = |span: &Span| sources.place(*span);
     let entry = |Finding { label, span, status, details }: &Finding| {

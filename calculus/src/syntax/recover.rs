@@ -1,0 +1,186 @@
+//! Going on after a syntax error.
+//!
+//! A faulty item is cut off where the next one seems to start, and gets one message. It is then
+//! mended with tokens of no width, so that its names can still be used and followed: `fun f(x) = g(x.`
+//! is read as `fun f(x) = g(x.▯);`. The grammar knows nothing of this.
+
+use super::ast::{Decl, Expr, Function, Ident, Item, Module};
+use super::expected::{Expected, Phrase};
+use super::lexer::{self, Lexeme, Token};
+use super::{Stop, parser, read};
+use crate::{Diagnostic, FileId, Interrupt, Span};
+
+/// After so many faults, the rest of a file is given up.
+const MOST_FAULTS: usize = 50;
+
+/// How often an item is changed in its middle before the rest of it is cut off, and in all.
+const REPAIRS: (usize, usize) = (8, 48);
+
+/// How many tokens may be read again to mend the items of one file.
+const BUDGET: usize = 400_000;
+
+/// As much of a module as can be made out.
+#[derive(Debug, Default)]
+pub struct Recovered {
+    pub module: Module,
+    /// The first is the one that [`super::parse`] gives.
+    pub faults: Vec<Diagnostic>,
+    /// The parts of the text that may have been misread.
+    pub doubtful: Vec<Span>,
+}
+
+pub fn recover(file: FileId, text: &str) -> Recovered {
+    let tokens = lexer::tokens(text);
+    let mut reader = Reader { file, text, budget: BUDGET, found: Recovered::default() };
+    let (mut rest, mut reported) = (&tokens[..], None);
+    loop {
+        Interrupt::check();
+        let stop = match read(parser::module(), file, text, rest) {
+            Ok(module) => break reader.append(module),
+            Err(stop) => stop,
+        };
+        let good = read(parser::opening(), file, text, rest).unwrap_or_default();
+        let good_end = good.extents.last().map_or(0, |last| last.end as usize);
+        rest = &rest[rest.partition_point(|(_, span)| span.start < good_end)..];
+        reader.append(good);
+
+        let at = match stop {
+            Stop::Unexpected(expected) => expected.at as usize,
+            Stop::TooDeep(span) => span.start as usize,
+        };
+        // An unfinished item takes those after it for its own, and may have met this fault already.
+        if reported.is_none_or(|reported| reported < at) {
+            reader.found.faults.push(stop.diagnostic(file, text, &tokens));
+            reported = Some(at);
+        }
+        let Some((_, first)) = rest.first() else { break };
+        let is_last = reader.found.doubtful.len() >= MOST_FAULTS;
+        let (faulty, after) = rest.split_at(if is_last { rest.len() } else { length(text, rest) });
+        let end = after.first().map_or(text.len(), |(_, next)| next.start);
+        reader.found.doubtful.push(Span::new(file, first.start..end.max(at)));
+        reader.mend(faulty.to_vec());
+        rest = after;
+    }
+    reader.found
+}
+
+/// How many tokens the faulty item at the start has, by its semicolons and its indentation.
+fn length(text: &str, tokens: &[Lexeme]) -> usize {
+    use Token::*;
+    let column = |at: usize| text[..at].bytes().rev().take_while(|byte| *byte != b'\n').count();
+    let margin = column(tokens[0].1.start);
+    let mut open = 1_usize;
+    for at in 1..tokens.len() {
+        let ((last, before), (_, span)) = (tokens[at - 1], tokens[at]);
+        let is_level = text[before.end..span.start].contains('\n') && column(span.start) <= margin;
+        let (is_item, is_local) = match tokens[at..] {
+            _ if matches!(last, Export | Opaque) && !is_level => (false, false),
+            [(Let, _), (Colon | Question, _), ..] => (false, false),
+            [(Let, _), ..] | [(Fun, _), (Lower, _), ..] => (true, last != Dot),
+            [(Blame, _), (Lower, _), ..] => (true, true),
+            [(Fun, _), (OpenParen, _), ..] => (false, false),
+            [(Fun | Export | Import | Type | Opaque | Contract | Assume, _), ..] => (true, false),
+            _ => (false, false),
+        };
+        open = open.saturating_sub(usize::from(last == Semicolon));
+        let has_ended = last == Semicolon && (open == 0 || is_item && !is_local);
+        if is_item && is_level || has_ended && (is_item || is_level) {
+            return at;
+        }
+        open += usize::from(is_local);
+    }
+    tokens.len()
+}
+
+/// The tokens that could come next, those first that bring an item nearest to its end.
+fn fillers(expected: Expected) -> impl Iterator<Item = Token> {
+    use Token::*;
+    let ends = [Semicolon, CloseParen, CloseBracket, CloseBrace, Else, Then, FatArrow, Equal];
+    let holes = [
+        (Phrase::Expression, Lower),
+        (Phrase::Contract, Upper),
+        (Phrase::Pattern, Lower),
+        (Phrase::Name, Lower),
+        (Phrase::FieldName, Lower),
+        (Phrase::Label, Lower),
+        (Phrase::Capitalised, Upper),
+        (Phrase::Number, Number),
+        (Phrase::Path, Text),
+    ];
+    let others = [OpenBrace, OpenParen, Colon, As, Type, Greater, Comma];
+    let fits = move |token: &Token| expected.has(*token);
+    let holes = holes.into_iter().filter(move |(phrase, _)| expected.has_any(*phrase));
+    (ends.into_iter().filter(fits))
+        .chain(holes.map(|it| it.1))
+        .chain(others.into_iter().filter(fits))
+}
+
+struct Reader<'s> {
+    file: FileId,
+    text: &'s str,
+    budget: usize,
+    found: Recovered,
+}
+
+impl Reader<'_> {
+    fn append(&mut self, Module { items, extents, result }: Module) {
+        self.found.module.items.extend(items);
+        self.found.module.extents.extend(extents);
+        self.found.module.result = result;
+    }
+
+    /// An expression among the items becomes a function with no name, which splits no group.
+    fn adopt(&mut self, body: Expr) {
+        let name = Ident { name: "".into(), span: Span { end: body.span.start, ..body.span } };
+        self.found.module.extents.push(body.span);
+        let decl = Decl::Fun(Function { name, params: Vec::new(), asserts: Vec::new(), body });
+        self.found.module.items.push(Item::Decl { export: false, decl });
+    }
+
+    /// The items, or where they stop and what could come there; none if there is no use in trying.
+    fn attempt(&mut self, tokens: &[Lexeme]) -> Option<Result<Module, (usize, Expected)>> {
+        self.budget = self.budget.checked_sub(tokens.len() + 100)?;
+        match read(parser::module(), self.file, self.text, tokens) {
+            Ok(module) => Some(Ok(module)),
+            Err(Stop::Unexpected(expected)) => {
+                let is_next = |(_, span): &Lexeme| {
+                    span.start >= expected.at as usize && span.start < span.end
+                };
+                Some(Err((tokens.iter().position(is_next).unwrap_or(tokens.len()), expected)))
+            }
+            Err(Stop::TooDeep(_)) => None,
+        }
+    }
+
+    fn mend(&mut self, mut tokens: Vec<Lexeme>) {
+        for round in 0..REPAIRS.1 {
+            let (at, expected) = match self.attempt(&tokens) {
+                None => return,
+                Some(Err(stop)) => stop,
+                Some(Ok(mut module)) => {
+                    let stray = module.result.take();
+                    self.append(module);
+                    return stray.into_iter().for_each(|stray| self.adopt(stray));
+                }
+            };
+            if round >= REPAIRS.0 {
+                tokens.truncate(at);
+            }
+            let gap = at.checked_sub(1).map_or(0, |last| tokens[last].1.end);
+            let filled =
+                |token| [&tokens[..at], &[(token, (gap..gap).into())], &tokens[at..]].concat();
+            // In the middle, a filler has to let the parser past the token that stopped it.
+            let helps =
+                |mended: &Vec<Lexeme>| match (at < tokens.len()).then(|| self.attempt(mended)) {
+                    None | Some(Some(Ok(_))) => true,
+                    Some(Some(Err((stop, _)))) => stop > at + 1,
+                    Some(None) => false,
+                };
+            match fillers(expected).filter(|_| at > 0).map(filled).find(helps) {
+                Some(mended) => tokens = mended,
+                None if at < tokens.len() => _ = tokens.remove(at),
+                None => return,
+            }
+        }
+    }
+}
