@@ -53,40 +53,33 @@ pub fn simplify(program: Program, options: &Options) -> Simplified {
 /// clients whose predicates call no export without its monitor.
 pub fn simplify_trusting_clients(program: Program, options: &Options) -> Simplified {
     let clients = Clients::of(&program, options.audience);
-    let trusting = simplify_for(program.clone(), options, clients.trusted());
     // Nothing but shallow checks is worth that trust.
-    match clients.exist() && !Shallow::is_used(&trusting.program, &program) {
-        true => simplify_for(program, options, clients),
-        false => trusting,
-    }
-}
-
-fn simplify_for(program: Program, options: &Options, clients: Clients) -> Simplified {
-    let written = (options.audience == Audience::Module).then(|| program.clone());
-    let simplified = transform(program, options, clients);
-    match written {
-        Some(program) if !is_printable(&simplified.program) => {
-            let note =
-                "the module is left as it is: its simplified form needs a name that it hides";
-            Simplified { program, firings: Vec::new(), notes: vec![note.into()] }
+    if clients.exist() && options.proves() && Shallow::has_candidates(&program, options.audience) {
+        let trusting = simplify_for(program.clone(), options, clients.trusted());
+        if Shallow::is_used(&trusting.program, &program) {
+            return trusting;
         }
-        _ => simplified,
     }
+    simplify_for(program, options, clients)
 }
 
-fn transform(program: Program, options: &Options, clients: Clients) -> Simplified {
+fn simplify_for(mut program: Program, options: &Options, clients: Clients) -> Simplified {
+    let as_it_is = |program, notes| Simplified { program, firings: Vec::new(), notes };
     with_deep_stack(|| {
+        if options.level == Level::None || !has_contracts(&program) {
+            return as_it_is(program, Vec::new());
+        }
         let written = program.tables.vars().len();
-        let mut simplified = match options.level {
-            level if level == Level::None || !has_contracts(&program) => {
-                return Simplified { program, firings: Vec::new(), notes: Vec::new() };
-            }
-            Level::Full if !options.without.contains(&Rule::Prove) => {
-                rewrite_and_prove(program, options, clients, |_, _| {})
-            }
-            _ => rewrite(&program, options, clients),
+        let mut simplified = match options.proves() {
+            true => rewrite_and_prove(&mut program, options, clients, |_, _| {}),
+            false => rewrite(&program, options, clients),
         };
         driver::tidy(&mut simplified.program, written);
+        if options.audience == Audience::Module && !is_printable(&simplified.program) {
+            let note =
+                "the module is left as it is: its simplified form needs a name that it hides";
+            return as_it_is(program, vec![note.into()]);
+        }
         simplified
     })
 }
@@ -103,15 +96,15 @@ fn rewrite(program: &Program, options: &Options, clients: Clients) -> Simplified
 }
 
 /// The rules bring each check to the call that needs it; only then is the program analysed.
-/// `observe` gets what the second pass read, and what it made.
+/// `observe` gets what the second pass read, and what it made. `program` only gains table entries.
 fn rewrite_and_prove(
-    mut program: Program,
+    program: &mut Program,
     options: &Options,
     clients: Clients,
     observe: impl FnOnce(&World, &Program),
 ) -> Simplified {
-    let shallow = Shallow::prepare(&mut program, options.audience, clients);
-    let first = rewrite(&program, options, clients);
+    let shallow = Shallow::prepare(program, options.audience, clients);
+    let first = rewrite(program, options, clients);
 
     let logic = Logic::new(&first.program, options.audience, clients);
     let facts = analyse(&first.program, &logic, &shallow);

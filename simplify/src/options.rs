@@ -55,3 +55,10 @@ pub struct Options {
     /// Whether to spell out the terms of each [`Firing`](crate::Firing).
     pub explain: bool,
 }
+
+impl Options {
+    /// Whether the analysis and the prover run.
+    pub(crate) fn proves(&self) -> bool {
+        self.level == Level::Full && !self.without.contains(&Rule::Prove)
+    }
+}

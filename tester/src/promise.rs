@@ -40,77 +40,56 @@ pub enum Verdict {
     Broken(Breach),
 }
 
-/// The ways to break a promise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Breach {
-    /// The original is blamed, and this run is not.
-    LostBlame,
-    /// This run is blamed, and the original gives no ground for that.
-    NewBlame,
-    /// Another label or party is blamed.
-    OtherBlame,
-    /// Another value, another error, or one for the other.
-    OtherResult,
-    /// One of the two runs ends, and the other does not.
-    Termination,
-    /// More checks than the original makes.
-    MoreChecks,
-    /// Other counts, where they must be the same.
-    OtherCounts,
-    /// There was no run: a printed program did not load, or lcon panicked.
-    NoRun,
-    /// An assertion that `lcon check` calls verified is blamed.
-    VerifiedIsBlamed,
-    /// One that it calls violated is checked, and the run goes on.
-    ViolatedPasses,
-    /// The code is blamed where `lcon check` says that only a client can be.
-    SafeIsBlamed,
-    /// The process died, as of a stack overflow.
-    Crash,
-    /// lcon did not finish, though the run has little fuel.
-    Hang,
-}
+macro_rules! breaches {
+    ($($(#[$doc:meta])* $name:ident $words:literal,)*) => {
+        /// The ways to break a promise.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum Breach {
+            $($(#[$doc])* $name,)*
+        }
 
-impl Breach {
-    pub(crate) const ALL: [Breach; 13] = {
-        use Breach::*;
-        [
-            LostBlame,
-            NewBlame,
-            OtherBlame,
-            OtherResult,
-            Termination,
-            MoreChecks,
-            OtherCounts,
-            NoRun,
-            VerifiedIsBlamed,
-            ViolatedPasses,
-            SafeIsBlamed,
-            Crash,
-            Hang,
-        ]
+        impl Breach {
+            pub(crate) const ALL: &[Breach] = &[$(Breach::$name),*];
+        }
+
+        impl fmt::Display for Breach {
+            fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str(match self {
+                    $(Breach::$name => $words,)*
+                })
+            }
+        }
     };
 }
 
-impl fmt::Display for Breach {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Breach::LostBlame => "a violation is lost",
-            Breach::NewBlame => "blame where the original has none",
-            Breach::OtherBlame => "another label or party",
-            Breach::OtherResult => "another result",
-            Breach::Termination => "only one of the two ends",
-            Breach::MoreChecks => "more checks",
-            Breach::OtherCounts => "other counts",
-            Breach::NoRun => "no run",
-            Breach::VerifiedIsBlamed => "a verified contract is blamed",
-            Breach::ViolatedPasses => "a violated contract passes",
-            Breach::SafeIsBlamed => "safe code is blamed",
-            Breach::Crash => "lcon crashes",
-            Breach::Hang => "lcon hangs",
-        })
-    }
+breaches! {
+    /// The original is blamed, and this run is not.
+    LostBlame "a violation is lost",
+    /// This run is blamed, and the original gives no ground for that.
+    NewBlame "blame where the original has none",
+    /// Another label or party is blamed.
+    OtherBlame "another label or party",
+    /// Another value, another error, or one for the other.
+    OtherResult "another result",
+    /// One of the two runs ends, and the other does not.
+    Termination "only one of the two ends",
+    /// More checks than the original makes.
+    MoreChecks "more checks",
+    /// Other counts, where they must be the same.
+    OtherCounts "other counts",
+    /// There was no run: a printed program did not load, or lcon panicked.
+    NoRun "no run",
+    /// An assertion that `lcon check` calls verified is blamed.
+    VerifiedIsBlamed "a verified contract is blamed",
+    /// One that it calls violated is checked, and the run goes on.
+    ViolatedPasses "a violated contract passes",
+    /// The code is blamed where `lcon check` says that only a client can be.
+    SafeIsBlamed "safe code is blamed",
+    /// The process died, as of a stack overflow.
+    Crash "lcon crashes",
+    /// lcon did not finish, though the run has little fuel.
+    Hang "lcon hangs",
 }
 
 impl Promise {

@@ -100,7 +100,10 @@ impl Flow {
     }
 
     pub fn includes(&self, other: &Flow) -> bool {
-        other.entries().iter().all(|entry| self.entries().binary_search(entry).is_ok())
+        let (ours, theirs) = (self.entries(), other.entries());
+        std::ptr::eq(ours, theirs)
+            || ours.len() >= theirs.len()
+                && theirs.iter().all(|entry| ours.binary_search(entry).is_ok())
     }
 
     pub fn union(&self, other: &Flow) -> Flow {

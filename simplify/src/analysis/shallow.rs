@@ -38,20 +38,9 @@ impl Shallow {
         let mut taken: FxHashSet<Name> =
             tables.defs().map(|def| tables[def].name.clone()).collect();
         for def in tables.defs() {
-            let Def { name, span, params, body, .. } = &tables[def];
-            let DefBody::Variants { opaque: true, variants } = body else { continue };
-            let is_ours = audience == Audience::Program || span.file == FileId::MAIN;
-            let is_deep =
-                |c: &&Contract| !c.is(Builtin::Any) && !matches!(c.kind(), ContractKind::Param(_));
-            if !is_ours || !body.contracts().iter().any(is_deep) {
-                continue;
-            }
+            let Some((deep, variants)) = candidate(tables, def, audience) else { continue };
+            let Def { name, span, .. } = &tables[def];
             let any = Contract::builtin(Builtin::Any, *span);
-            let args = params.iter().map(|_| Arg::Contract(any.clone())).collect();
-            let deep = ContractKind::Named(def, args).at(*span);
-            if !tables.is_flat(&deep) {
-                continue;
-            }
             let blank = |(ctor, fields): &Variant| (*ctor, vec![any.clone(); fields.len()]);
             let body =
                 DefBody::Variants { opaque: true, variants: variants.iter().map(blank).collect() };
@@ -67,6 +56,11 @@ impl Shallow {
             shallow.sealed.push(Sealed { def, deep, twin: tables.add_def(twin) });
         }
         shallow
+    }
+
+    /// Whether [`Shallow::prepare`] would find a type for clients that it can trust.
+    pub fn has_candidates(program: &Program, audience: Audience) -> bool {
+        program.tables.defs().any(|def| candidate(&program.tables, def, audience).is_some())
     }
 
     /// Whether `simplified` declares a twin, which is any type that `source` lacks.
@@ -129,6 +123,19 @@ impl Shallow {
         };
         kind.at(flat.span())
     }
+}
+
+/// A type with `Any` for its parameters, and its variants, if a twin could stand in for it.
+fn candidate(tables: &Tables, def: DefId, audience: Audience) -> Option<(Contract, &[Variant])> {
+    let Def { span, params, body, .. } = &tables[def];
+    let DefBody::Variants { opaque: true, variants } = body else { return None };
+    let is_ours = audience == Audience::Program || span.file == FileId::MAIN;
+    let is_deep =
+        |c: &&Contract| !c.is(Builtin::Any) && !matches!(c.kind(), ContractKind::Param(_));
+    let args = params.iter().map(|_| Arg::Contract(Contract::builtin(Builtin::Any, *span)));
+    let deep = ContractKind::Named(def, args.collect()).at(*span);
+    (is_ours && body.contracts().iter().any(is_deep) && tables.is_flat(&deep))
+        .then_some((deep, variants))
 }
 
 fn note_names(contract: &Contract, names: &mut FxHashSet<DefId>) {

@@ -210,7 +210,8 @@ pub fn review(program: &Program) -> Review {
             leftovers = remainder::leftovers(&opened, world, result)
         };
         let mut notes =
-            rewrite_and_prove(faces::with_faces(opened.clone()), &options, clients, observe).notes;
+            rewrite_and_prove(&mut faces::with_faces(opened.clone()), &options, clients, observe)
+                .notes;
         analysed(opened, &options, clients, |source| {
             notes.extend(source.facts.note().filter(|note| !notes.contains(note)));
             let (warnings, signatures) = (lint::warnings(source, program), signatures(source));

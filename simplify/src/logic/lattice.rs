@@ -1,7 +1,7 @@
-//! Inclusion, intersection and union of types.
+//! Intersection and union of types.
 
 use super::{Actual, Case, Field, Fields, Logic, Shape, Tag, Ty};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::mem::{Discriminant, discriminant};
 
 /// A union of more cases than this has its like cases merged.
@@ -10,107 +10,7 @@ const MOST_CASES: usize = 48;
 /// Merged records keep no more keys than this that only some of them have.
 const MOST_OPTIONAL: usize = 16;
 
-/// A proof of inclusion. Values are finite, so a goal may be assumed beneath itself.
-struct Inclusion<'a> {
-    logic: &'a Logic,
-    assumed: FxHashSet<(Ty, Ty)>,
-    trail: Vec<(Ty, Ty)>,
-}
-
-impl Inclusion<'_> {
-    fn types(&mut self, big: &Ty, small: &Ty) -> bool {
-        if big == small || big.is_any() || small.is_never() {
-            return true;
-        }
-        let is_flat = |ty: &Ty| ty.depth() == 0 && !ty.cases().iter().any(|c| c.shape.is_folded());
-        if is_flat(big) && is_flat(small) {
-            return small.cases().iter().all(|case| self.among(big, case));
-        }
-        let goal = (big.clone(), small.clone());
-        if let Some(known) = self.logic.memo.includes.known(&goal) {
-            return known;
-        }
-        if self.assumed.contains(&goal) {
-            return true;
-        }
-        let mark = self.trail.len();
-        self.assumed.insert(goal.clone());
-        self.trail.push(goal.clone());
-        let holds = self.logic.budget.spend(big.width() + small.width(), || {
-            small.cases().iter().all(|case| self.case(big, case))
-        }) == Some(true);
-        if !holds {
-            self.trail.drain(mark..).for_each(|goal| _ = self.assumed.remove(&goal));
-            if self.logic.is_settled() {
-                self.logic.memo.includes.set(goal, false);
-            }
-        }
-        holds
-    }
-
-    fn case(&mut self, big: &Ty, small: &Case) -> bool {
-        if self.among(big, small) {
-            return true;
-        }
-        let unfolded = self.logic.exact_heads(big).unwrap_or_else(|| big.clone());
-        unfolded != *big && self.among(&unfolded, small)
-            || small.shape.is_folded() && self.types(big, &self.logic.heads(&small.clone().into()))
-    }
-
-    fn among(&mut self, big: &Ty, small: &Case) -> bool {
-        big.cases().iter().any(|big| self.cases(big, small))
-    }
-
-    fn cases(&mut self, big: &Case, small: &Case) -> bool {
-        big.tags.iter().all(|tag| small.tags.contains(tag)) && self.shapes(&big.shape, &small.shape)
-    }
-
-    fn shapes(&mut self, big: &Shape, small: &Shape) -> bool {
-        use Shape::*;
-        match (big, small) {
-            (Any, _) | (AnyData, Data(..)) | (List(_), Nil) => true,
-            (Int(a), Int(b)) => a.includes(*b),
-            (Float(a), Float(b)) => a.includes(*b),
-            (Text(a), Text(b)) => a.includes(b),
-            (List(a), List(b)) => self.types(a, b),
-            (List(a), Cons(b, bs)) => self.types(a, b) && self.types(&big.clone().into(), bs),
-            (Cons(a, rest), Cons(b, bs)) => self.types(a, b) && self.types(rest, bs),
-            (Record(a), Record(b)) => {
-                let fits = |(_, a, b): (_, Field, Field)| {
-                    (a.optional || !b.optional) && self.types(&a.ty, &b.ty)
-                };
-                a.beside(b).all(fits) && self.types(&a.rest, &b.rest)
-            }
-            (Data(c, a), Data(d, b)) if c == d => a.iter().zip(b).all(|(a, b)| self.types(a, b)),
-            (Named(c, a), Named(d, b)) if c == d => a.iter().zip(b).all(|pair| match pair {
-                (Actual::Ty(a), Actual::Ty(b)) => self.types(a, b),
-                (a, b) => a == b,
-            }),
-            _ => big == small,
-        }
-    }
-}
-
 impl Logic {
-    fn prove(&self, goal: impl FnOnce(&mut Inclusion) -> bool) -> bool {
-        let (assumed, trail) = Default::default();
-        let mut proof = Inclusion { logic: self, assumed, trail };
-        let holds = goal(&mut proof);
-        proof.trail.into_iter().for_each(|goal| self.memo.includes.set(goal, true));
-        holds
-    }
-
-    /// Whether every value of `small` is known to be one of `big`.
-    pub fn includes(&self, big: &Ty, small: &Ty) -> bool {
-        self.prove(|proof| proof.types(big, small))
-    }
-
-    /// As [`Logic::heads`], if that is sure to add no value.
-    fn exact_heads(&self, ty: &Ty) -> Option<Ty> {
-        let heads = self.is_settled().then(|| self.heads(ty));
-        heads.filter(|_| !self.memo.blurred.get())
-    }
-
     /// The same set with no folded case outermost.
     pub fn heads(&self, ty: &Ty) -> Ty {
         if !ty.cases().iter().any(|case| case.shape.is_folded()) {
@@ -266,19 +166,15 @@ impl Logic {
     }
 
     fn extend(&self, mut kept: Vec<Case>, cases: impl IntoIterator<Item = Case>) -> Ty {
-        let covers = |big: &Case, small: &Case| match big.shape.is_folded() {
-            true => self.includes(&big.clone().into(), &small.clone().into()),
-            false => self.prove(|proof| proof.cases(big, small)),
-        };
         for mut case in cases {
             if self.budget.spend(kept.len(), || ()).is_none() {
                 return Ty::any();
             }
-            if kept.iter().any(|big| covers(big, &case)) {
+            if kept.iter().any(|big| self.covers(big, &case)) {
                 continue;
             }
             kept.retain(|other| fuse(&case, other).map(|both| case.shape = both).is_none());
-            kept.retain(|small| !covers(&case, small));
+            kept.retain(|small| !self.covers(&case, small));
             kept.push(case);
             if kept.len() > MOST_CASES {
                 kept = self.merge(kept, |_, _| true);
@@ -340,56 +236,6 @@ impl Logic {
             }
             _ => return None,
         })
-    }
-
-    /// The lists of the fields of those values of `ty` that are records.
-    pub fn values(&self, ty: &Ty) -> Ty {
-        let heads = self.heads(ty);
-        self.union(heads.cases().iter().filter(|case| case.shape.is_record()).map(|record| {
-            let mut item = Ty::never();
-            record.shape.for_each_part(|field| item = self.join(&item, field));
-            Shape::List(item).into()
-        }))
-    }
-
-    /// Whether some case at any depth of `ty`, declared types unfolded, passes `test`.
-    pub fn reaches(&self, ty: &Ty, mut test: impl FnMut(&Case) -> bool) -> bool {
-        let (mut seen, mut todo) = (FxHashSet::default(), vec![ty.clone()]);
-        while let Some(ty) = todo.pop() {
-            for case in ty.cases() {
-                if test(case) {
-                    return true;
-                }
-                let mut visit =
-                    |part: &Ty| todo.extend(seen.insert(part.clone()).then(|| part.clone()));
-                match &case.shape {
-                    Shape::Named(def, actuals) => visit(&self.unfold(*def, actuals)),
-                    shape => shape.for_each_part(visit),
-                }
-            }
-        }
-        false
-    }
-
-    /// Whether a value of this type can be a function, or have one inside.
-    pub fn holds_functions(&self, ty: &Ty) -> bool {
-        let test =
-            |case: &Case| matches!(case.shape, Shape::Any | Shape::AnyData | Shape::Function);
-        self.memo.holds_functions.get(ty.clone(), || self.reaches(ty, test))
-    }
-
-    /// The items of those values of `ty` that are lists.
-    pub fn items(&self, ty: &Ty) -> Ty {
-        let work = || {
-            self.join_all(ty.cases().iter().map(|case| match &case.shape {
-                Shape::Any | Shape::Json => case.shape.clone().into(),
-                Shape::List(item) => item.clone(),
-                Shape::Cons(head, tail) => self.join(head, &self.items(tail)),
-                Shape::Named(def, actuals) => self.items(&self.unfold(*def, actuals)),
-                _ => Ty::never(),
-            }))
-        };
-        self.memo.items.get(ty.clone(), || self.budget.spend(1, work).unwrap_or_else(Ty::any))
     }
 }
 

@@ -5,6 +5,8 @@
 
 mod budget;
 mod code;
+mod contents;
+mod inclusion;
 mod judge;
 mod lattice;
 mod length;
@@ -14,6 +16,7 @@ mod predicate;
 mod residual;
 mod run;
 pub mod scalar;
+mod shape;
 mod subcontract;
 mod ty;
 
@@ -24,8 +27,9 @@ pub use memo::Memo;
 pub use predicate::mirror;
 
 pub use run::operands;
+pub use shape::{Actual, Field, Fields, Shape};
 pub use subcontract::{Relation, Subcontracts};
-pub use ty::{Actual, Case, Field, Fields, Shape, Tag, Ty};
+pub use ty::{Case, Tag, Ty};
 
 use budget::Budget;
 use calculus::term::*;

@@ -22,12 +22,19 @@ pub struct Lemmas {
 /// That `test` gives `answer` on the result of `maker`, if it has done so on the operand at `source`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Lemma {
-    /// The function and the other operands of the test, and the place of the list among them.
-    test: Vec<Term>,
-    hole: usize,
+    test: Test,
     maker: Term,
     source: Option<usize>,
     answer: Answer,
+}
+
+/// A call that lacks the list to test.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Test {
+    /// The function and the other operands.
+    operands: Vec<Term>,
+    /// The place of the list among them.
+    hole: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,35 +47,35 @@ impl Prover<'_> {
     /// Applies a lemma to a list that the recursive call `test` is given, or to the rest of one.
     /// Gives whether there was one.
     pub fn carry(&mut self, state: &mut State, test: Term) -> bool {
+        if state.doubts_calls {
+            return false;
+        }
         let operands = self.terms.args(test).to_vec();
-        for hole in (1..operands.len()).filter(|_| !state.doubts_calls).collect::<Vec<_>>() {
+        for hole in 1..operands.len() {
             let mut made = operands[hole];
             while *self.terms.op(made) == Op::Cons {
                 made = self.terms.args(made)[1];
             }
             if !self.is_recursive(made)
                 || self.callee(made) == self.callee(test)
-                || !has_run(state, made)
+                || !state.has_returned(made)
             {
                 continue;
             }
-            let vouched = state.vouched.clone();
-            let (given, mut others) = (self.terms.args(made).to_vec(), operands.clone());
-            others.remove(hole);
+            let given = self.terms.args(made).to_vec();
+            let test = Test { operands: [&operands[..hole], &operands[hole + 1..]].concat(), hole };
             let sourced = (1..given.len()).map(|at| (Some(at), None));
             let unsourced = [Answer::Empty, Answer::Counts(true)].map(|it| (None, Some(it)));
             for (source, answer) in sourced.chain(unsourced) {
-                let (test, maker) = (others.clone(), given[0]);
-                let mut lemma = Lemma { test, hole, maker, source, answer: Answer::Empty };
-                let Some(answer) = answer.or_else(|| self.answer(state, &lemma, given[source?]))
+                let Some(answer) = answer.or_else(|| self.answer(state, &test, given[source?]))
                 else {
                     continue;
                 };
-                lemma.answer = answer;
-                let call = self.test_on(&lemma, made);
-                if vouched.iter().any(|(known, _)| self.current_run(state, *known) == call) {
+                let call = self.test_on(&test, made);
+                if state.vouched.iter().any(|(known, _)| self.current_run(state, *known) == call) {
                     break;
                 }
+                let lemma = Lemma { test: test.clone(), maker: given[0], source, answer };
                 if self.is_proven(&lemma, given.len()) {
                     state.vouched.push((call, answer));
                     return true;
@@ -82,8 +89,8 @@ impl Prover<'_> {
     pub fn redeem(&mut self, state: &mut State) -> Option<()> {
         for (call, answer) in state.vouched.clone() {
             let call = self.current_run(state, call);
-            (!state.runs.contains_key(&(call, false))).then_some(())?;
-            if has_run(state, call) {
+            (!state.has_failed(call)).then_some(())?;
+            if state.has_returned(call) {
                 self.in_mode(Mode::default(), |prover| prover.answered(state, call, answer, true))
                     .0?;
             }
@@ -91,17 +98,17 @@ impl Prover<'_> {
         Some(())
     }
 
-    fn test_on(&mut self, lemma: &Lemma, list: Term) -> Term {
-        let mut operands = lemma.test.clone();
-        operands.insert(lemma.hole, list);
+    fn test_on(&mut self, test: &Test, list: Term) -> Term {
+        let mut operands = test.operands.clone();
+        operands.insert(test.hole, list);
         self.terms.make(Op::Call, &operands)
     }
 
     /// What the test has given on a list, if it was made.
-    fn answer(&mut self, state: &State, lemma: &Lemma, list: Term) -> Option<Answer> {
-        let call = self.test_on(lemma, list);
+    fn answer(&mut self, state: &State, test: &Test, list: Term) -> Option<Answer> {
+        let call = self.test_on(test, list);
         let call = self.current_run(state, call);
-        has_run(state, call).then(|| self.answer_of(state, call))?
+        state.has_returned(call).then(|| self.answer_of(state, call))?
     }
 
     fn answer_of(&mut self, state: &State, call: Term) -> Option<Answer> {
@@ -158,10 +165,10 @@ impl Prover<'_> {
             for mut case in self.under_premise(path, lemma, &params)? {
                 for call in &inner {
                     let given = lemma.source.map(|at| self.terms.args(*call)[at]);
-                    if given
-                        .is_none_or(|list| self.answer(&case, lemma, list) == Some(lemma.answer))
-                    {
-                        case.vouched.push((self.test_on(lemma, *call), lemma.answer));
+                    if given.is_none_or(|list| {
+                        self.answer(&case, &lemma.test, list) == Some(lemma.answer)
+                    }) {
+                        case.vouched.push((self.test_on(&lemma.test, *call), lemma.answer));
                     }
                 }
                 if !self.gives_answer(case, lemma, made) {
@@ -180,7 +187,7 @@ impl Prover<'_> {
         params: &[Term],
     ) -> Option<Vec<State>> {
         let Some(source) = lemma.source else { return Some(vec![path]) };
-        let premise = self.test_on(lemma, params[source - 1]);
+        let premise = self.test_on(&lemma.test, params[source - 1]);
         match self
             .ran(&mut path, premise, true)
             .and_then(|()| self.answered(&mut path, premise, lemma.answer, true))
@@ -192,7 +199,7 @@ impl Prover<'_> {
 
     /// Whether the test is sure to give the lemma's answer on a list, if it is made on this path.
     fn gives_answer(&mut self, mut state: State, lemma: &Lemma, list: Term) -> bool {
-        let (call, focus) = (self.test_on(lemma, list), self.next_serial());
+        let (call, focus) = (self.test_on(&lemma.test, list), self.next_serial());
         let mode = Mode { failures: Some(Vec::new()), focus, ..Mode::default() };
         let (_, failures) = self.in_mode(mode, |prover| {
             let value = prover.start(&mut state, call)?;
@@ -203,9 +210,4 @@ impl Prover<'_> {
         });
         failures.into_iter().all(|path| self.refutes(path, focus))
     }
-}
-
-/// Whether a call was made on a path, and returned.
-fn has_run(state: &State, call: Term) -> bool {
-    state.runs.contains_key(&(call, true))
 }

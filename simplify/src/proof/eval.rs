@@ -60,7 +60,7 @@ impl<'p> Prover<'p> {
     /// Starts a run, and goes on where it has returned.
     pub fn start(&mut self, state: &mut State, run: Term) -> Option<Term> {
         let run = self.current_run(state, run);
-        if !state.runs.contains_key(&(run, true)) || !self.is_repeatable(state, run) {
+        if !state.has_returned(run) || !self.is_repeatable(state, run) {
             self.may_fail(state, |prover, state| prover.ran(state, run, false));
         }
         self.ran(state, run, true)?;

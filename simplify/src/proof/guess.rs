@@ -213,6 +213,6 @@ impl Prover<'_> {
     fn passes(&mut self, state: &State, test: Term) -> bool {
         let test = self.current_run(state, test);
 
-        state.runs.contains_key(&(test, true)) && self.type_of(state, test) == truth(true)
+        state.has_returned(test) && self.type_of(state, test) == truth(true)
     }
 }

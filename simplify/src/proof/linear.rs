@@ -19,6 +19,12 @@ pub struct Unknown {
     pub is_integer: bool,
 }
 
+impl Unknown {
+    fn bit(self) -> u64 {
+        1 << (self.number % 64)
+    }
+}
+
 /// A weighted sum of unknowns and a constant; or nothing, if its numbers grew too large.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Linear(Option<(Vec<(Unknown, i128)>, i128)>);
@@ -42,17 +48,21 @@ impl Linear {
         Linear(fits.then_some((terms, constant)))
     }
 
+    fn terms(&self) -> &[(Unknown, i128)] {
+        self.0.as_ref().map_or(&[], |(terms, _)| terms)
+    }
+
     pub fn is_lost(&self) -> bool {
         self.0.is_none()
     }
 
     /// That this is at least zero.
     pub fn non_negative(self) -> Row {
-        Row { sum: self, is_strict: false }
+        Row::new(self, false)
     }
 
     pub fn positive(self) -> Row {
-        Row { sum: self, is_strict: true }
+        Row::new(self, true)
     }
 }
 
@@ -106,23 +116,33 @@ impl Sub for Linear {
 pub struct Row {
     sum: Linear,
     is_strict: bool,
+    /// The bits of its unknowns, so that most searches for one end at once.
+    bits: u64,
 }
 
 impl Row {
+    fn new(sum: Linear, is_strict: bool) -> Row {
+        let bits = sum.terms().iter().fold(0, |bits, (unknown, _)| bits | unknown.bit());
+        Row { sum, is_strict, bits }
+    }
+
     pub fn negated(self) -> Row {
-        Row { sum: -self.sum, is_strict: !self.is_strict }
+        Row { sum: -self.sum, is_strict: !self.is_strict, ..self }
     }
 
     pub fn strictly(self) -> Row {
         self.sum.positive()
     }
 
-    fn terms(&self) -> &[(Unknown, i128)] {
-        self.sum.0.as_ref().map_or(&[], |(terms, _)| terms)
-    }
-
     fn weight(&self, unknown: Unknown) -> i128 {
-        self.terms().iter().find(|(other, _)| *other == unknown).map_or(0, |(_, weight)| *weight)
+        if self.bits & unknown.bit() == 0 {
+            return 0;
+        }
+        self.sum
+            .terms()
+            .iter()
+            .find(|(other, _)| *other == unknown)
+            .map_or(0, |(_, weight)| *weight)
     }
 
     /// Whether its constant is of the size of the limits of integers.
@@ -145,6 +165,11 @@ struct Matrix {
     rows: Vec<Dense>,
     /// The unknown of each column.
     unknowns: Vec<Unknown>,
+}
+
+/// `==` would call `memcmp`, which takes longer than the few vector instructions that this becomes.
+fn are_equal(a: &[i32; WIDEST], b: &[i32; WIDEST]) -> bool {
+    a.iter().zip(b).fold(0, |differ, (a, b)| differ | (a ^ b)) == 0
 }
 
 fn gcd(a: i32, b: i32) -> i32 {
@@ -191,12 +216,12 @@ impl Matrix {
         }
         let (opposite, mut same) = (weights.map(|weight| -weight), None);
         for (at, other) in self.rows.iter().enumerate() {
-            if other.weights == opposite
+            if are_equal(&other.weights, &opposite)
                 && (constant + other.constant, !is_strict && !other.is_strict) < (0, true)
             {
                 return None;
             }
-            same = same.or((other.weights == weights).then_some(at));
+            same = same.or(are_equal(&other.weights, &weights).then_some(at));
         }
         let (row, has_room) = (Dense { weights, constant, is_strict }, self.rows.len() < MOST_ROWS);
         match same.map(|at| &mut self.rows[at]) {
@@ -288,7 +313,8 @@ pub fn follows(mut rows: Vec<&Row>, row: Row, steps: &mut usize) -> bool {
         rows.iter().any(|row| row.weight(*unknown) * weight > 0)
     };
     *steps += 1;
-    row.terms().iter().all(is_bounded) && take_connected(&mut rows, &row.negated(), steps).is_none()
+    row.sum.terms().iter().all(is_bounded)
+        && take_connected(&mut rows, &row.negated(), steps).is_none()
 }
 
 #[cfg(test)]

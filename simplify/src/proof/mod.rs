@@ -18,10 +18,10 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `goals`, `walk` | bring each goal to every context in which it is checked |
-//! | `code`, `eval`, `pattern`, `primitive`, `contract` | run one body on terms |
+//! | `goals`, `walk`, `lost`, `task` | bring each goal to every context in which it is checked |
+//! | `code`, `eval`, `pattern`, `primitive`, `contract`, `flat` | run one body on terms |
 //! | `state`, `types`, `arithmetic`, `linear` | keep the facts of a path, and find contradictions |
-//! | `bearing`, `search` | choose what to open next |
+//! | `bearing`, `search`, `open` | choose a run, and look inside it |
 //! | `guess`, `invariant`, `induction`, `carry` | find what holds through recursion, and that it ends |
 
 mod arithmetic;
@@ -30,15 +30,19 @@ mod carry;
 mod code;
 mod contract;
 mod eval;
+mod flat;
 mod goals;
 mod guess;
 mod induction;
 mod invariant;
 mod linear;
+mod lost;
+mod open;
 mod pattern;
 mod primitive;
 mod search;
 mod state;
+mod task;
 mod term;
 mod types;
 mod walk;

@@ -69,6 +69,18 @@ pub struct State {
     pub version: usize,
 }
 
+impl State {
+    /// Whether a run was started on this path, and returned.
+    pub fn has_returned(&self, run: Term) -> bool {
+        self.runs.contains_key(&(run, true))
+    }
+
+    /// Whether a run was started on this path, and gave no value.
+    pub fn has_failed(&self, run: Term) -> bool {
+        self.runs.contains_key(&(run, false))
+    }
+}
+
 impl Prover<'_> {
     pub fn copy(&mut self, state: &State) -> State {
         self.steps += 1 + state.facts.len() / 8;

@@ -182,9 +182,12 @@ impl Terms {
 
     /// A term, simplified as far as its operands show.
     pub fn make(&mut self, op: Op, args: &[Term]) -> Term {
-        let mut args = args.to_vec();
+        if let Op::Part(selector) = &op {
+            return self.select(selector, args[0]);
+        }
+        let mut shared = Rc::<[Term]>::from(args);
+        let args = Rc::make_mut(&mut shared);
         match &op {
-            Op::Part(selector) => return self.select(selector, args[0]),
             Op::Is(_) => args[0] = self.bare(args[0]),
             Op::Has(_) | Op::Length | Op::AtLeast(_) => {
                 args.iter_mut().for_each(|arg| *arg = self.bare(*arg))
@@ -193,7 +196,7 @@ impl Terms {
             Op::Prim(Prim::Put | Prim::Lookup | Prim::Remove | Prim::Values | Prim::Nth) => {}
             Op::Prim(prim) => {
                 args.iter_mut().for_each(|arg| *arg = self.bare(*arg));
-                if let Some(number) = self.fold(*prim, &args) {
+                if let Some(number) = self.fold(*prim, args) {
                     return self.literal(Literal::Number(Num::Int(number)));
                 }
                 if *prim == Prim::Eq {
@@ -203,7 +206,7 @@ impl Terms {
             Op::Veiled if *self.op(args[0]) == Op::Veiled => return args[0],
             _ => {}
         }
-        self.intern(Node { op, args: args.into() })
+        self.intern(Node { op, args: shared })
     }
 
     fn integer(&self, term: Term) -> Option<i64> {
@@ -297,6 +300,9 @@ impl Terms {
 
     /// Whether the run `run` occurs in `term`.
     pub fn mentions(&self, term: Term, run: Term) -> bool {
+        if term <= run || self.runs(term) & run.bit() == 0 {
+            return term == run;
+        }
         let (mut todo, mut seen) = (vec![term], Vec::new());
         while let Some(next) = todo.pop() {
             if next == run {

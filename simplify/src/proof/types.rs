@@ -22,15 +22,20 @@ pub struct Cache {
 }
 
 pub fn truth(outcome: bool) -> Ty {
-    Shape::Bool(outcome).into()
+    Ty::boolean(outcome, !outcome)
+}
+
+thread_local! {
+    static INTEGERS: Ty = Shape::Int(Ints::ALL).into();
+    static LISTS: Ty = Shape::List(Ty::any()).into();
 }
 
 pub fn integers() -> Ty {
-    Shape::Int(Ints::ALL).into()
+    INTEGERS.with(Ty::clone)
 }
 
 pub fn lists() -> Ty {
-    Shape::List(Ty::any()).into()
+    LISTS.with(Ty::clone)
 }
 
 /// The outcome that a type of booleans leaves.
@@ -295,9 +300,7 @@ impl Prover<'_> {
                 let prim = if truth { *prim } else { primitive::negate(*prim) };
                 vec![self.compared(prim, &a, &b), self.compared(crate::logic::mirror(prim), &b, &a)]
             }
-            (Op::Is(flat), Some(truth))
-                if args.len() == 1 && state.runs.contains_key(&(term, true)) =>
-            {
+            (Op::Is(flat), Some(truth)) if args.len() == 1 && state.has_returned(term) => {
                 vec![logic.refine(&self.type_of(state, args[0]), flat, truth)]
             }
             (Op::Has(form), Some(true)) => vec![self.having(form)],
