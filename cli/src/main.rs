@@ -6,6 +6,7 @@ mod output;
 mod page;
 mod status;
 mod summary;
+mod trace;
 
 use clap::Parser;
 use commands::Command;

@@ -65,6 +65,11 @@ impl Source {
         Source { line: Some(number.max(1)), format: Some(Format::Json), ..Source::new(path, text) }
     }
 
+    /// This text under another path.
+    pub fn with_path(self, path: impl Into<PathBuf>) -> Source {
+        Source { path: path.into(), translation: OnceLock::new(), ..self }
+    }
+
     /// This input in the given format, whatever its path and its text suggest.
     pub fn with_format(self, format: Format) -> Source {
         Source { format: Some(format), translation: OnceLock::new(), ..self }

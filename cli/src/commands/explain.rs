@@ -1,15 +1,17 @@
 //! `lcon explain`.
 
-use super::step::{Trace, View, stepped};
 use crate::flags::{
     ChecksFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag, MonitorFlag, WithoutFlag,
 };
 use crate::output::{out_json, outcome_json, write_file};
 use crate::page::{self, Subject};
 use crate::status::Status;
+use crate::trace::{Trace, View, stepped};
+use calculus::step::Run;
 use calculus::term::Decl;
 use lcon::{Invalid, Level};
-use std::path::{Path, PathBuf};
+use std::env;
+use std::path::{Component, Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -46,28 +48,69 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
         return Err(Invalid::new("the page and --json cannot both go to standard output"));
     }
     let (input, source) = (args.input.read(&args.file)?, args.file.read()?);
-    let (level, checks) = (args.level.level.unwrap_or(Level::None), args.checks.checks);
-    let stepped = stepped(&source, level, checks, args.without.rules())?;
-    let modules = stepped.items.iter().filter_map(|item| match item.decl {
-        Decl::Import { module, .. } => Some(stepped.sources[module].path.as_path()),
+    let program = source.load()?;
+    input.check()?;
+    let modules = program.items.iter().filter_map(|item| match item.decl {
+        Decl::Import { module, .. } => Some(program.sources[module].path.as_path()),
         _ => None,
     });
     spare(&args.output, modules.chain([source.path(), input.path()]))?;
 
-    let (monitor, fuel) = (args.monitor.monitor, args.fuel.fuel);
-    let trace =
-        Trace::of(&stepped, &input, View { all: false, limit: View::LIMIT, monitor, fuel })?;
-    let without = args.without.rules();
-    let subject = Subject { source, input, level, checks, without, monitor, fuel };
-    write_file(&args.output, &page::render(&subject, &stepped.sources, &trace)?)?;
+    let ((folder, path), (_, input_path)) = (split(source.path()), split(input.path()));
+    let subject = Subject {
+        source: source.with_path(path),
+        input: input.with_path(input_path),
+        level: args.level.level.unwrap_or(Level::None),
+        checks: args.checks.checks,
+        without: args.without.rules(),
+        monitor: args.monitor.monitor,
+        fuel: args.fuel.fuel,
+    };
+    let (page, run) = match folder {
+        Some(folder) => within(&folder, || explain(&subject))?,
+        None => explain(&subject)?,
+    };
+    write_file(&args.output, &page)?;
     if args.json.json {
-        let mut json = outcome_json(&trace.run.outcome);
-        json["checks"] = trace.run.counts.checks.into();
-        json["nodes"] = trace.run.counts.nodes.into();
+        let mut json = outcome_json(&run.outcome);
+        json["checks"] = run.counts.checks.into();
+        json["nodes"] = run.counts.nodes.into();
         json["page"] = args.output.to_string_lossy().into();
         out_json(&json)?;
     }
     Ok(Status::Success)
+}
+
+/// The page, and the run that it shows.
+fn explain(subject: &Subject) -> Result<(String, Run), Invalid> {
+    let Subject { ref source, ref input, level, checks, ref without, monitor, fuel } = *subject;
+    let program = stepped(source, level, checks, without.clone())?;
+    let trace = Trace::of(&program, input, View { all: false, limit: View::LIMIT, monitor, fuel })?;
+    Ok((page::render(subject, &program.sources, &trace)?, trace.run))
+}
+
+/// The folder that the page must not name, if there is one, and the rest of a path. A page is for
+/// others to read, so it has only paths that lead down from the working directory.
+fn split(path: &Path) -> (Option<PathBuf>, PathBuf) {
+    let leads_down = |part| matches!(part, Component::Normal(_) | Component::CurDir);
+    match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) if !path.components().all(leads_down) => {
+            (Some(folder.into()), name.into())
+        }
+        _ => (None, path.into()),
+    }
+}
+
+/// Does `work` with `folder` as the working directory, so that imports are found and cited from there.
+fn within<T>(folder: &Path, work: impl FnOnce() -> Result<T, Invalid>) -> Result<T, Invalid> {
+    let enter = |folder: &Path| {
+        let refuse = |why| Invalid::new(format!("cannot enter {}: {why}", folder.display()));
+        env::set_current_dir(folder).map_err(refuse)
+    };
+    let home = env::current_dir().ok();
+    enter(folder)?;
+    let result = work();
+    home.iter().try_for_each(|home| enter(home)).and(result)
 }
 
 /// Refuses to write the page over a file that it is about.

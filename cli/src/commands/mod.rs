@@ -9,7 +9,7 @@ mod lsp;
 mod repl;
 mod run;
 mod simplify;
-pub mod step;
+mod step;
 
 use crate::status::Status;
 use lcon::Invalid;

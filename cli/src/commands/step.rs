@@ -1,24 +1,12 @@
 //! `lcon step`.
 
-mod text;
-mod trace;
-mod words;
-
-pub use text::text;
-pub use trace::{Entry, Trace, View};
-
 use crate::flags::{
     ChecksFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag, MonitorFlag, WithoutFlag,
 };
 use crate::output::{out, out_colour, out_json};
 use crate::status::Status;
-use calculus::term::Program;
-use calculus::{Audience, prepare, print_program};
-use lcon::{Checks, Invalid, Level, Rule, Source};
-use simplify::{Options, simplify};
-
-/// The width of a simplified program whose lines are quoted.
-const WIDTH: usize = 80;
+use crate::trace::{Trace, View, stepped, text};
+use lcon::{Invalid, Level};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -66,23 +54,4 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
         false => out(&text(&trace, &program.sources, out_colour()))?,
     }
     Ok(Status::from(&trace.run.outcome))
-}
-
-/// The program to step through. Above `none` it is printed and loaded again, so that its places
-/// are in the text that runs.
-pub fn stepped(
-    source: &Source,
-    level: Level,
-    checks: Checks,
-    without: Vec<Rule>,
-) -> Result<Program, Invalid> {
-    let mut program = source.load()?;
-    if level != Level::None {
-        prepare(&mut program, checks, Audience::Module);
-        let options = Options { level, audience: Audience::Module, without, explain: false };
-        let printed = print_program(&simplify(program, &options).program, WIDTH);
-        program = Source::new(source.path(), printed).load()?;
-    }
-    prepare(&mut program, checks, Audience::Program);
-    Ok(program)
 }

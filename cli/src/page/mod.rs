@@ -6,7 +6,7 @@
 mod compare;
 mod run;
 
-use crate::commands::step::Trace;
+use crate::trace::Trace;
 use calculus::Sources;
 use lcon::{Checks, Invalid, Level, Monitor, Rule, Source};
 use serde_json::json;

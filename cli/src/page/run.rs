@@ -1,6 +1,6 @@
 //! The data for stepping through a run.
 
-use crate::commands::step::{Entry, Trace};
+use crate::trace::{Entry, Trace};
 use calculus::step::Rule;
 use calculus::value::abridge;
 use calculus::{FileId, Outcome, Sources, Span};

@@ -1,6 +1,6 @@
 //! A trace for the terminal.
 
-use super::trace::{Entry, Shown, Trace};
+use super::{Entry, Shown, Trace};
 use calculus::step::{Rule, Truths};
 use calculus::{FileId, Sources, Span};
 use clap::builder::styling::{AnsiColor, Style};

@@ -4,8 +4,8 @@
 //! so the definitions give the same values each time, and a failed entry leaves no trace.
 
 use crate::commands::check;
-use crate::commands::step::{self, Trace, View};
 use crate::output::{err, err_colour, out, out_colour};
+use crate::trace::{self, Trace, View};
 use calculus::term::{Decl, Program};
 use calculus::value::quote;
 use calculus::{Audience, FileId, prepare, print_program};
@@ -109,11 +109,11 @@ impl Session {
     pub fn step(&self, code: &str) -> Result<(), Invalid> {
         let Settings { level, checks, machine, .. } = &self.settings;
         let level = level.unwrap_or(Level::None);
-        let program = step::stepped(&self.program(code), level, *checks, Vec::new())?;
+        let program = trace::stepped(&self.program(code), level, *checks, Vec::new())?;
         let fuel = machine.fuel.map(|fuel| fuel.min(View::FUEL));
         let view = View { all: false, limit: View::LIMIT, monitor: machine.monitor, fuel };
         let trace = Trace::of(&program, &self.input, view)?;
-        out(&step::text(&trace, &program.sources, out_colour()))
+        out(&trace::text(&trace, &program.sources, out_colour()))
     }
 
     pub fn simplify(&self, code: &str) -> Result<(), Invalid> {

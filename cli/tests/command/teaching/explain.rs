@@ -132,3 +132,21 @@ fn the_page_does_not_replace_what_the_run_reads() {
         );
     }
 }
+
+#[test]
+fn the_page_does_not_say_where_its_files_are() {
+    let files = Sandbox::new("")
+        .with("private/a.lcon", "import \"lib/b.lcon\" as b; b.f(input.n @ Integer)")
+        .with("private/lib/b.lcon", "export fun f(n) @ Positive -> Any = n;")
+        .with("private/in.yaml", "n: -1")
+        .with("work/.keep", "");
+    for folder in [files.path("private"), "../private".into()] {
+        let mut command = files.command();
+        command.current_dir(files.path("work")).args(["explain", "-o", "page.html"]);
+        command.arg(folder.join("a.lcon")).arg("--input").arg(folder.join("in.yaml"));
+        assert!(command.output().unwrap().status.success());
+        let page = std::fs::read_to_string(files.path("work/page.html")).unwrap();
+        assert!(page.contains("\"lib/b.lcon:1:") && page.contains("\"path\":\"a.lcon\""));
+        assert!(!page.contains("private"));
+    }
+}
