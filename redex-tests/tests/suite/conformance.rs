@@ -5,13 +5,14 @@ use lcon::diff::{Case, Ending, Promise, Verdict};
 use lcon::{Cache, Config, Counts, Level, Monitor, Outcome, Policy, Script, Settings};
 use lcon_redex_tests::{Example, examples};
 
-const SETS: [(&str, usize); 6] = [
+const SETS: [(&str, usize); 7] = [
     ("named", 66),
     ("data", 32),
     ("data.jsonl", 300),
     ("model.jsonl", 400),
     ("random.jsonl", 300),
     ("regressions", 0),
+    ("released.jsonl", 19),
 ];
 
 /// Fails with all that `check` finds wrong with the valid cases.

@@ -14,6 +14,7 @@ mod programs;
 mod promises;
 mod proofs;
 mod properties;
+mod released;
 mod rules;
 mod spelling;
 mod teaching;
