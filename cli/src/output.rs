@@ -89,6 +89,9 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> Result<(), Invalid> {
     replace(path, bytes).map_err(|error| {
         let why = match error.kind() {
             io::ErrorKind::NotFound => "its directory does not exist".into(),
+            io::ErrorKind::PermissionDenied if path.is_file() => {
+                "permission denied by its directory".into()
+            }
             kind => kind.to_string(),
         };
         Invalid::new(format!("cannot write {}: {why}", path.display()))

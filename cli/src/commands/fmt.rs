@@ -8,6 +8,7 @@ use encoding::Encoding;
 use lcon::{Invalid, Source};
 use std::fmt::Display;
 use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
@@ -106,7 +107,11 @@ fn encoding(source: &Source) -> Result<Encoding, Invalid> {
     if about.permissions().readonly() {
         return Err(refuse(&"it is read-only"));
     }
-    let bytes = fs::read(source.path()).map_err(|error| refuse(&error.kind()))?;
+    // Replacing a file asks only its directory for leave, so the file is asked here.
+    let (file, mut bytes) =
+        (fs::File::options().read(true).write(true).open(source.path()), Vec::new());
+    file.and_then(|mut file| file.read_to_end(&mut bytes))
+        .map_err(|error| refuse(&error.kind()))?;
     Encoding::of(&bytes, source).ok_or_else(|| refuse(&"it has changed since it was read"))
 }
 
