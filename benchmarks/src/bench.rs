@@ -125,6 +125,11 @@ impl Bench {
         self.file(&format!("{:?}-{size}.json", program.input), |out| program.input.write(size, out))
     }
 
+    /// The binary, with no arguments yet.
+    pub fn command(&self) -> Command {
+        Command::new(&self.lcon)
+    }
+
     /// `lcon run` on any file.
     pub fn run_file(&self, source: &Path, input: &Path, flags: &[&str], expect: Expect) -> Job {
         Job::new(&self.lcon, expect).arg("run").arg(source).arg("--input").arg(input).args(flags)

@@ -191,7 +191,7 @@ fn wants_another(samples: &[Timing], budget: f64) -> bool {
     spent < if samples.len() < 3 { 2.0 * budget } else { budget }
 }
 
-fn median(values: impl Iterator<Item = f64>) -> f64 {
+pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0

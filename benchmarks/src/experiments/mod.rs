@@ -2,6 +2,7 @@
 
 mod cache;
 mod compile;
+mod editor;
 mod engines;
 mod jq;
 mod levels;
@@ -38,6 +39,8 @@ pub enum Experiment {
     Space,
     /// Compile time
     Compile,
+    /// From an edit to its diagnostics
+    Editor,
 }
 
 impl Experiment {
@@ -48,6 +51,7 @@ impl Experiment {
     pub fn page(self) -> &'static str {
         match self {
             Experiment::Cache => "docs/cache.md",
+            Experiment::Editor => "docs/editors.md",
             _ => "docs/benchmarks.md",
         }
     }
@@ -66,6 +70,7 @@ impl Experiment {
             Experiment::Cache => cache::run(bench),
             Experiment::Space => space::run(bench),
             Experiment::Compile => compile::run(bench),
+            Experiment::Editor => editor::run(bench),
         }?;
         Ok((!section.blocks.is_empty() || !section.targets.is_empty()).then_some(section))
     }

@@ -17,7 +17,7 @@ const MOST_FAULTS: usize = 50;
 const REPAIRS: (usize, usize) = (8, 48);
 
 /// How many tokens may be read again to mend the items of one file.
-const BUDGET: usize = 400_000;
+const BUDGET: usize = 100_000;
 
 /// As much of a module as can be made out.
 #[derive(Debug, Default)]
@@ -139,6 +139,7 @@ impl Reader<'_> {
 
     /// The items, or where they stop and what could come there; none if there is no use in trying.
     fn attempt(&mut self, tokens: &[Lexeme]) -> Option<Result<Module, (usize, Expected)>> {
+        Interrupt::check();
         self.budget = self.budget.checked_sub(tokens.len() + 100)?;
         match read(parser::module(), self.file, self.text, tokens) {
             Ok(module) => Some(Ok(module)),

@@ -12,7 +12,7 @@ use simplify::{Finding, Status};
 pub fn of(workspace: &Workspace, text: &Text, check: &Check) -> Vec<lsp_types::Diagnostic> {
     let messages = match &check.result {
         Ok(verdicts) => messages(&verdicts.checked),
-        Err(faults) => faults.clone(),
+        Err(faults) => faults.iter().map(|fault| with_short_paths(fault, check)).collect(),
     };
     let files = workspace.files();
     let related = |(span, label): &(Span, String)| {
@@ -58,6 +58,14 @@ pub fn of(workspace: &Workspace, text: &Text, check: &Check) -> Vec<lsp_types::D
     all.sort_by_key(|diagnostic| diagnostic.range);
     all.dedup();
     all
+}
+
+/// Spells paths as the command would if it were run in the module's directory.
+fn with_short_paths(fault: &Diagnostic, check: &Check) -> Diagnostic {
+    let directory = fault.labels.first().and_then(|_| check.sources[FileId::MAIN].path.parent());
+    let prefix = directory.map(|directory| format!(" {}", directory.join("").display()));
+    let message = prefix.map(|prefix| fault.message.replace(&prefix, " "));
+    Diagnostic { message: message.unwrap_or(fault.message.clone()), ..fault.clone() }
 }
 
 fn messages(checked: &Checked) -> Vec<Diagnostic> {

@@ -20,7 +20,7 @@ import \"std/list\" as list;
 fun one(x) @ Natural -> Natural = x + 1;
 export fun less(line) @ lib.Line -> Natural = line.qty - 1;
 export fun same(n) @ Natural -> Natural = n;
-[one(1), input @ Boolean, lib.half(one(list.length([input])))]
+[one(1), input @ Boolean, lib.half(list.length(input))]
 ";
 
 fn editor() -> Editor {
