@@ -1,6 +1,6 @@
 //! Diagnostics as plain data, and the one place that renders them.
 
-use crate::{File, Sources, Span};
+use crate::{Sources, Span};
 use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind, Source};
 use std::cmp::Reverse;
 
@@ -32,8 +32,13 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
 }
 
-/// Source lines longer than this are cited by position, not quoted.
+/// Of a source line longer than this, only the part around a label is quoted.
 const LONGEST_QUOTE: usize = 400;
+/// That part has at most so many bytes of the label, and so many on each side.
+const WINDOW: usize = 60;
+const MARGIN: usize = 24;
+/// Labels with more bytes than this between them are drawn apart.
+const FARTHEST: u32 = 1 << 16;
 /// The colour of every label but the main one.
 const ASIDE: Color = Color::Cyan;
 
@@ -74,7 +79,7 @@ impl Diagnostic {
         let title = if colour { title.fg(tint).to_string() } else { title.into() };
         let mut text = format!("{title}: {}\n", printable(&self.message));
         let (quoted, cited): (Vec<_>, Vec<_>) =
-            self.labels.iter().partition(|(span, _)| is_quotable(sources, *span));
+            self.labels.iter().partition(|(span, _)| !sources.text(*span).is_empty());
         let mut files = Vec::new();
         for (span, _) in &quoted {
             if !files.contains(&span.file) {
@@ -82,10 +87,11 @@ impl Diagnostic {
             }
         }
         for file in files {
-            let labels: Vec<_> =
-                quoted.iter().copied().filter(|(span, _)| span.file == file).collect();
-            let main = if labels[0] == quoted[0] { tint } else { ASIDE };
-            text += &quote(&sources[file], &labels, colour.then_some(main));
+            let labels = quoted.iter().copied().filter(|(span, _)| span.file == file).collect();
+            for group in groups(sources, labels) {
+                let main = if group[0] == quoted[0] { tint } else { ASIDE };
+                text += &quote(sources, &group, colour.then_some(main));
+            }
         }
         let cited = cited.iter().map(|(span, label)| format!("{}: {label}", sources.place(*span)));
         for note in cited.chain(self.notes.iter().cloned()) {
@@ -107,16 +113,43 @@ impl Severity {
     }
 }
 
-/// Draws the labelled lines of one file. The first label has the colour `main`.
-fn quote(file: &File, labels: &[&(Span, String)], main: Option<Color>) -> String {
-    // ariadne indexes all the text that it is given, so the lines before these are left blank.
+type Mark<'a> = &'a (Span, String);
+
+/// Splits the labels of one file into those that are drawn together, each in their order. A label
+/// on a long line stands alone.
+fn groups<'a>(sources: &Sources, labels: Vec<Mark<'a>>) -> Vec<Vec<Mark<'a>>> {
+    let mut ranked: Vec<_> =
+        labels.into_iter().map(|it| (it, has_short_lines(sources, it.0))).zip(0..).collect();
+    ranked.sort_by_key(|(((span, _), is_short), _)| (!is_short, span.start));
+    let groups = ranked.chunk_by_mut(|(((a, _), a_is_short), _), (((b, _), b_is_short), _)| {
+        *a_is_short && *b_is_short && b.start.saturating_sub(a.end) <= FARTHEST
+    });
+    let mut groups: Vec<_> = groups.collect();
+    groups.iter_mut().for_each(|group| group.sort_by_key(|(_, rank)| *rank));
+    groups.sort_by_key(|group| group[0].1);
+    groups.iter().map(|group| group.iter().map(|((label, _), _)| *label).collect()).collect()
+}
+
+/// Draws a group of labels. The first has the colour `main`.
+fn quote(sources: &Sources, labels: &[Mark], main: Option<Color>) -> String {
+    let (first, file) = (labels[0].0, &sources[labels[0].0.file]);
     let start = labels.iter().map(|(span, _)| span.start).min().unwrap_or(0);
     let end = labels.iter().map(|(span, _)| span.end).max().unwrap_or(0);
-    let lines = file.lines_around(start, end);
-    let blank = file.line_at(start);
-    let excerpt = Source::from("\n".repeat(blank) + &printable(&file.text[lines.clone()]));
-    let name = file.path.display().to_string();
-    let moved = |offset: u32| offset as usize - lines.start + blank;
+    // ariadne indexes all the text that it is given, so it gets no more than it shows.
+    let (mut shown, mut last) = (file.lines_around(start, end), end as usize);
+    let (mut before, mut after) = ("", "");
+    if !has_short_lines(sources, first) {
+        let (line, text) = (file.lines_around(start, start), &file.text);
+        let line_end = line.start + text[line.clone()].trim_end_matches('\n').len();
+        last = text.floor_char_boundary(last.min(start as usize + WINDOW).min(line_end));
+        let from = text.ceil_char_boundary((start as usize).saturating_sub(MARGIN).max(line.start));
+        shown = from..text.floor_char_boundary((last + MARGIN).min(line_end));
+        [before, after] =
+            [from > line.start, shown.end < line_end].map(|is_cut| if is_cut { "…" } else { "" });
+    }
+    let excerpt = Source::from(format!("{before}{}{after}", printable(&file.text[shown.clone()])));
+    let name = printable(&file.path.display().to_string());
+    let moved = |offset: u32| (offset as usize).min(last) - shown.start + before.len();
     let place = |span: Span| (&name, moved(span.start)..moved(span.end));
     let mut in_order: Vec<_> = labels.iter().enumerate().collect();
     // Within a line the rightmost comes first, so that no two arrows cross.
@@ -133,7 +166,41 @@ fn quote(file: &File, labels: &[&(Span, String)], main: Option<Color>) -> String
         .finish()
         .write((&name, excerpt), &mut bytes);
     let drawing = String::from_utf8_lossy(&bytes);
-    drawing.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect()
+    let (line, column) = sources.line_column(first);
+    let above = file.line_at(start) + file.first_line() - 1;
+    let last_line = file.line_at(last as u32 - 1) + file.first_line();
+    renumber(&drawing, &format!("{name}:{line}:{column}"), above, last_line)
+}
+
+/// Makes the drawing of an excerpt that of its file, in which it has so many lines `above` it and
+/// ends at `last_line`. ariadne counts from the start of what it is given.
+fn renumber(drawing: &str, place: &str, above: usize, last_line: usize) -> String {
+    let mut lines = drawing.lines().skip(1).peekable();
+    let drawn = lines.peek().map_or(0, |header| header.len() - header.trim_start().len());
+    let width = last_line.to_string().len();
+    let renumbered = lines.enumerate().map(|(at, line)| {
+        let (mut colours, mut gutter, mut rest) = (String::new(), Vec::new(), line.chars());
+        while gutter.len() < drawn {
+            match rest.next() {
+                Some('\x1b') => {
+                    let code: String = rest.by_ref().take_while(|it| *it != 'm').collect();
+                    colours += &format!("\x1b{code}m");
+                }
+                character => gutter.push(character.unwrap_or(' ')),
+            }
+        }
+        let gutter = match String::from_iter(&gutter).trim().parse::<usize>() {
+            Ok(number) => format!(" {:width$} ", number + above),
+            Err(_) => String::from_iter(&gutter[..1]).repeat(width + 2),
+        };
+        // The header is `╭─[ place ]`.
+        let rest = match (rest.as_str().split_once(' '), rest.as_str().rsplit_once(' ')) {
+            (Some((open, _)), Some((_, close))) if at == 0 => format!("{open} {place} {close}"),
+            _ => rest.as_str().trim_end().into(),
+        };
+        format!("{colours}{gutter}{rest}\n")
+    });
+    renumbered.collect()
 }
 
 /// Replaces, byte for byte, the characters that would steer a terminal or start a line in ariadne.
@@ -148,9 +215,8 @@ fn printable(text: &str) -> String {
     text.chars().map(replace).collect()
 }
 
-fn is_quotable(sources: &Sources, span: Span) -> bool {
+fn has_short_lines(sources: &Sources, span: Span) -> bool {
     let file = &sources[span.file];
     let is_short = |line: &str| line.len() <= LONGEST_QUOTE;
-    !sources.text(span).is_empty()
-        && file.text[file.lines_around(span.start, span.end)].lines().all(is_short)
+    file.text[file.lines_around(span.start, span.end)].lines().all(is_short)
 }

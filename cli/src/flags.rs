@@ -100,7 +100,7 @@ impl FormatFlag {
     /// The input if no file is named.
     pub fn without_input(&self) -> Result<Source, Invalid> {
         match self.input_format {
-            None => Ok(Source::new("input", "null")),
+            None => Ok(Source::none()),
             Some(_) => Err(Invalid::new(
                 "`--input-format` needs `--input FILE`, or `--input -` for standard input",
             )),

@@ -27,7 +27,7 @@
 
 pub use script::{
     Cache, Checks, Config, Cost, Counts, Format, Invalid, Level, Line, Lines, Monitor, Outcome,
-    Part, Party, Place, Policy, Results, Rule, Run, Script, Settings, Source, Style,
+    Part, Party, Place, Policy, Results, Rule, Run, Script, Settings, Source, Style, Violation,
 };
 #[cfg(feature = "diff")]
 #[doc(inline)]

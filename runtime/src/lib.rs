@@ -15,7 +15,9 @@ mod cache;
 mod code;
 mod compile;
 mod config;
+mod finding;
 mod heap;
+mod inquest;
 mod machine;
 mod monitor;
 mod report;
@@ -23,7 +25,10 @@ mod stop;
 mod value;
 
 pub use config::{Cache, Config, Policy};
-pub use report::{Cause, End, Explained, Failure, Fault, Run, Step};
+pub use finding::{
+    Access, Call, Conjunct, Finding, Hint, Omission, Problem, Raised, Refusal, Violation,
+};
+pub use report::{Caller, Callers, Cause, End, Explained, Failure, Fault, Run, Step};
 
 use calculus::term::Program;
 use calculus::value::{JsonError, read_json};
@@ -36,7 +41,7 @@ use value::Value;
 ///
 /// Compiling recurses over terms, so call this under [`calculus::with_deep_stack`].
 pub fn run(program: &Program, input: Option<&str>, config: &Config) -> Result<Run, JsonError> {
-    explain(program, input, config).map(|explained| explained.run)
+    execute(program, input, config, &[]).map(|explained| explained.run)
 }
 
 /// As [`run`], with the whole reason for blame if [`Config::trace`] is set.
@@ -45,6 +50,25 @@ pub fn explain(
     input: Option<&str>,
     config: &Config,
 ) -> Result<Explained, JsonError> {
+    let mut explained = execute(program, input, config, &[])?;
+    if let Some(fault) = &mut explained.fault
+        && let unplaced @ [_, ..] = &inquest::unplaced(fault)[..]
+        && let Explained { run, fault: Some(mut marked), .. } =
+            execute(program, input, config, unplaced)?
+        && run.outcome == explained.run.outcome
+    {
+        inquest::adopt_places(fault, &mut marked);
+    }
+    Ok(explained)
+}
+
+/// One run, with a mark on each part of the input that is one of `marked`.
+fn execute(
+    program: &Program,
+    input: Option<&str>,
+    config: &Config,
+    marked: &[Value],
+) -> Result<Explained, JsonError> {
     let mut heap = Heap::new(&program.tables, config.max_memory);
     let input = match input.map_or(Ok(Value::NULL), |text| read_json(&mut heap, text)) {
         Err(error) if error.is_out_of_memory() => {
@@ -52,6 +76,7 @@ pub fn explain(
         }
         input => input?,
     };
+    let input = inquest::mark(&mut heap, input, marked);
     heap.seal();
     Ok(Machine::new(program, config, heap, input).run())
 }

@@ -1,7 +1,8 @@
 //! What a run tells: its outcome, its cost, and why it failed.
 
+use crate::finding::{Finding, Violation};
 use calculus::term::{Contract, Junction, Name, SiteId};
-use calculus::value::{is_plain_key, quote};
+use calculus::value::{abridge, is_plain_key, quote};
 use calculus::{Counts, Outcome, Span};
 
 /// The result of a run.
@@ -61,6 +62,30 @@ pub struct Explained {
     pub run: Run,
     /// Why it was blamed, if [`Config::trace`](crate::Config) is set.
     pub fault: Option<Fault>,
+    /// The calls that were pending at an error.
+    pub callers: Callers,
+}
+
+/// The pending calls that the user wrote, innermost first. A tail call is not pending.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Callers {
+    /// The first ones.
+    pub inner: Vec<Caller>,
+    /// How many calls are left out after those.
+    pub omitted: usize,
+    /// The last ones.
+    pub outer: Vec<Caller>,
+}
+
+/// A call that is pending once, or several times in a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Caller {
+    /// Where it is.
+    pub place: Span,
+    /// How many times.
+    pub times: usize,
 }
 
 /// A [`Cause`] that also tells the way through data, such as to a method of an object.
@@ -71,6 +96,24 @@ pub struct Fault {
     pub way: Vec<Step>,
     /// What happened there.
     pub end: End,
+    /// All that is wrong with the value, if the end is about one value under one assertion. The
+    /// faults inside the end then have none.
+    pub finding: Option<Box<Finding>>,
+    /// Whether the way passes alternatives that lie too deep to be told, through the last of each.
+    pub skips_alternatives: bool,
+}
+
+impl Fault {
+    /// The violations of all its findings, each before those of its own alternatives.
+    pub(crate) fn visit_violations(&mut self, visit: &mut dyn FnMut(&mut Violation)) {
+        match (&mut self.finding, &mut self.end) {
+            (Some(finding), _) => finding.violations.iter_mut().for_each(|it| it.visit(visit)),
+            (None, End::Alternatives(_, sides)) => {
+                sides.iter_mut().for_each(|side| side.visit_violations(visit))
+            }
+            (None, _) => {}
+        }
+    }
 }
 
 /// A step from a contract to one of its parts.
@@ -111,12 +154,12 @@ pub enum End {
 
 impl From<Run> for Explained {
     fn from(run: Run) -> Explained {
-        Explained { run, fault: None }
+        Explained { run, fault: None, callers: Callers::default() }
     }
 }
 
 impl From<&Fault> for Cause {
-    fn from(Fault { way, end }: &Fault) -> Cause {
+    fn from(Fault { way, end, .. }: &Fault) -> Cause {
         let end = match end {
             End::Check(failure) => Cause::Check(failure.clone()),
             End::Arity { contract, got, place } => {
@@ -167,4 +210,9 @@ pub struct Failure {
 /// The step of a [`Failure::path`] into a field of a record.
 pub(crate) fn field_step(key: &str) -> String {
     if is_plain_key(key) { format!(".{key}") } else { format!(".{}", quote(key)) }
+}
+
+/// The same for a key of the data, which may be long.
+pub(crate) fn cut_field_step(key: &str) -> String {
+    field_step(&abridge(key, 60))
 }

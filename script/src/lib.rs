@@ -27,7 +27,7 @@ pub use calculus::{Checks, Counts, Monitor, Outcome, Party};
 pub use format::Format;
 pub use lines::{Line, Lines, Results};
 pub use place::{Part, Place};
-pub use run::Run;
+pub use run::{Run, Violation};
 pub use runtime::{Cache, Config, Policy};
 pub use script::{Cost, Script, Settings};
 pub use simplify::{Level, Rule};

@@ -94,7 +94,7 @@ impl Script {
             let first = execute(&self.simplified.program, input, self.config())?;
             match first.run.outcome {
                 Outcome::Value(_) | Outcome::Limit(_) => {
-                    Ok(self.finish(Version::Simplified, first))
+                    Ok(self.finish(Version::Simplified, first, input))
                 }
                 _ if self.settings.level.is_none() => self.exactly(first, input),
                 _ => self.explained(first, input),
@@ -119,12 +119,12 @@ impl Script {
         })
     }
 
-    fn finish(&self, version: Version, run: Explained) -> Run {
+    fn finish(&self, version: Version, run: Explained, input: &Source) -> Run {
         let program = match version {
             Version::Original => &self.original,
             Version::Simplified => &self.simplified.program,
         };
-        Run::new(program, version, run)
+        Run::new(program, version, run, input)
     }
 
     fn config(&self) -> Config {
@@ -164,7 +164,7 @@ impl Script {
             )));
         }
         let undecided = matches!(again.run.outcome, Outcome::Limit(_));
-        let run = self.finish(Version::Original, again);
+        let run = self.finish(Version::Original, again, input);
         Ok(match undecided {
             true => run.note(format!("The simplified program ends in {}.", first.run.outcome)),
             false => run,
@@ -178,7 +178,7 @@ impl Script {
         match again.run.outcome == first.run.outcome {
             true => {
                 again.run.counts = first.run.counts;
-                Ok(self.finish(Version::Original, again))
+                Ok(self.finish(Version::Original, again, input))
             }
             false => self.traced(first, input),
         }
@@ -188,7 +188,7 @@ impl Script {
     fn traced(&self, first: Explained, input: &Source) -> Result<Run, Invalid> {
         let again = execute(&self.simplified.program, input, self.tracing())?;
         let best = if again.run.outcome == first.run.outcome { again } else { first };
-        Ok(self.finish(Version::Simplified, best))
+        Ok(self.finish(Version::Simplified, best, input))
     }
 }
 

@@ -40,6 +40,7 @@ pub struct Source {
     format: Option<Format>,
     /// Its number, if this is one line of JSON Lines.
     line: Option<usize>,
+    is_given: bool,
     /// None if the text is to be read as it is.
     translation: OnceLock<Result<Option<Translation>, Invalid>>,
 }
@@ -57,7 +58,23 @@ impl Source {
     }
 
     fn of(path: PathBuf, text: String) -> Source {
-        Source { path, text, format: None, line: None, translation: OnceLock::new() }
+        Source {
+            path,
+            text,
+            format: None,
+            line: None,
+            is_given: true,
+            translation: OnceLock::new(),
+        }
+    }
+
+    /// The input of a run that is given none: `null`, which no report quotes.
+    pub fn none() -> Source {
+        Source { is_given: false, ..Source::new("input", "null") }
+    }
+
+    pub(crate) fn is_given(&self) -> bool {
+        self.is_given
     }
 
     /// One line of JSON Lines, with its `number` from 1, which reports cite.

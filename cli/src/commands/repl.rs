@@ -74,7 +74,7 @@ impl Args {
 }
 
 pub fn main(args: Args) -> Result<Status, Invalid> {
-    let input = args.input()?.unwrap_or_else(|| Source::new("input", "null"));
+    let input = args.input()?.unwrap_or_else(Source::none);
     let mut session = Session::new(args.settings(), input, args.style.over(Style::default()));
     let mut terminal = Terminal::open()?;
     if terminal.is_interactive() {

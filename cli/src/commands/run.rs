@@ -9,8 +9,8 @@ use crate::flags::{
 use crate::output::{err, err_colour, is_heard, out_json, outcome_json};
 use crate::status::Status;
 use crate::summary;
-use lcon::{Config, Cost, Counts, Invalid, Outcome, Run, Script, Settings, Style};
-use serde_json::Value;
+use lcon::{Config, Cost, Counts, Invalid, Outcome, Run, Script, Settings, Style, Violation};
+use serde_json::{Value, json};
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::time::{Duration, Instant};
@@ -162,5 +162,12 @@ fn as_json(run: &Run, style: Style) -> Value {
     if let Outcome::Blame { .. } = run.outcome {
         json["report"] = run.report(false).into();
     }
+    if !run.violations().is_empty() {
+        json["violations"] = run.violations().iter().map(violation_json).collect();
+    }
     json
+}
+
+fn violation_json(Violation { path, place, contract, value, message, .. }: &Violation) -> Value {
+    json!({"path": path, "place": place, "contract": contract, "value": value, "message": message})
 }

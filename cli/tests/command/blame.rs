@@ -106,7 +106,7 @@ fn the_library_is_quoted_by_its_aliases_and_a_dictionary_names_its_key() {
             "fun f(n, d) @ (n: Any, r.Dictionary(flat(fun (x) => x > n))) -> Any = 0; f(1, {a: 0})",
             "`.a` is 0, which fails `flat(fun (x) => x > n)` where `n` is 1",
         ),
-        ("5 @ r.Dictionary(Even) | Null", "must meet `Null`"),
+        ("5 @ r.Dictionary(Even) | Null", "must meet `Dictionary(Even) | Null`"),
         ("l.nth([1], 3)", "fails `Index(xs)` where `xs` is [1]"),
         (r#"r.get({a: 1}, "b")"#, "must meet `Key(r)`"),
         ("l.first([])", "must meet `NonEmpty`"),

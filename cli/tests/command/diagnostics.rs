@@ -149,10 +149,13 @@ fn json_errors_have_a_place_and_a_cause() {
 }
 
 #[test]
-fn a_very_long_line_is_cited_and_not_quoted() {
+fn a_very_long_line_is_quoted_only_in_part() {
     let input = format!("[{}x]", "1, ".repeat(1000));
     let told = Source::new("in.json", input).check().unwrap_err().render(false);
-    assert!(told.contains("in.json:1:3002") && told.len() < 300, "{told}");
+    assert!(
+        told.contains("in.json:1:3002") && told.contains("1, x]") && told.len() < 400,
+        "{told}"
+    );
 }
 
 #[test]

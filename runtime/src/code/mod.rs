@@ -59,6 +59,9 @@ impl Routine {
 }
 
 impl RoutineId {
+    /// In a trace: the wrapper of a monitor that only marks a value of the input. No call fits it.
+    pub const MARK: RoutineId = RoutineId(1);
+
     #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -113,6 +116,9 @@ pub(crate) struct Pending {
     pub reads: Vec<Read>,
     /// Whether they may be left out between two like them.
     pub merges: bool,
+    /// In a trace: registers that they read only for a report, and that may differ between frames
+    /// which merge. Such a register may be wiped.
+    pub keeps: Vec<Reg>,
 }
 
 /// Names a [`Pending`].
@@ -134,24 +140,45 @@ pub(crate) enum Constant {
     Shape(Vec<Name>),
 }
 
-/// A part of a contract that a value can miss.
-pub(crate) struct Part {
+/// A contract that a trace saw asserted or checked.
+pub(crate) struct Claim {
     pub contract: Contract,
-    /// The field that a record lacks, if that is the miss.
-    pub missing: Option<Name>,
-    /// The names of the values that a predicate captures.
-    pub captures: Vec<Name>,
+    /// The same, closed over its local variables.
+    pub closed: Contract,
+    /// Which argument of a call it is on.
+    pub argument: Option<usize>,
+}
+
+/// A condition in a predicate, which can be why that fails.
+pub(crate) struct Condition {
+    pub span: Span,
+    pub form: Form,
+    /// The expressions whose values decide it.
+    pub operands: Vec<Span>,
+}
+
+/// What a [`Condition`] does with its operands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// It compares the two, and is false.
+    Comparison,
+    /// It calls the first with the others, and is false.
+    Call,
+    /// It is false in some other way.
+    False,
+    /// It is true, which leads to `false`.
+    True,
 }
 
 /// What [`Clue`] instructions refer to.
 #[derive(Default)]
 pub(crate) struct Clues {
     pub places: Vec<Span>,
-    pub parts: Vec<Part>,
+    pub arrows: Vec<Contract>,
     /// Pieces of a path, such as `.qty`.
     pub steps: Vec<String>,
-    /// Flat contracts, each with the position of the argument that it is on.
-    pub checks: Vec<(Contract, Option<usize>)>,
+    pub claims: Vec<Claim>,
+    pub conditions: Vec<Condition>,
 }
 
 /// The routines compiled so far. Compiling more only appends.

@@ -192,31 +192,23 @@ pub(crate) enum Op {
 #[derive(Clone, Copy, Debug)]
 #[rustfmt::skip]
 pub(crate) enum Clue {
-    /// Notes the place that the user's code has reached.
+    /// Notes the place that the user's code has reached. Uses no register.
     Reach { place: u32 },
+    /// Writes that place to `dst`.
     SavePlace { dst: Reg },
+    /// Reads it from `src`.
     RestorePlace { src: Reg },
-    /// Notes that a value misses a part of a contract; what that captures comes after `src`.
-    Miss { part: u32, src: Reg },
-    /// The same, because a predicate raised an error.
-    Raised { part: u32, src: Reg },
-    /// Notes that the last miss lies in a field.
-    InField { step: u32 },
-    /// Notes that the last miss lies in the item of `list` that comes before `rest`.
-    InItem { list: Reg, rest: Reg },
-    /// Moves the last miss, which lies in an item of a list's tail, so many items on.
-    After { items: u32 },
-    /// Notes that the last miss lies in the field under the string in `key`.
-    InKey { key: Reg },
-    
-    SaveMiss { dst: Reg },
-    /// Notes that the value after `saved` misses a union, given the saved and the last miss.
-    Choose { part: u32, saved: Reg },
-    /// Makes the last miss the cause of the next `Fail`.
-    Check { check: u32, src: Reg },
-    /// Makes a wrong number of arguments the cause of the next `Fail`.
-    Arity { part: u32, got: u32 },
-    /// Replaces a blame variable with one that lies a step further into its contract.
+    /// Makes a failed check the cause of the next `Fail`. Reads its claim, and that of the `whole`
+    /// assertion which it is a part of.
+    Check { claim: Reg, whole: Reg },
+    /// Makes a wrong number of arguments the cause of the next `Fail`. Uses no register.
+    Arity { arrow: u32, got: u32 },
+    /// As [`Op::Bare`], but a value of the input keeps its mark. Reads `src` and writes `dst`.
+    Bare { dst: Reg, src: Reg },
+    /// Writes to `dst` one of the values that an inquest holds, counted from the last.
+    Given { dst: Reg, at: u32 },
+    /// Replaces a blame variable with one that lies a step further into its contract. Reads and
+    /// writes `variable`, and reads the register of a [`Turn::Computed`].
     Turn { variable: Reg, turn: Turn },
 }
 

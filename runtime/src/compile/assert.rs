@@ -2,13 +2,14 @@
 
 use super::Compiler;
 use super::call::Argument;
+use super::claim::Scene;
 use super::emit::{Jump, enter};
 use super::expr::Dest;
 use super::flat::Probe;
 use super::instance::{Closed, Role};
 use super::scope::{Binding, Place};
 use super::sink::Sink;
-use crate::code::{Clue, Op, Pending, PendingId, Read, Reg};
+use crate::code::{Pending, PendingId, Read, Reg};
 use calculus::term::{
     Assertion, Builtin, Contract, ContractKind, Expr, ExprKind, Junction, Link, SiteId, Sort,
 };
@@ -22,6 +23,13 @@ pub(super) struct Layer {
     pub contract: Contract,
     pub sink: Sink,
     pub site: SiteId,
+    pub scene: Scene,
+}
+
+impl Layer {
+    pub fn new(contract: Contract, sink: Sink, site: SiteId) -> Layer {
+        Layer { contract, sink, site, scene: Scene::default() }
+    }
 }
 
 /// An assertion under way.
@@ -36,6 +44,7 @@ pub(super) struct Task {
     pub budget: usize,
     /// Whether this assertion on a value is needless between two runs of it on the same value.
     pub stands_alone: bool,
+    pub scene: Scene,
 }
 
 /// What a routine that asserts a contract knows beside that.
@@ -66,7 +75,7 @@ impl Compiler<'_> {
             [target] => self.sink(*target),
             targets => Sink::Shared(targets.iter().map(|target| self.sink(*target)).collect()),
         };
-        Layer { contract: assertion.contract.clone(), sink, site: assertion.site }
+        Layer::new(assertion.contract.clone(), sink, assertion.site)
     }
 
     /// Compiles an expression with assertions outermost.
@@ -96,14 +105,17 @@ impl Compiler<'_> {
             true => self.is_steady(contract) || sink.is_root() && self.is_blind(contract),
             false => self.is_steady(contract) && sink.is_root(),
         };
-        let Pending { mut reads, merges } = match dest {
-            Dest::Return => Pending { reads: Vec::new(), merges: self.config.lean },
+        let Pending { mut reads, merges, mut keeps } = match dest {
+            Dest::Return => {
+                Pending { reads: Vec::new(), merges: self.config.lean, keeps: Vec::new() }
+            }
             Dest::Checked(_, outer) => self.code.pending[outer.0 as usize].clone(),
             Dest::Reg(_) => return (dst, dest),
         };
         let merges = merges && layers.iter().all(may_merge);
         let mut places = Vec::new();
-        for Layer { contract, sink, .. } in layers {
+        for Layer { contract, sink, scene, .. } in layers {
+            keeps.extend(scene.call);
             sink.reads(&mut places);
             contract.for_each_var(&mut |var| places.push(self.lookup(var).place));
         }
@@ -113,7 +125,7 @@ impl Compiler<'_> {
         }));
         reads.sort_unstable();
         reads.dedup();
-        let pending = enter(&mut self.code.pending, Pending { reads, merges });
+        let pending = enter(&mut self.code.pending, Pending { reads, merges, keeps });
         (dst, Dest::Checked(dst, PendingId(pending)))
     }
 
@@ -143,7 +155,7 @@ impl Compiler<'_> {
     /// Gives the value as it was, or else in `dst` under its new monitors.
     pub(super) fn assert(
         &mut self,
-        Layer { contract, sink, site }: &Layer,
+        Layer { contract, sink, site, scene }: &Layer,
         value: Binding,
         argument: Option<usize>,
         dst: Reg,
@@ -154,7 +166,8 @@ impl Compiler<'_> {
             && self.is_first_order(contract)
             && self.is_steady(contract)
             && self.close(contract).1.is_empty();
-        let mut task = Task { site: *site, argument, dst, budget: CONSTRAINTS, stands_alone };
+        let mut task =
+            Task { site: *site, argument, dst, budget: CONSTRAINTS, stands_alone, scene: *scene };
         self.scoped(|this| match sink {
             Sink::Shared(_) => {
                 let reg = this.register(value.place);
@@ -165,12 +178,16 @@ impl Compiler<'_> {
                 this.load(dst, value.place);
                 this.block(|this, target| {
                     this.truth(*flag, Jump { when: !truth, target });
+                    this.claim_whole(contract, dst.into(), &mut task);
                     let wrapped = this.assert_part(contract, dst.into(), then, &mut task);
                     this.load(dst, wrapped.place);
                 });
                 dst.into()
             }
-            _ => this.assert_part(contract, value, sink, &mut task),
+            _ => {
+                this.claim_whole(contract, value, &mut task);
+                this.assert_part(contract, value, sink, &mut task)
+            }
         })
     }
 
@@ -252,8 +269,9 @@ impl Compiler<'_> {
             Asserter { site: self.charged(task.site), is_root: sink.is_root(), argument };
         let routine = self.instance(closed, Role::Assert(asserter));
         let variable = Place::Reg(self.variable(sink));
-        let args: Vec<_> =
-            [value.place, variable].into_iter().chain(captures).map(Argument::Ready).collect();
+        let whole = self.config.trace.then(|| task.scene.whole_place());
+        let places = [value.place, variable].into_iter().chain(captures).chain(whole);
+        let args: Vec<_> = places.map(Argument::Ready).collect();
         let dst = if sort == Sort::Flat { self.temp() } else { task.dst };
         self.invoke(Binding::closed(routine), &args, Dest::Reg(dst));
         if sort == Sort::Flat { value } else { dst.into() }
@@ -263,8 +281,10 @@ impl Compiler<'_> {
         let Asserter { site, is_root, argument } = asserter;
         let sink =
             Sink::Variable { place: Place::Reg(Reg::ARGUMENTS.plus(1)), inverted: false, is_root };
+        let whole = self.config.trace.then(|| Reg::ARGUMENTS.plus(2 + closed.captures));
+        let (dst, scene) = (self.temp(), Scene { whole, call: None });
         let mut task =
-            Task { site, argument, dst: self.temp(), budget: CONSTRAINTS, stands_alone: false };
+            Task { site, argument, dst, budget: CONSTRAINTS, stands_alone: false, scene };
         let result = match self.tables.is_deep(&closed.contract) {
             true => self.deep(closed, &sink, &mut task),
             false => self.assert_part(&closed.contract, Reg::ARGUMENTS.into(), &sink, &mut task),
@@ -322,8 +342,7 @@ impl Compiler<'_> {
                 this.truth(*flag, Jump { when: !truth, target: done });
                 sink = then;
             }
-            let (explains, goes_on) = (this.config.trace, !sink.is_root());
-            let mut probe = Probe { explains, goes_on, ..this.probe(Some(task.site)) };
+            let mut probe = Probe { goes_on: !sink.is_root(), ..this.probe(Some(task.site)) };
             if how != Check::Operands {
                 this.count_check(contract, &mut probe);
             }
@@ -333,11 +352,11 @@ impl Compiler<'_> {
                 }),
                 _ => this.test(contract, value, probe, jump),
             };
-            if let (Sink::Root(root), false) = (sink, probe.explains) {
+            if let (Sink::Root(root), false) = (sink, this.config.trace) {
                 let failed = this.exit(*root);
                 return test(this, Jump::unless(failed));
             }
-            if !probe.explains {
+            if !this.config.trace {
                 test(this, Jump::when(done));
                 this.fail(sink);
                 return otherwise(this);
@@ -349,8 +368,7 @@ impl Compiler<'_> {
                 this.jump(done);
             });
             this.restore_place(place);
-            let check = enter(&mut this.code.clues.checks, (contract.clone(), task.argument));
-            this.emit(Op::Trace(Clue::Check { check, src: value }));
+            this.note_failure(contract, value, task);
             this.fail(sink);
             otherwise(this);
         });

@@ -6,15 +6,15 @@
 
 use super::Compiler;
 use super::call::Argument;
-use super::emit::{Jump, enter};
+use super::emit::Jump;
 use super::expr::{Dest, data_tag};
 use super::flat::Probe;
 use super::instance::{Closed, Role};
 use super::recall::Entries;
 use super::scope::{Binding, Place};
-use crate::code::{Clue, Label, Op, Reg};
+use crate::code::{Label, Op, Reg};
 use crate::config::Policy;
-use crate::report::field_step;
+
 use crate::value::{Kind, Tag, Value};
 use calculus::term::{Builtin, Contract, ContractKind, Data, DefBody, Field, Variant};
 
@@ -135,15 +135,12 @@ impl Compiler<'_> {
                 this.recall(rest, entries.rejected, Jump::when(failed));
                 this.emit(Op::Uncons { dst: head, src: rest, target });
                 this.count_node(probe);
-                let test =
-                    |this: &mut Self, failed| this.test(item, head, probe, Jump::unless(failed));
-                this.noting(probe, failed, test, |_| Clue::InItem { list: value, rest });
+                this.test(item, head, probe, Jump::unless(failed));
                 this.frame.depth.into_iter().for_each(|depth| this.descend(depth));
                 this.recall(rest, entries.accepted, Jump::unless(next));
                 this.jump(known);
             });
-            let is_nil = |this: &mut Self, jump| this.same(rest, Value::NIL.tag(), jump);
-            this.atomic(list, value, probe, Jump::unless(failed), is_nil);
+            this.same(rest, Value::NIL.tag(), Jump::unless(failed));
         });
     }
 
@@ -166,15 +163,14 @@ impl Compiler<'_> {
         let data = self.tables.data(contract).expect("a flat contract has no other form");
         let (kind, is_told) = match &data {
             Data::List(items, rest) => {
-                return self.items(contract, items, rest.as_ref(), value, probe, failed);
+                return self.items(items, rest.as_ref(), value, probe, failed);
             }
             // Reading a field tells the kind as well.
             Data::Record(fields, _) => (Kind::RECORD, fields.iter().any(|field| !field.optional)),
             Data::Variants(_) => (Kind::DATA, true),
         };
-        if probe.explains || probe.site.is_some() || !is_told {
-            let is_kind = |this: &mut Self, jump| this.is_kind(value, kind, jump);
-            self.atomic(contract, value, probe, Jump::unless(failed), is_kind);
+        if probe.site.is_some() || !is_told {
+            self.is_kind(value, kind, Jump::unless(failed));
             self.count_node(probe);
         }
         match data {
@@ -182,45 +178,26 @@ impl Compiler<'_> {
                 for (at, field) in fields.iter().enumerate() {
                     self.scoped(|this| {
                         let dst = parts.map_or_else(|| this.temp(), |first| first.plus(at));
-                        this.field(contract, field, value, dst, probe, failed);
+                        this.field(field, value, dst, probe, failed);
                     });
                 }
                 let Some(rest) = rest.filter(|rest| !self.is_any(rest)) else { return };
                 let instance = self.frame.instance;
-                self.for_each_other(&fields, value, instance, |this, key, other| {
-                    let test = |this: &mut Self, failed| {
-                        this.test(&rest, other, probe, Jump::unless(failed))
-                    };
-                    this.noting(probe, failed, test, |_| Clue::InKey { key });
+                self.for_each_other(&fields, value, instance, |this, _, other| {
+                    this.test(&rest, other, probe, Jump::unless(failed));
                 });
             }
-            Data::Variants(variants) => {
-                self.variants(contract, variants, value, parts, probe, failed)
-            }
+            Data::Variants(variants) => self.variants(variants, value, parts, probe, failed),
             Data::List(..) => {}
         }
     }
 
-    fn field(
-        &mut self,
-        shape: &Contract,
-        field: &Field,
-        src: Reg,
-        dst: Reg,
-        probe: Probe,
-        failed: Label,
-    ) {
+    fn field(&mut self, field: &Field, src: Reg, dst: Reg, probe: Probe, failed: Label) {
         self.block(|this, absent| {
             let key = this.key(&field.key);
-            let read = |this: &mut Self, target| this.emit(Op::TryField { key, dst, src, target });
-            match field.optional {
-                true => read(this, absent),
-                false => this.noting(probe, failed, read, |this| Clue::Miss {
-                    part: this.part(shape, Some(field.key.clone())),
-                    src,
-                }),
-            }
-            this.inside(&field.contract, dst, probe, failed, || field_step(&field.key));
+            let target = if field.optional { absent } else { failed };
+            this.emit(Op::TryField { key, dst, src, target });
+            this.test(&field.contract, dst, probe, Jump::unless(failed));
         });
     }
 
@@ -247,7 +224,7 @@ impl Compiler<'_> {
     /// Tests a list against a shape with some first items, or with no rest.
     fn items(
         &mut self,
-        shape: &Contract,
+
         items: &[Contract],
         rest: Option<&Contract>,
         list: Reg,
@@ -256,43 +233,23 @@ impl Compiler<'_> {
     ) {
         let (head, tail, miss) = (self.temp(), self.temp(), Jump::unless(failed));
         let mut src = list;
-        for (at, item) in items.iter().enumerate() {
-            self.atomic(shape, list, probe, miss, |this, Jump { target, .. }| {
-                this.emit(Op::Uncons { dst: head, src, target })
-            });
+        for item in items {
+            self.emit(Op::Uncons { dst: head, src, target: failed });
             self.count_node(probe);
-            self.inside(item, head, probe, failed, || format!("[{at}]"));
+            self.test(item, head, probe, miss);
             src = tail;
         }
-        let Some(item) = rest else {
-            return self.atomic(shape, list, probe, miss, |this, jump| {
-                this.same(src, Value::NIL.tag(), jump)
-            });
-        };
-        let others = ContractKind::List(item.clone()).at(shape.span());
-        let test = |this: &mut Self, failed| this.test(&others, src, probe, Jump::unless(failed));
-        self.noting(probe, failed, test, |_| Clue::After { items: items.len() as u32 });
-    }
-
-    /// Tests a field, which `step` leads to.
-    fn inside(
-        &mut self,
-        contract: &Contract,
-        field: Reg,
-        probe: Probe,
-        failed: Label,
-        step: impl FnOnce() -> String,
-    ) {
-        let test =
-            |this: &mut Self, failed| this.test(contract, field, probe, Jump::unless(failed));
-        let clue =
-            |this: &mut Self| Clue::InField { step: enter(&mut this.code.clues.steps, step()) };
-        self.noting(probe, failed, test, clue);
+        match rest {
+            Some(item) => {
+                self.test(&ContractKind::List(item.clone()).at(item.span()), src, probe, miss)
+            }
+            None => self.same(src, Value::NIL.tag(), miss),
+        }
     }
 
     fn variants(
         &mut self,
-        whole: &Contract,
+
         mut variants: Vec<Variant>,
         src: Reg,
         parts: Option<Reg>,
@@ -312,7 +269,7 @@ impl Compiler<'_> {
                     let probe = Probe { goes_on: probe.goes_on || has_twin, ..probe };
                     let failed = if has_twin { next } else { failed };
                     let dst = parts.unwrap_or_else(|| this.temps(fields.len()));
-                    let name = &this.tables[*ctor].name;
+
                     this.emit(Op::Unpack {
                         ctor: this.short(ctor.index()),
                         dst,
@@ -320,14 +277,12 @@ impl Compiler<'_> {
                         target: next,
                     });
                     for (i, field) in fields.iter().enumerate() {
-                        this.inside(field, dst.plus(i), probe, failed, || format!(".{name}[{i}]"));
+                        this.test(field, dst.plus(i), probe, Jump::unless(failed));
                     }
                     this.jump(met);
                 });
             }
-            this.atomic(whole, src, probe, Jump::unless(failed), |this, jump| {
-                this.jump(jump.target)
-            });
+            this.jump(failed);
         });
     }
 }

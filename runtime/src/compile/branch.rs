@@ -195,7 +195,7 @@ impl Compiler<'_> {
     }
 
     /// Binds the variables of a pattern, or else jumps to `target`.
-    fn pattern(&mut self, pattern: &Pattern, mut src: Reg, target: Label) {
+    pub(super) fn pattern(&mut self, pattern: &Pattern, mut src: Reg, target: Label) {
         let otherwise = Jump::unless(target);
         match pattern {
             Pattern::Bind(var) => self.define(*var, src.into()),

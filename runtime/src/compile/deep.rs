@@ -8,7 +8,7 @@
 //! the cache of each result that took a walk to build, and gives such a value back as it is.
 
 use super::Compiler;
-use super::assert::{Check, Layer, Task};
+use super::assert::{Check, Task};
 use super::emit::{Jump, enter};
 use super::expr::{Dest, data_tag};
 use super::instance::Closed;
@@ -97,7 +97,7 @@ impl Compiler<'_> {
             operands.into_iter().partition(|it| self.tables.is_flat(it));
         flat.iter().for_each(|operand| self.check_first(operand, Check::Whole, sink, task));
         others.into_iter().fold(VALUE.into(), |value, contract| {
-            let layer = Layer { contract, sink: sink.clone(), site: task.site };
+            let layer = task.part(contract, sink.clone());
             self.assert(&layer, value, task.argument, task.dst)
         })
     }
@@ -105,8 +105,7 @@ impl Compiler<'_> {
     /// Asserts a part that is not flat on the value in `part`, and leaves the result there.
     fn deep_part(&mut self, contract: &Contract, part: Reg, turn: Turn, sink: &Sink, task: &Task) {
         if !self.tables.is_flat(contract) {
-            let layer =
-                Layer { contract: contract.clone(), sink: self.turn(sink, turn), site: task.site };
+            let layer = task.part(contract.clone(), self.turn(sink, turn));
             let result = self.assert(&layer, part.into(), None, part);
             self.load(part, result.place);
         }

@@ -1,12 +1,12 @@
 //! Flat contracts, as jumps.
 
 use super::Compiler;
-use super::emit::{Jump, enter};
+use super::emit::Jump;
 use super::predicate::is_short;
-use crate::code::{Clue, Label, Op, Part, Reg, Small};
+use crate::code::{Op, Reg, Small};
 use crate::value::{Kind, Value};
 use calculus::Monitor;
-use calculus::term::{Builtin, Contract, ContractKind, Junction, Name, SiteId};
+use calculus::term::{Builtin, Contract, ContractKind, Junction, SiteId};
 
 /// On whose behalf a flat contract is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -17,8 +17,8 @@ pub(super) struct Probe {
     pub counts: bool,
     /// Whether the run can go on after a failure, which is then worth remembering.
     pub goes_on: bool,
-    /// Whether a failure leaves a miss. Such a test may only jump when it fails.
-    pub explains: bool,
+    /// Whether an inquest asks. It will ask about the parts next, so every verdict is remembered.
+    pub inquires: bool,
 }
 
 impl Compiler<'_> {
@@ -26,7 +26,7 @@ impl Compiler<'_> {
     pub(super) fn probe(&self, site: Option<SiteId>) -> Probe {
         let matters = self.config.count || self.config.monitor == Monitor::Indy;
         let counts = self.config.count && site.is_some();
-        Probe { site: site.filter(|_| matters), counts, goes_on: true, explains: false }
+        Probe { site: site.filter(|_| matters), counts, goes_on: true, inquires: false }
     }
 
     /// Jumps on whether a value meets a flat contract.
@@ -75,23 +75,10 @@ impl Compiler<'_> {
     ) {
         self.scoped(|this| match contract.kind() {
             ContractKind::Junction(..) => this.junction(contract, value, probe, jump),
-            ContractKind::Builtin(builtin) => {
-                this.atomic(contract, value, probe, jump, |this, jump| {
-                    this.builtin(*builtin, value, jump);
-                })
-            }
-            ContractKind::Literal(literal) => {
-                this.atomic(contract, value, probe, jump, |this, jump| {
-                    this.equals_literal(value, literal, jump);
-                })
-            }
+            ContractKind::Builtin(builtin) => this.builtin(*builtin, value, jump),
+            ContractKind::Literal(literal) => this.equals_literal(value, literal, jump),
             // Every list is proper, so the first cell speaks for all.
-            ContractKind::List(_) => {
-                this.atomic(contract, value, probe, jump, |this, jump| this.is_list(value, jump));
-            }
-            ContractKind::Flat(..) if probe.explains => {
-                this.explained_predicate(contract, value, probe, jump.target);
-            }
+            ContractKind::List(_) => this.is_list(value, jump),
             ContractKind::Flat(id, args) => this.block(|this, end| {
                 let handler = if jump.when { end } else { jump.target };
                 this.predicate(&this.tables.predicate(*id, args), value, probe, jump, handler);
@@ -104,69 +91,8 @@ impl Compiler<'_> {
     fn junction(&mut self, contract: &Contract, value: Reg, probe: Probe, jump: Jump) {
         let ContractKind::Junction(junction, a, b) = contract.kind() else { unreachable!() };
         let first = Probe { goes_on: probe.goes_on || *junction != Junction::And, ..probe };
-        let (a, b) = ((a, first), (b, probe));
         let test = |this: &mut Self, (side, probe), jump| this.test(side, value, probe, jump);
-        if *junction == Junction::And || !probe.explains {
-            return self.connect(*junction != Junction::And, [a, b], jump, test);
-        }
-        self.block(|this, met| {
-            let saved = this.temps(2);
-            this.on_failure(Jump::when(met), |this, missed| test(this, a, Jump::unless(missed)));
-            this.emit(Op::Trace(Clue::SaveMiss { dst: saved }));
-            this.on_failure(Jump::when(met), |this, missed| test(this, b, Jump::unless(missed)));
-            this.copy(saved.plus(1), value);
-            let part = this.part(contract, None);
-            this.emit(Op::Trace(Clue::Choose { part, saved }));
-            this.jump(jump.target);
-        });
-    }
-
-    /// Makes a test of a contract that has no parts to blame.
-    pub(super) fn atomic(
-        &mut self,
-        contract: &Contract,
-        src: Reg,
-        probe: Probe,
-        jump: Jump,
-        test: impl FnOnce(&mut Self, Jump),
-    ) {
-        if !probe.explains {
-            return test(self, jump);
-        }
-        let miss = |this: &mut Self| Clue::Miss { part: this.part(contract, None), src };
-        self.noting(probe, jump.target, |this, failed| test(this, Jump::unless(failed)), miss);
-    }
-
-    /// Makes a test that jumps to `failed`, on the way through a clue if the probe explains.
-    pub(super) fn noting(
-        &mut self,
-        probe: Probe,
-        failed: Label,
-        test: impl FnOnce(&mut Self, Label),
-        clue: impl FnOnce(&mut Self) -> Clue,
-    ) {
-        if !probe.explains {
-            return test(self, failed);
-        }
-        self.block(|this, met| {
-            this.on_failure(Jump::when(met), test);
-            let clue = clue(this);
-            this.emit(Op::Trace(clue));
-            this.jump(failed);
-        });
-    }
-
-    /// Enters a part of a contract for a clue to name.
-    pub(super) fn part(&mut self, contract: &Contract, missing: Option<Name>) -> u32 {
-        let captures = match contract.kind() {
-            ContractKind::Flat(id, args) => self
-                .captures(*id, args, contract.span())
-                .into_iter()
-                .map(|(name, _)| name)
-                .collect(),
-            _ => Vec::new(),
-        };
-        enter(&mut self.code.clues.parts, Part { contract: contract.clone(), missing, captures })
+        self.connect(*junction != Junction::And, [(a, first), (b, probe)], jump, test);
     }
 
     fn builtin(&mut self, builtin: Builtin, a: Reg, jump: Jump) {

@@ -6,6 +6,7 @@
 
 use super::assert::Asserter;
 use super::flat::Probe;
+use super::question::Question;
 use super::scope::Place;
 use super::wrapper::Wrapper;
 use super::{Compiler, Source};
@@ -40,15 +41,25 @@ pub(super) struct Closed {
     span: Option<Span>,
 }
 
+impl Closed {
+    /// A part of a closed contract, which takes all that the whole captures.
+    pub fn part(contract: Contract, captures: usize) -> Closed {
+        Closed { span: Some(contract.span()), contract, captures }
+    }
+}
+
 /// What a routine does with its contract.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Role {
     /// It calls a function under a monitor.
     Wrapper(Wrapper),
-    /// It takes a value, a blame variable and the captures, and gives the monitored value.
+    /// It takes a value, a blame variable and the captures, and gives the monitored value. In a
+    /// trace it also takes the claim of the whole assertion.
     Assert(Asserter),
     /// It takes a value, perhaps its depth, and the captures, and gives a boolean.
     Test(Probe),
+    /// It takes a value and the captures, and answers an inquest.
+    Answer(Question),
 }
 
 impl Compiler<'_> {
@@ -88,7 +99,8 @@ impl Compiler<'_> {
         let Instance { closed, role } = &instance;
         let (arity, is_closed) = match role {
             Role::Wrapper(wrapper) => (wrapper.arity, wrapper.is_known() && closed.captures == 0),
-            Role::Assert(_) => (2 + closed.captures, true),
+            Role::Assert(_) => (2 + closed.captures + usize::from(self.config.trace), true),
+            Role::Answer(_) => (1 + closed.captures, true),
             Role::Test(_) => (1 + usize::from(self.counts_depth()) + closed.captures, true),
         };
         let routine = self.plan(Source::Contract(instance.clone()), arity, is_closed);
@@ -122,6 +134,7 @@ impl Compiler<'_> {
                 self.assertion_routine(closed, *asserter);
             }
             Role::Test(probe) => self.state(closed, *probe),
+            Role::Answer(question) => self.answer(closed, *question),
         }
     }
 

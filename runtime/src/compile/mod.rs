@@ -9,6 +9,8 @@ mod automaton;
 mod branch;
 mod call;
 mod choice;
+mod claim;
+mod condition;
 mod decl;
 mod deep;
 mod emit;
@@ -18,11 +20,14 @@ mod inline;
 mod instance;
 mod overload;
 mod predicate;
+mod question;
 mod recall;
 mod scope;
 mod sink;
 mod size;
 mod wrapper;
+
+pub(crate) use question::Question;
 
 use crate::code::{Code, Constant, Op, Routine, RoutineId, Slot};
 use crate::config::Config;
@@ -45,6 +50,8 @@ enum Source {
     /// A function, and where its free variables are.
     Function(Rc<Lambda>, Rc<Scope>),
     Contract(Instance),
+    /// It takes the arguments for which a function gave something false, and tells why.
+    Doubt(Rc<Lambda>, Rc<Scope>),
 }
 
 /// What is known about a routine before it is compiled.
@@ -113,6 +120,10 @@ impl<'p> Compiler<'p> {
         };
         compiler.globals.insert(Var::INPUT, Place::Static(Slot::INPUT).into());
         let main = compiler.plan(Source::Main, 0, true);
+        if config.trace {
+            // This is `RoutineId::MARK`.
+            compiler.plan(Source::Main, usize::MAX, true);
+        }
         let result = compiler.temp();
         compiler.invoke(Binding::closed(main), &[], Dest::Reg(result));
         compiler.emit(Op::Halt { src: result });
@@ -144,6 +155,7 @@ impl<'p> Compiler<'p> {
             Source::Main => self.main(),
             Source::Function(lambda, outer) => self.function(id, lambda, outer),
             Source::Contract(instance) => self.contract(&instance),
+            Source::Doubt(lambda, outer) => self.doubt_routine(&lambda, outer),
         }
         self.finish();
         self.check_size().map(|()| entry as u32)
@@ -162,13 +174,20 @@ impl<'p> Compiler<'p> {
         let program = self.program;
         program.items.iter().for_each(|item| self.global(&item.decl));
         match &program.result {
+            // In a trace the last call stays among the pending ones.
+            Some(result) if self.config.trace => {
+                let src = self.temp();
+                self.expr(result, Dest::Reg(src));
+                self.emit(Op::Return { src });
+            }
             Some(result) => self.expr(result, Dest::Return),
             None => self.give(Value::NULL, Dest::Return),
         }
     }
 
+    /// A trace always counts calls, since its inquest has to end.
     fn spend_fuel(&mut self) {
-        if self.config.fuel.is_some() {
+        if self.config.fuel.is_some() || self.config.trace {
             self.emit(Op::Fuel);
         }
     }

@@ -6,11 +6,9 @@ use super::expr::Dest;
 use super::flat::Probe;
 use crate::code::{Clue, Label, Op, Reg};
 use crate::config::Policy;
-use crate::value::{Kind, Value};
-use calculus::term::{
-    Arg, Atom, Contract, ContractKind, Expr, ExprKind, Name, Param, PredId, Prim,
-};
-use calculus::{Effect, Monitor, Span};
+
+use calculus::term::{Atom, Contract, ContractKind, Expr, ExprKind, Prim};
+use calculus::{Effect, Monitor};
 
 /// The most nodes that a predicate may have to be compiled in place.
 const SHORT_PREDICATE: usize = 48;
@@ -67,51 +65,6 @@ impl Compiler<'_> {
         });
     }
 
-    /// What a predicate captures, by the names that it has for it. A computed argument is left out
-    /// if evaluating it could loop or blame.
-    pub(super) fn captures(&self, id: PredId, args: &[Arg], span: Span) -> Vec<(Name, Expr)> {
-        let capture = |(param, arg): (&Param, &Arg)| {
-            let (Param::Value(var), Some(expr)) = (param, arg.expr(span)) else { return None };
-            let is_quiet = expr.atom().is_some() || self.effects().of_expr(&expr) == Effect::Quiet;
-            is_quiet.then(|| (self.tables[*var].name.clone(), expr))
-        };
-        self.tables[id].params.iter().zip(args).filter_map(capture).collect()
-    }
-
-    pub(super) fn explained_predicate(
-        &mut self,
-        contract: &Contract,
-        value: Reg,
-        probe: Probe,
-        failed: Label,
-    ) {
-        let ContractKind::Flat(id, args) = contract.kind() else { unreachable!() };
-        let expr = self.tables.predicate(*id, args);
-
-        let (part, src) = (self.part(contract, None), self.temp());
-        self.copy(src, value);
-        for (_, captured) in self.captures(*id, args, contract.span()) {
-            // A report shows no function, so one stands for an argument that raises an error.
-            let (dst, outside) = (self.temp(), self.frame.note);
-            self.set(dst, Value::plain(Kind::CLOSURE, 0));
-            self.block(|this, raised| {
-                this.frame.note.handler = Some(raised);
-                let src = this.operand(&captured);
-                this.copy(dst, src);
-            });
-            self.frame.note = outside;
-        }
-        self.block(|this, met| {
-            this.block(|this, raised| {
-                this.predicate(&expr, value, probe, Jump::when(met), raised);
-                this.emit(Op::Trace(Clue::Miss { part, src }));
-                this.jump(failed);
-            });
-            this.emit(Op::Trace(Clue::Raised { part, src }));
-            this.jump(failed);
-        });
-    }
-
     /// Applies a predicate and jumps on its result, or to `handler` if it raises an error.
     pub(super) fn predicate(
         &mut self,
@@ -140,9 +93,10 @@ impl Compiler<'_> {
     }
 
     /// A value as a predicate gets to see it.
-    fn show(&mut self, src: Reg, probe: Probe) -> Reg {
+    pub(super) fn show(&mut self, src: Reg, probe: Probe) -> Reg {
         let dst = self.temp();
         match (self.config.monitor, probe.site) {
+            (Monitor::Lax, _) if self.config.trace => self.emit(Op::Trace(Clue::Bare { dst, src })),
             (Monitor::Lax, _) => self.emit(Op::Bare { dst, src }),
             (Monitor::Indy, Some(site)) => self.emit(Op::Lend { dst, src, site }),
             _ => return src,

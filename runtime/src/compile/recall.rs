@@ -44,7 +44,7 @@ impl Compiler<'_> {
     pub(super) fn state_number(&mut self, closed: &Closed, probe: Probe) -> Option<u32> {
         let is_off = probe.counts || self.config.cache.policy == Policy::Off;
         let is_kept = || self.may_skip_calls() || self.is_repeatable(&closed.contract);
-        (!is_off && is_kept()).then(|| self.number(&closed.contract))
+        (probe.inquires || !is_off && is_kept()).then(|| self.number(&closed.contract))
     }
 
     /// The first of the two numbers by which the cache knows a closed contract.
@@ -77,11 +77,10 @@ impl Compiler<'_> {
     /// Works out the keys of a state whose captures are in the registers from `first` on.
     pub(super) fn entries(&mut self, closed: &Closed, probe: Probe, first: Reg) -> Entries {
         let Some(number) = self.state_number(closed, probe) else { return Entries::default() };
-        // A trace needs the way to the bad part each time.
-        let keeps_rejections = probe.goes_on
-            && !probe.explains
-            && self.config.cache.policy == Policy::Auto
-            && self.is_steady(&closed.contract);
+        let keeps_rejections = probe.inquires
+            || probe.goes_on
+                && self.config.cache.policy == Policy::Auto
+                && self.is_steady(&closed.contract);
         let mut entry = |state| {
             let key = self.temps(2);
             if closed.captures > 0 {

@@ -5,6 +5,7 @@
 
 use super::Compiler;
 use super::assert::Layer;
+use super::emit::enter;
 use super::expr::Dest;
 use super::instance::{Closed, Role};
 use super::scope::{Binding, Place};
@@ -161,8 +162,7 @@ impl Compiler<'_> {
         let inner = inner.map(|inner| self.for_arity(inner, arity).unwrap_or(inner));
         let mut callee = inner.map_or(INNER.into(), Binding::closed);
         let args: Vec<_> = (0..arity).map(|at| Reg::ARGUMENTS.plus(at)).collect();
-        let mut layers =
-            vec![Layer { contract: closed.contract.clone(), sink: sink.clone(), site }];
+        let mut layers = vec![Layer::new(closed.contract.clone(), sink.clone(), site)];
         if let ContractKind::Junction(_, a, b) = closed.contract.kind()
             && !self.is_small(&closed.contract)
         {
@@ -197,12 +197,13 @@ impl Compiler<'_> {
             return call(self, &args, dest);
         }
         ranges.reverse();
+        self.keep_call(&args, &mut ranges);
         let (dst, call_dest) = self.before(&ranges, dest);
         call(self, &args, call_dest);
         self.assert_last(dst.into(), &ranges, dest);
     }
 
-    fn enter(&mut self, Layer { contract, sink, site }: &Layer, entry: &mut Entry) {
+    fn enter(&mut self, Layer { contract, sink, site, .. }: &Layer, entry: &mut Entry) {
         let contract = self.tables.unalias(contract);
         match contract.kind() {
             ContractKind::Junction(..)
@@ -213,8 +214,7 @@ impl Compiler<'_> {
             ContractKind::Junction(_, a, b) => {
                 let left = self.link(Link::And, sink);
                 for (part, variable) in [(b, left.plus(1)), (a, left)] {
-                    let layer =
-                        Layer { contract: part.clone(), sink: variable.into(), site: *site };
+                    let layer = Layer::new(part.clone(), variable.into(), *site);
                     self.enter(&layer, entry);
                 }
             }
@@ -253,15 +253,15 @@ impl Compiler<'_> {
         let ContractKind::Arrow(arrow) = whole.kind() else { unreachable!("a function contract") };
         if arrow.domain.len() != entry.args.len() {
             if self.config.trace {
-                let part = self.part(whole, None);
-                self.emit(Op::Trace(Clue::Arity { part, got: entry.args.len() as u32 }));
+                let arrow = enter(&mut self.code.clues.arrows, whole.clone());
+                self.emit(Op::Trace(Clue::Arity { arrow, got: entry.args.len() as u32 }));
             }
             return self.fail(&d);
         }
         // Dependent names get fresh ones, which unfolding cannot capture.
         let mut names = Substitution::default();
         for (at, (name, contract)) in arrow.domain.iter().enumerate() {
-            let layer = Layer { contract: names.contract(contract), sink: d.clone(), site };
+            let layer = Layer::new(names.contract(contract), d.clone(), site);
             let passed = entry.args[at];
             let dst = if self.tables.is_flat(contract) { passed } else { self.temp() };
             let checked = self.assert(&layer, passed.into(), Some(at), dst).place;
@@ -273,7 +273,7 @@ impl Compiler<'_> {
             }
         }
         if !self.is_any(&arrow.range) {
-            entry.ranges.push(Layer { contract: names.contract(&arrow.range), sink: r, site });
+            entry.ranges.push(Layer::new(names.contract(&arrow.range), r, site));
         }
     }
 

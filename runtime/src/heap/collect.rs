@@ -187,7 +187,7 @@ impl Heap<'_> {
         NURSERY.min(self.max_words() / 64)
     }
 
-    pub(super) fn is_immortal(&self, value: Value) -> bool {
+    pub fn is_immortal(&self, value: Value) -> bool {
         !value.lies_from(self.generations.old)
     }
 

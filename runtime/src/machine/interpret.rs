@@ -259,7 +259,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::Fail { variable } => {
                 state.failures += u64::from(!at.get(variable).is(Kind::NULL));
                 if let Some(verdict) =
-                    monitor::fail(&mut state.heap, at.get(variable), state.tracer.latest)
+                    monitor::fail(&mut state.heap, at.get(variable), state.tracer.latest())
                 {
                     return Err(Box::new(Stop::Blame(verdict)));
                 }
@@ -329,7 +329,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 state.cache.remember_list(&mut state.heap, [at.get(a), at.get(end)], key, depth);
             }
             Op::Trace(clue) => {
-                state.tracer.note(&mut state.heap, code, at.frame(), clue);
+                state.tracer.note(&mut state.heap, at.frame(), clue);
                 if state.heap.is_full() {
                     return Ok(Trap::Collect);
                 }

@@ -1,7 +1,9 @@
 //! The machine: it runs the interpreter loop, and does for it what is rare.
 
 mod cursor;
+mod inquiry;
 mod interpret;
+mod kept;
 mod numbers;
 mod stack;
 mod state;
@@ -10,7 +12,8 @@ use crate::code::{Op, Reg, RoutineId};
 use crate::compile::Compiler;
 use crate::config::Config;
 use crate::heap::{Effort, Heap};
-use crate::report::{Cause, Explained, Run};
+use crate::inquest;
+use crate::report::{Callers, Cause, Explained, Run};
 use crate::stop::{Fallible, Limit, Stop};
 use crate::value::Value;
 use calculus::term::{Program, SiteId};
@@ -53,10 +56,11 @@ impl<'p> Machine<'p> {
             nodes: profile.iter().map(|(_, counts)| counts.nodes).sum(),
         };
         let (mut place, mut site, mut fault) = (None, None, None);
+        let mut callers = Callers::default();
         let outcome = match end.map_err(|stop| *stop) {
             Ok(text) => Outcome::Value(text),
             Err(Stop::Error(message)) => {
-                place = self.place();
+                (place, callers) = (self.place(), self.callers());
                 Outcome::Error(message)
             }
             Err(Stop::Limit(limit)) => {
@@ -64,14 +68,14 @@ impl<'p> Machine<'p> {
                 limit.outcome(self.config)
             }
             Err(Stop::Blame(verdict)) => {
-                let (code, Program { tables, sources, .. }) = (&self.compiler.code, self.program);
+                let Program { tables, sources, .. } = self.program;
                 let blamed = *site.insert(verdict.site);
-                fault = verdict.fault(&self.state.heap, code);
+                fault = inquest::fault(&mut self, &verdict);
                 Outcome::Blame { label: tables.label(blamed, sources), party: verdict.party }
             }
         };
         let cause = fault.as_ref().map(Cause::from);
-        Explained { run: Run { outcome, counts, profile, place, site, cause }, fault }
+        Explained { run: Run { outcome, counts, profile, place, site, cause }, fault, callers }
     }
 
     /// The innermost place that the user wrote and that is running.
@@ -90,11 +94,19 @@ impl<'p> Machine<'p> {
         }
         self.fit_frame()?;
         loop {
+            let value = self.proceed()?;
+            match self.state.heap.print(value) {
+                Ok(text) => return Ok(text),
+                Err(stop) => self.retry(stop)?,
+            }
+        }
+    }
+
+    /// Runs up to a `Halt`.
+    fn proceed(&mut self) -> Fallible<Value> {
+        loop {
             let done = match self.burst() {
-                Ok(Trap::Halt(value)) => match self.state.heap.print(value) {
-                    Ok(text) => return Ok(text),
-                    Err(stop) => self.retry(stop),
-                },
+                Ok(Trap::Halt(value)) => return Ok(value),
                 Ok(Trap::Collect) => self.collect(Effort::Usual),
                 Ok(Trap::Grow) => self.make_room(),
                 Ok(Trap::Call) => self.call(),
@@ -136,15 +148,17 @@ impl<'p> Machine<'p> {
         let Some(position) = self.stack.frames().find_map(handler) else {
             return Err(Box::new(Stop::Error(message)));
         };
-        (self.stack.at, self.state.tracer.error) = (position, message);
+        self.stack.at = position;
         Ok(())
     }
 
     fn collect(&mut self, effort: Effort) -> Fallible<()> {
         let State { heap, statics, cache, tracer, .. } = &mut self.state;
         let live = self.stack.live(&self.compiler.code);
-        let beside = live.len() + statics.len() + self.compiler.code.widest + cache.weight();
-        let mut roots = [live, statics, std::slice::from_mut(&mut tracer.latest)];
+        let beside = live.len() + statics.len() + tracer.held.len() - 1
+            + self.compiler.code.widest
+            + cache.weight();
+        let mut roots = [live, statics, &mut tracer.held];
         Ok(heap.collect(effort, &mut roots, beside, |moves| cache.follow(moves))?)
     }
 

@@ -5,6 +5,7 @@
 //! two that hold the same checks adds nothing. Such frames are dropped when the stack is full,
 //! which costs a call nothing until then.
 
+use super::kept::Kept;
 use crate::code::{Code, PendingId, Read, Reg};
 use crate::heap::Heap;
 use crate::stop::Limit;
@@ -126,15 +127,16 @@ impl Stack {
 
     /// A tail call would have freed its caller's values, and a pending check must not keep them.
     fn wipe_waiting(&mut self, code: &Code) {
-        let mut end = self.at.base;
+        let (mut end, mut kept) = (self.at.base, Kept::new(code));
         while end > 0 {
             let Link { next, window } = self.words[end].into();
             end -= window.index();
+            let keeps = kept.next(code.notes[next - 1].pending);
             let Some(PendingId(id)) = code.notes[next - 1].pending else { continue };
             let reads = &code.pending[id as usize].reads;
             let needs_closure = matches!(reads.last(), Some(Read::Captured(_)));
             for reg in (Reg::CALLEE.0 + u32::from(needs_closure)..window.0).map(Reg) {
-                if reads.binary_search(&Read::Reg(reg)).is_err() {
+                if reads.binary_search(&Read::Reg(reg)).is_err() && !keeps.contains(&reg) {
                     self.words[end + reg.index()] = Value::NULL;
                 }
             }

@@ -11,6 +11,7 @@ mod trace;
 mod wrap;
 
 pub(crate) use constraint::{Verdict, fail, invert, link};
+pub(crate) use reader::{Lead, LeadEnd};
 pub(crate) use root::{Root, context_of};
-pub(crate) use trace::Tracer;
+pub(crate) use trace::{ENDS, Held, Reason, Tracer, marked, span};
 pub(crate) use wrap::{lend, tie, wrap, wrap_closed};

@@ -1,32 +1,33 @@
 //! The reason for blame, gathered during a traced run.
 //!
 //! Most failures are excused by an alternative, so reasons are kept on the heap, where they are
-//! cheap to make and are freed with their constraint. Only the last one is put into words.
+//! cheap to make and are freed with their constraint. Only the last one is looked into, by an
+//! [inquest](crate::inquest).
 
 use super::root::Trail;
-use crate::code::{Clue, Code, Part, Turn};
+use crate::code::{Clue, Code, RoutineId, Turn};
 use crate::heap::Heap;
 use crate::value::{Kind, Tag, Value};
 use calculus::Span;
-use calculus::value::Store;
 
 /// How many steps are kept at each end of a path, or of the way into a contract.
-pub(super) const ENDS: usize = 8;
+pub(crate) const ENDS: usize = 8;
 
 /// The field of a step that holds the rest of its chain.
 pub(super) const NEXT: usize = 2;
 
-/// The objects that a reason is made of. A miss starts with whether it got inside its value.
+/// The objects that a reason is made of.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reason {
-    /// A miss: the part of the contract, the value, an error or `null`, and what it captures.
-    Miss,
-    /// A miss: the part of the contract, the value, and the misses of its two sides.
-    Union,
-    /// A miss: a part of the value, and the miss inside.
-    Inside,
+pub(crate) enum Reason {
+    /// The number of a [`Claim`](crate::code::Claim), the value, the call that gave it or else
+    /// `null`, and what the contract captures.
+    Claim,
+    /// The place of a call, and its arguments.
+    Call,
+    /// Some values that an inquest asked for.
+    Answer,
 
-    /// The check, the value, the place and the miss.
+    /// The claim of a check, that of its whole assertion or else `null`, and the place.
     Check,
     /// The contract, the number of arguments and the place.
     Arity,
@@ -55,7 +56,7 @@ impl Reason {
         self.of(heap, &[Value::natural(length(heap, chain) + 1), detail, chain])
     }
 
-    fn tag(self) -> Tag {
+    pub fn tag(self) -> Tag {
         Tag::new(Kind::CLUE, self as u32)
     }
 
@@ -70,17 +71,48 @@ impl Reason {
 
 /// What a traced run keeps beside its frames.
 pub(crate) struct Tracer {
-    /// The last miss or cause.
-    pub latest: Value,
+    /// Values that the collector follows: the last cause, then those that an inquest holds.
+    pub held: Vec<Value>,
     /// The place that the user's code has reached, or `null`.
     place: Value,
-    /// The error that a predicate raised last.
-    pub error: String,
+}
+
+/// Names one of the values that a [`Tracer`] holds, which a collection may move.
+#[derive(Clone, Copy)]
+pub(crate) struct Held(usize);
+
+impl std::ops::Index<Held> for Tracer {
+    type Output = Value;
+
+    fn index(&self, Held(at): Held) -> &Value {
+        &self.held[at]
+    }
+}
+
+impl std::ops::IndexMut<Held> for Tracer {
+    fn index_mut(&mut self, Held(at): Held) -> &mut Value {
+        &mut self.held[at]
+    }
 }
 
 impl Tracer {
     pub fn new() -> Tracer {
-        Tracer { latest: Value::NULL, place: Value::NULL, error: String::new() }
+        Tracer { held: vec![Value::NULL], place: Value::NULL }
+    }
+
+    /// The cause of the next `Fail`.
+    pub fn latest(&self) -> Value {
+        self.held[0]
+    }
+
+    pub fn hold(&mut self, value: Value) -> Held {
+        self.held.push(value);
+        Held(self.held.len() - 1)
+    }
+
+    /// Lets go of a value, and of all that were held after it.
+    pub fn release(&mut self, Held(at): Held) {
+        self.held.truncate(at);
     }
 
     pub fn place(&self, code: &Code) -> Option<Span> {
@@ -89,14 +121,17 @@ impl Tracer {
 
     /// Runs one instruction in `frame`.
     #[inline(never)]
-    pub fn note(&mut self, heap: &mut Heap, code: &Code, frame: &mut [Value], clue: Clue) {
+    pub fn note(&mut self, heap: &mut Heap, frame: &mut [Value], clue: Clue) {
         let number = |n: u32| Value::int(n.into());
-        let Tracer { latest, place, .. } = *self;
-        let (reason, fields): (_, &[Value]) = match clue {
-            Clue::Reach { place } => return self.place = number(place),
-            Clue::SavePlace { dst } => return frame[dst.index()] = place,
-            Clue::RestorePlace { src } => return self.place = frame[src.index()],
-            Clue::SaveMiss { dst } => return frame[dst.index()] = latest,
+        let place = self.place;
+        match clue {
+            Clue::Reach { place } => self.place = number(place),
+            Clue::SavePlace { dst } => frame[dst.index()] = place,
+            Clue::RestorePlace { src } => self.place = frame[src.index()],
+            Clue::Bare { dst, src } => frame[dst.index()] = marked(heap, frame[src.index()]),
+            Clue::Given { dst, at } => {
+                frame[dst.index()] = self.held[self.held.len() - 1 - at as usize]
+            }
             Clue::Turn { variable, turn: way } => {
                 let (reason, detail) = match way {
                     Turn::Domain => (Reason::Domain, Value::NULL),
@@ -104,50 +139,29 @@ impl Tracer {
                     Turn::Part(step) => (Reason::InPart, written(step)),
                     Turn::Computed(part) => (Reason::InPart, frame[part.index()]),
                 };
-                return frame[variable.index()] =
-                    turn(heap, frame[variable.index()], reason, detail);
+                frame[variable.index()] = turn(heap, frame[variable.index()], reason, detail);
             }
-            Clue::Miss { part, src } | Clue::Raised { part, src } => {
-                let Part { missing, captures, .. } = &code.clues.parts[part as usize];
-                let raised = matches!(clue, Clue::Raised { .. });
-                let error = if raised { heap.text(&self.error) } else { Value::NULL };
-                let head =
-                    [Value::boolean(missing.is_some()), number(part), frame[src.index()], error];
-                (Reason::Miss, &[&head[..], &frame[src.index() + 1..][..captures.len()]].concat())
+            Clue::Check { claim, whole } => {
+                let fields = [frame[claim.index()], frame[whole.index()], place];
+                self.held[0] = Reason::Check.of(heap, &fields);
             }
-            Clue::InField { step } => (Reason::Inside, &[Value::TRUE, written(step), latest]),
-            Clue::InKey { key } => (Reason::Inside, &[Value::TRUE, frame[key.index()], latest]),
-            Clue::InItem { list, rest } => {
-                let first = heap.unveil(frame[list.index()]);
-                let cells = std::iter::successors(Some(first), |cell| Some(heap.field(*cell, 1)));
-                let at =
-                    cells.take_while(|cell| heap.field(*cell, 1) != frame[rest.index()]).count();
-                (Reason::Inside, &[Value::TRUE, Value::natural(at), latest])
+            Clue::Arity { arrow, got } => {
+                self.held[0] = Reason::Arity.of(heap, &[number(arrow), number(got), place]);
             }
-            Clue::After { items } => {
-                let at = Value::int(heap.field(latest, 1).as_int() + i64::from(items));
-                (Reason::Inside, &[Value::TRUE, at, heap.field(latest, 2)])
-            }
-
-            Clue::Choose { part, saved } => {
-                let (first, value) = (frame[saved.index()], frame[saved.index() + 1]);
-                let inside = Value::boolean(got_inside(heap, first) || got_inside(heap, latest));
-                (Reason::Union, &[inside, number(part), value, first, latest])
-            }
-            Clue::Check { check, src } => {
-                (Reason::Check, &[number(check), frame[src.index()], place, latest])
-            }
-            Clue::Arity { part, got } => (Reason::Arity, &[number(part), number(got), place]),
-        };
-        self.latest = reason.of(heap, fields);
+        }
     }
 }
 
-pub(super) fn got_inside(heap: &Heap, miss: Value) -> bool {
-    heap.field(miss, 0) == Value::TRUE
+/// A value without its monitors, but for the mark that tells it to be a part of the input.
+pub(crate) fn marked(heap: &Heap, mut value: Value) -> Value {
+    while value.is_monitored() && value.aux() != RoutineId::MARK.0 {
+        value = heap.field(value, 0);
+    }
+    value
 }
 
-pub(super) fn span(code: &Code, place: Value) -> Option<Span> {
+/// The span that a saved place stands for.
+pub(crate) fn span(code: &Code, place: Value) -> Option<Span> {
     place.is_int().then(|| code.clues.places[place.as_natural()])
 }
 

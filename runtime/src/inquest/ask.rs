@@ -1,0 +1,123 @@
+//! Questions to the machine, and their budget.
+//!
+//! An inquest runs predicates on parts that the blamed run never came to, so they may loop, or be
+//! blamed. A question may use half of the calls that are left, and one that gets no answer leaves
+//! its part undecided.
+
+use crate::code::{Code, RoutineId};
+use crate::compile::Question;
+use crate::heap::Heap;
+use crate::machine::Machine;
+use crate::monitor::Held;
+use crate::stop::{Fallible, Limit, Stop};
+use crate::value::{Kind, Tag, Value};
+use calculus::term::{Contract, Tables};
+use rustc_hash::FxHashMap;
+
+/// The calls that an inquest may make: in any case, for each word of the heap, and for each call
+/// of the run, since it evaluates the predicate that failed several times.
+const CALLS: (u64, u64, u64) = (4_000_000, 16, 16);
+
+/// The steps that it may take itself: in any case, and for each word of the heap.
+const STEPS: (usize, usize) = (100_000, 16);
+
+/// How many questions may meet a limit. Each can take long.
+const LIMITS: usize = 4;
+
+/// A machine that is being asked about its blamed run.
+pub(super) struct Inquest<'m, 'p> {
+    pub machine: &'m mut Machine<'p>,
+    pub tables: &'p Tables,
+    /// What is left of the budgets.
+    pub calls: u64,
+    steps: usize,
+    limits: usize,
+    /// Where the machine starts to call a function, by the number of arguments.
+    openings: FxHashMap<usize, u32>,
+    /// For a function, the routine that tells why it gave something false.
+    doubts: FxHashMap<RoutineId, Option<RoutineId>>,
+}
+
+impl<'m, 'p> Inquest<'m, 'p> {
+    pub fn new(machine: &'m mut Machine<'p>) -> Self {
+        let (fuel, words) = (machine.config().fuel.unwrap_or(u64::MAX), machine.heap().size());
+        let again = |calls: u64| calls.saturating_mul(CALLS.2);
+        let spent = fuel - *machine.fuel_mut();
+        Inquest {
+            calls: again(spent).saturating_add(CALLS.0 + CALLS.1 * words as u64).min(again(fuel)),
+            steps: STEPS.0 + STEPS.1 * words,
+            limits: LIMITS,
+            tables: &machine.program().tables,
+            machine,
+            openings: FxHashMap::default(),
+            doubts: FxHashMap::default(),
+        }
+    }
+
+    pub fn heap(&self) -> &Heap<'p> {
+        self.machine.heap()
+    }
+
+    pub fn code(&self) -> &Code {
+        &self.machine.compiler().code
+    }
+
+    pub fn hold(&mut self, value: Value) -> Held {
+        self.machine.tracer_mut().hold(value)
+    }
+
+    /// A held value, as it is until the next question.
+    pub fn get(&self, held: Held) -> Value {
+        self.machine.tracer()[held]
+    }
+
+    /// Takes a step, unless there have been too many.
+    pub fn step(&mut self) -> bool {
+        self.steps = self.steps.saturating_sub(1);
+        self.steps > 0
+    }
+
+    /// Calls the first of some values with the others. This may move values.
+    pub fn apply(&mut self, given: &[Value]) -> Fallible<Value> {
+        let arity = given.len() - 1;
+        let opening = match self.openings.get(&arity) {
+            Some(opening) => *opening,
+            None => self.machine.compiler_mut().opening(arity)?,
+        };
+        self.openings.insert(arity, opening);
+        // Without calls, the machine can still test data.
+        let granted = if self.limits > 0 { self.calls / 2 } else { 0 };
+        *self.machine.fuel_mut() = granted;
+        let end = self.machine.start_again(opening, given);
+        self.calls -= granted - *self.machine.fuel_mut();
+        if let Err(Stop::Limit(limit)) = end.as_ref().map_err(|stop| &**stop) {
+            if self.limits == 0 && !matches!(limit, Limit::Fuel) {
+                self.steps = 0;
+            }
+            self.limits = self.limits.saturating_sub(1);
+        }
+        end
+    }
+
+    /// Asks about a value and a part of a closed contract.
+    pub fn ask(
+        &mut self,
+        question: Question,
+        part: &Contract,
+        value: Held,
+        captures: &[Held],
+    ) -> Fallible<Value> {
+        let routine = self.machine.compiler_mut().question(question, part, captures.len());
+        let mut given = vec![Value::plain(Kind::CLOSURE, routine.0), self.get(value)];
+        given.extend(captures.iter().map(|held| self.get(*held)));
+        self.apply(&given)
+    }
+
+    /// A function that tells why this one gave something false, if the user wrote it.
+    pub fn doubt(&mut self, function: Value) -> Option<Value> {
+        let closure = Some(self.heap().bare(function)).filter(|it| it.is(Kind::CLOSURE))?;
+        let (routine, compiler) = (RoutineId(closure.aux()), self.machine.compiler_mut());
+        let doubt = (*self.doubts.entry(routine).or_insert_with(|| compiler.doubt(routine)))?;
+        Some(Tag::new(Kind::CLOSURE, doubt.0).at(closure.index()))
+    }
+}

@@ -1,0 +1,329 @@
+//! The side of a union that was meant.
+//!
+//! A value that fails a union fails every side, but its author had one in mind. The sides are
+//! narrowed down, until one is left:
+//!
+//! 1. to those for its kind of value, or its constructor;
+//! 2. to those that its *tags* pick. A tag is a field or an item whose contract lists constants,
+//!    and those that tell the most sides apart go first;
+//! 3. to those whose fields it has, or whose length.
+//!
+//! None of this looks far into the value, so only the sides that are left cost a walk.
+
+use super::ask::Inquest;
+use super::path::{Segment, cells, has_constructor};
+use super::survey::{Aim, Spot, Survey, Task, Walk};
+use crate::finding::Problem;
+use crate::heap::Heap;
+use crate::value::{Kind, Value};
+use calculus::term::{
+    Builtin, Contract, ContractKind, Data, Field, Junction, Literal, Sort, Tables, Variant,
+};
+use calculus::value::{Store, View};
+use std::cmp::Reverse;
+use std::mem::discriminant;
+use std::rc::Rc;
+
+/// The most sides that are listed.
+const LISTED: usize = 32;
+
+/// How many steps inside its side a tag may lie.
+const REACH: usize = 2;
+
+/// What can be seen of a side without running it.
+pub(super) struct Side {
+    contract: Contract,
+    /// The operands of its `&`, with no alias outermost.
+    operands: Vec<Contract>,
+    /// The fields that they list.
+    fields: Vec<Field>,
+    tags: Vec<Tag>,
+}
+
+struct Tag {
+    path: Vec<Segment>,
+    contract: Contract,
+    constants: Vec<Literal>,
+    optional: bool,
+}
+
+/// What narrowing leaves.
+struct Narrowed<'s> {
+    sides: Vec<&'s Side>,
+    /// A tag that they all have, and that picks none of them.
+    bad_tag: Option<&'s [Segment]>,
+}
+
+/// The sides of a union; of any other contract, that alone.
+pub(super) fn sides_of(tables: &Tables, union: &Contract) -> Vec<Contract> {
+    let split = |side: Contract| tables.operands(Junction::OrElse, &side);
+    tables.operands(Junction::Or, union).into_iter().flat_map(split).collect()
+}
+
+/// The constants that a contract lists, if it does nothing else.
+fn constants(tables: &Tables, contract: &Contract) -> Option<Vec<Literal>> {
+    let constant = |side: &Contract| match tables.unalias(side).kind() {
+        ContractKind::Literal(literal) => Some(literal.clone()),
+        ContractKind::Builtin(Builtin::Null) => Some(Literal::Null),
+        _ => None,
+    };
+    sides_of(tables, contract).iter().map(constant).collect()
+}
+
+fn is_among(heap: &Heap, value: Value, constants: &[Literal]) -> bool {
+    constants.iter().any(|constant| constant.view::<Value>().equals_scalar(&heap.view(&value)))
+}
+
+/// Whether a contract is for this kind of value. If not, the value surely fails it.
+pub(super) fn admits(inquest: &Inquest, contract: &Contract, value: Value) -> bool {
+    let (tables, view) = (inquest.tables, inquest.heap().view(&value));
+    let admits = |operand: &Contract| match (tables.unalias(operand).kind(), tables.data(operand)) {
+        (_, Some(Data::Record(..))) => value.is(Kind::RECORD),
+        (_, Some(Data::List(..))) => value.is_list(),
+        (_, Some(Data::Variants(all))) => all.iter().any(|(ctor, _)| has_constructor(value, *ctor)),
+        (ContractKind::Literal(literal), _) => discriminant(&literal.view()) == discriminant(&view),
+        (ContractKind::Builtin(builtin), _) => match builtin {
+            Builtin::Any
+            | Builtin::Never
+            | Builtin::Null
+            | Builtin::Boolean
+            | Builtin::String
+            | Builtin::Function => builtin.holds(&view),
+            _ => matches!(view, View::Number(_)),
+        },
+        _ => true,
+    };
+    tables.operands(Junction::And, contract).iter().all(admits)
+}
+
+impl Side {
+    fn new(tables: &Tables, contract: Contract) -> Side {
+        let operands: Vec<_> =
+            tables.operands(Junction::And, &contract).iter().map(|it| tables.unalias(it)).collect();
+        let (mut fields, mut tags) = (Vec::new(), Vec::new());
+        for operand in &operands {
+            if let Some(Data::Record(listed, _)) = tables.data(operand) {
+                fields.extend(listed);
+            }
+            find_tags(tables, operand, &[], &mut tags);
+        }
+        Side { contract, operands, fields, tags }
+    }
+
+    fn tag(&self, path: &[Segment]) -> Option<&Tag> {
+        self.tags.iter().find(|tag| tag.path == path)
+    }
+
+    /// Whether a value has all the parts that this side asks for, and how many of its fields.
+    fn fit(&self, inquest: &Inquest, value: Value) -> (bool, usize) {
+        let heap = inquest.heap();
+        let has = |field: &&Field| Segment::Key(field.key.clone()).follow(heap, value).is_some();
+        let has_length = |operand: &Contract| match operand.kind() {
+            ContractKind::Items(items, rest) => {
+                let length = cells(heap, value).take(items.len() + 1).count();
+                length == items.len() || length > items.len() && rest.is_some()
+            }
+            _ => true,
+        };
+        let has_fields = self.fields.iter().all(|field| field.optional || has(&field));
+        (has_fields && self.operands.iter().all(has_length), self.fields.iter().filter(has).count())
+    }
+
+    fn has_predicate(&self) -> bool {
+        self.operands.iter().any(|operand| matches!(operand.kind(), ContractKind::Flat(..)))
+    }
+}
+
+fn find_tags(tables: &Tables, contract: &Contract, path: &[Segment], tags: &mut Vec<Tag>) {
+    let required = |(segment, contract)| (segment, contract, false);
+    let parts: Vec<_> = match tables.data(contract) {
+        Some(Data::Record(fields, _)) => {
+            fields.into_iter().map(|it| (Segment::Key(it.key), it.contract, it.optional)).collect()
+        }
+        Some(Data::List(items, _)) => (0..).map(Segment::Item).zip(items).map(required).collect(),
+        Some(Data::Variants(variants)) => match &variants[..] {
+            [(ctor, fields)] => (0..)
+                .map(|at| Segment::Field(*ctor, at))
+                .zip(fields.clone())
+                .map(required)
+                .collect(),
+            _ => return,
+        },
+        None => return,
+    };
+    for (segment, contract, optional) in parts {
+        let path = [path, &[segment]].concat();
+        match constants(tables, &contract) {
+            Some(constants) => tags.push(Tag { path, contract, constants, optional }),
+            None if path.len() < REACH && !optional => find_tags(tables, &contract, &path, tags),
+            None => {}
+        }
+    }
+}
+
+impl Tag {
+    /// Whether a value has one of the constants here; none if it may lack the tag, and does.
+    fn picks(&self, heap: &Heap, value: Value) -> Option<bool> {
+        match self.path.iter().try_fold(value, |value, step| Some(step.follow(heap, value)?.1)) {
+            Some(found) => Some(is_among(heap, found, &self.constants)),
+            None => (!self.optional).then_some(false),
+        }
+    }
+}
+
+/// The different contracts that some sides have for a tag.
+fn tag_contracts<'s>(sides: &[&'s Side], path: &[Segment]) -> Vec<&'s Contract> {
+    let mut contracts = Vec::new();
+    for Tag { contract, .. } in sides.iter().filter_map(|side| side.tag(path)) {
+        if !contracts.contains(&contract) {
+            contracts.push(contract);
+        }
+    }
+    contracts
+}
+
+fn narrow<'s>(inquest: &Inquest, mut sides: Vec<&'s Side>, value: Value) -> Narrowed<'s> {
+    let mut paths: Vec<&[Segment]> = Vec::new();
+    for tag in sides.iter().flat_map(|side| &side.tags) {
+        if !paths.contains(&&tag.path[..]) {
+            paths.push(&tag.path);
+        }
+    }
+    paths.sort_by_cached_key(|path| Reverse(tag_contracts(&sides, path).len()));
+    for path in paths {
+        let picks = |side: &Side| side.tag(path)?.picks(inquest.heap(), value);
+        if sides.iter().any(|side| picks(side) == Some(true)) {
+            sides.retain(|side| picks(side) == Some(true));
+        } else if sides.iter().all(|side| picks(side).is_some())
+            && tag_contracts(&sides, path).len() > 1
+        {
+            return Narrowed { sides, bad_tag: Some(path) };
+        }
+    }
+    let best = sides.iter().map(|side| side.fit(inquest, value)).max();
+    sides.retain(|side| Some(side.fit(inquest, value)) == best);
+    Narrowed { sides, bad_tag: None }
+}
+
+impl Survey<'_, '_, '_> {
+    pub(super) fn union(&mut self, spot: Spot, walk: &mut Walk) {
+        let (tables, union) = (self.inquest.tables, &spot.contract);
+        let all = self.sides.entry((union.clone(), union.span())).or_insert_with(|| {
+            sides_of(tables, union).into_iter().map(|side| Side::new(tables, side)).collect()
+        });
+        let all = Rc::clone(all);
+        if self.aim == Aim::First && walk.is_outermost() {
+            return self.list_sides(spot, &Vec::from_iter(&*all), walk);
+        }
+        let value = self.value(&spot);
+        let sides: Vec<_> =
+            all.iter().filter(|side| admits(self.inquest, &side.contract, value)).collect();
+        if !tables.is_flat(union) && !self.fails_at_once(&spot, &sides, walk) {
+            return;
+        }
+        let value = self.value(&spot);
+        let has_shape = matches!(value.kind(), Kind::RECORD | Kind::CONS | Kind::NIL | Kind::DATA);
+        if sides.is_empty() || !has_shape && !sides.iter().any(|side| side.has_predicate()) {
+            return walk.next.push(Task::Report(spot, Problem::Unmet, None));
+        }
+        let Narrowed { sides, bad_tag } = narrow(self.inquest, sides, value);
+        match (&sides[..], bad_tag) {
+            ([side], _) => walk.next.push(Task::Enter(spot.under(&side.contract))),
+            (_, Some(path)) => {
+                self.bad_tag(&spot, &sides, path, walk);
+                self.common_fields(&spot, &sides, walk);
+            }
+            (_, None) if self.common_fields(&spot, &sides, walk) => {}
+            (_, None) => self.list_sides(spot, &sides, walk),
+        }
+    }
+
+    /// Whether a union that is not flat is known to fail. If one side alone may hold, and only a
+    /// walk can tell, that walk is made a task.
+    fn fails_at_once(&mut self, spot: &Spot, sides: &[&Side], walk: &mut Walk) -> bool {
+        let (tables, heap, value) = (self.inquest.tables, self.inquest.heap(), self.value(spot));
+        let may_hold = |side: &&&Side| {
+            side.fit(self.inquest, value).0
+                && side.tags.iter().all(|tag| tag.picks(heap, value) != Some(false))
+        };
+        let open: Vec<_> = sides.iter().filter(may_hold).map(|side| &side.contract).collect();
+        if !open.iter().all(|side| self.is_suspect(side, spot.value)) {
+            return false;
+        }
+        let mixed: Vec<_> = open.into_iter().filter(|it| tables.sort(it) == Sort::Mixed).collect();
+        match mixed[..] {
+            [] => return true,
+            [side] => walk.next.push(Task::Enter(spot.under(side))),
+            _ if walk.unions == 0 => self.is_undecided = true,
+            _ => return mixed.iter().all(|side| self.first_of(spot.under(side), walk).is_some()),
+        }
+        false
+    }
+
+    fn list_sides(&mut self, spot: Spot, sides: &[&Side], walk: &mut Walk) {
+        let problem = match walk.unions {
+            0 => Problem::Unexplained,
+            _ => Problem::Alternatives(
+                (sides.iter().take(LISTED))
+                    .filter_map(|side| self.first_of(spot.under(&side.contract), walk))
+                    .collect(),
+            ),
+        };
+        walk.next.push(Task::Report(spot, problem, None));
+    }
+
+    /// Reports a tag that is missing, or that is none of the constants of the sides.
+    fn bad_tag(&mut self, union: &Spot, sides: &[&Side], path: &[Segment], walk: &mut Walk) {
+        let span = union.contract.span();
+        let all = tag_contracts(sides, path).into_iter().cloned();
+        let Some(tags) = all.reduce(|a, b| Junction::Or.of(a, b, span)) else { return };
+        let mut spot = union.clone();
+        for segment in path {
+            let value = self.value(&spot);
+            let Some((holder, part)) = segment.follow(self.inquest.heap(), value) else {
+                let spot = if *segment == path[0] { spot } else { spot.under(&union.contract) };
+                return walk.next.push(match segment {
+                    Segment::Key(key) if value.is(Kind::RECORD) => {
+                        let hint = self.key_like(value, key, &sides[0].fields);
+                        Task::Report(spot, Problem::Missing(key.clone()), hint)
+                    }
+                    _ => Task::Report(union.clone(), Problem::Unmet, None),
+                });
+            };
+            let held = [holder, part].map(|value| self.inquest.hold(value));
+            spot = self.part(&spot, segment.clone(), held, &tags);
+        }
+        walk.next.push(Task::Enter(spot));
+    }
+
+    /// Enters the fields on which all the sides agree, if those are bad whichever was meant.
+    fn common_fields(&mut self, spot: &Spot, sides: &[&Side], walk: &mut Walk) -> bool {
+        let is_common = |field: &&Field| {
+            self.inquest.tables.is_flat(&field.contract)
+                && sides.iter().all(|side| side.fields.contains(field))
+        };
+        let common: Vec<_> = sides[0].fields.iter().filter(is_common).cloned().collect();
+        if common.is_empty() {
+            return false;
+        }
+        let shape = Contract::record(common, None, spot.contract.span());
+        let is_bad = self.is_suspect(&shape, spot.value);
+        walk.next.extend(is_bad.then(|| Task::Enter(spot.under(&shape))));
+        is_bad
+    }
+
+    /// Among the variants of one constructor, the last that no tag rules out, or else the last.
+    pub(super) fn variant_meant<'v>(
+        &self,
+        value: Value,
+        all: &'v [Variant],
+    ) -> Option<&'v Variant> {
+        let (tables, heap) = (self.inquest.tables, self.inquest.heap());
+        let is_picked = |(_, fields): &&Variant| {
+            fields.iter().zip(heap.fields(value)).all(|(contract, field)| {
+                constants(tables, contract).is_none_or(|tags| is_among(heap, field, &tags))
+            })
+        };
+        all.iter().rfind(is_picked).or(all.last())
+    }
+}
