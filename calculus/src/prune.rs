@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub fn prune(program: &mut Program) {
     let sources = program.sources.clone();
     let is_std = |module| sources[module].is_std;
-    Used::of(program, is_std).keep(&mut program.items, is_std);
+    if program.items.iter().any(|item| is_std(item.module)) {
+        Used::of(program, is_std).keep(&mut program.items, is_std);
+    }
 }
 
 /// Takes out the functions of the user's imports that the main module cannot reach, with every trace of

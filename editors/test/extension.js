@@ -1,4 +1,4 @@
-// Runs the extension, its client library and the binary in $LCON, with a stand-in for VS Code.
+// Runs the extension, its client library and the binary that `cargo build` makes, with a stand-in for VS Code.
 
 const assert = require('node:assert/strict');
 const Module = require('node:module');
@@ -20,7 +20,8 @@ function anything(given = {}) {
   return thing;
 }
 
-const settings = { path: path.resolve(process.env.LCON ?? '../target/debug/lcon') };
+const target = path.resolve(__dirname, '..', '..', process.env.CARGO_TARGET_DIR ?? 'target');
+const settings = { path: path.join(target, 'debug', 'lcon') };
 const errors = [];
 const commands = {};
 const providers = new Set();

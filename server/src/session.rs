@@ -6,7 +6,7 @@ use crate::features::diagnostics;
 use crate::project::{Indexes, Project};
 use crate::requests::{self, Context, Refusal};
 use crate::text::Encoding;
-use crate::transport::Client;
+use crate::transport::{Client, Malformed};
 use crate::workspace::Workspace;
 use crate::{Ending, uri};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId};
@@ -30,7 +30,7 @@ const GRACE: Duration = Duration::from_millis(50);
 
 pub enum Event {
     Message(Message),
-    Malformed(io::Error),
+    Malformed(Malformed),
     Closed,
     Progress(Progress),
 }
@@ -94,7 +94,7 @@ fn idle(
                 return Ok(Some(it));
             }
             Event::Message(Message::Request(it)) => client.refuse(it.id, code, why)?,
-            Event::Malformed(error) => client.complain(&error.to_string())?,
+            Event::Malformed(it) => client.reject(it)?,
             event if event.is_last() => break,
             _ => {}
         }
@@ -154,7 +154,7 @@ impl Session<'_> {
                     self.client.complain(&format!("`{method}` is ignored: {error}"))?;
                 }
             }
-            Event::Malformed(error) => self.client.complain(&error.to_string())?,
+            Event::Malformed(it) => self.client.reject(it)?,
             Event::Progress(Progress::Valid) => {
                 let path = self.checks.running().filter(|path| self.invalid.contains(*path));
                 self.mended = path.map(|path| (path.into(), Instant::now() + GRACE));

@@ -68,6 +68,8 @@ impl Text {
     pub fn new(raw: &str, encoding: Encoding) -> Text {
         let margin = encoding.width(&raw[..raw.len() - raw.trim_start_matches('\u{feff}').len()]);
         let string = Source::new("", raw).text().to_owned();
+        // Bytes are counted at once, however long a line is.
+        let encoding = if string.is_ascii() { Encoding::Utf8 } else { encoding };
         Text { starts: line_starts(&string).collect(), string, margin, encoding }
     }
 

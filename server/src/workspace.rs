@@ -121,7 +121,7 @@ fn is_program(path: &Path) -> bool {
         start.lines().next().is_some_and(|line| line.starts_with("#!") && line.contains("lcon"))
     };
     match path.extension() {
-        Some(extension) => extension == "lcon",
+        Some(extension) => extension.eq_ignore_ascii_case("lcon"),
         None => path.is_file() && runs_lcon(),
     }
 }

@@ -5,7 +5,6 @@ use super::walker::Walker;
 use super::{Kind, ShapeId, Space};
 use crate::Span;
 use crate::syntax::ast::{Assert, Contract, ContractKind, Field, Target};
-use crate::value::abridge;
 
 impl Walker<'_> {
     pub fn assert(&mut self, assert: &Assert) -> ShapeId {
@@ -44,10 +43,7 @@ impl Walker<'_> {
                 let key = |Field { key, contract, .. }: &Field| Key {
                     name: key.name.clone(),
                     span: key.span,
-                    declaration: Some(abridge(
-                        self.text(Span { end: contract.span.end, ..key.span }),
-                        200,
-                    )),
+                    declaration: Some(self.text(Span { end: contract.span.end, ..key.span })),
                     shape: self.contract(contract),
                 };
                 Shape::Record(fields.iter().map(key).collect())

@@ -46,7 +46,10 @@ impl Walker<'_> {
             match decl {
                 Decl::Let { name, asserts, value } => {
                     let id = self.declare(name, Kind::Value, place);
-                    let shapes = self.inside(id, |w| [w.guards(asserts), w.expr(value)]);
+                    let shapes = self.inside(id, |walker| {
+                        let guards = walker.guards(asserts);
+                        [guards, walker.expected(value, guards, ShapeId::UNKNOWN)]
+                    });
                     self.define(id, format!("let {}", name.name), asserts, value, shapes);
                     self.bind(id, place);
                 }
@@ -78,7 +81,7 @@ impl Walker<'_> {
     /// The text of an item, without `export` and `;`.
     fn whole(&self, extent: Span) -> String {
         let text = self.text(extent);
-        text.strip_prefix("export").unwrap_or(text).trim_end_matches(';').trim().into()
+        text.strip_prefix("export").unwrap_or(&text).trim_end_matches(';').trim().into()
     }
 
     fn guards(&mut self, asserts: &[Assert]) -> ShapeId {
@@ -95,7 +98,7 @@ impl Walker<'_> {
         shapes: [ShapeId; 2],
     ) {
         let guards: Vec<_> = on.iter().map(Assert::span).collect();
-        let head = guards.iter().fold(head, |head, guard| head + " " + self.text(*guard));
+        let head = guards.iter().fold(head, |head, guard| head + " " + &self.text(*guard));
         let shape = self.among(shapes);
         let symbol = self.symbol(id);
         (symbol.head, symbol.guards, symbol.shape) = (head, guards, shape);

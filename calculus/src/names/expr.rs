@@ -15,17 +15,8 @@ impl Walker<'_> {
             }
             ExprKind::Field(record, key) => return self.field(record, key),
             ExprKind::Block(decls, tail) => return self.scoped(|walker| walker.block(decls, tail)),
-            ExprKind::Lambda(params, body) => self.scoped(|walker| {
-                let place = walker.new_row();
-                for param in params {
-                    walker.binder(param, Kind::Parameter, place, ShapeId::UNKNOWN);
-                }
-                Shape::Arrow(Vec::new(), walker.expr(body))
-            }),
-            ExprKind::Call(callee, args) => {
-                self.exprs(args);
-                Shape::Part(self.expr(callee), Part::Result)
-            }
+            ExprKind::Lambda(..) => return self.expected(expr, ShapeId::UNKNOWN, ShapeId::UNKNOWN),
+            ExprKind::Call(callee, args) => Shape::Part(self.call(callee, args), Part::Result),
             ExprKind::Prim(_, args) => return self.operands(args),
             ExprKind::And(a, b) | ExprKind::Or(a, b) => return self.operands([a, b]),
             ExprKind::Construct(path, args) => {
@@ -63,6 +54,42 @@ impl Walker<'_> {
             }
         };
         self.index.add_shape(shape)
+    }
+
+    /// An expression that is to meet `contract`. If it is a function, its last parameter may be `item`.
+    pub fn expected(&mut self, expr: &Expr, contract: ShapeId, item: ShapeId) -> ShapeId {
+        let ExprKind::Lambda(params, body) = &*expr.kind else { return self.expr(expr) };
+        let result = self.scoped(|walker| {
+            let place = walker.new_row();
+            for (at, param) in params.iter().enumerate() {
+                let declared = walker.part(contract, Part::Argument(at));
+                let shape = walker
+                    .among([declared].into_iter().chain((at + 1 == params.len()).then_some(item)));
+                walker.binder(param, Kind::Parameter, place, shape);
+            }
+            walker.expr(body)
+        });
+        self.index.add_shape(Shape::Arrow(Vec::new(), result))
+    }
+
+    /// Gives the shape of the callee.
+    fn call(&mut self, callee: &Expr, args: &[Expr]) -> ShapeId {
+        let function = self.expr(callee);
+        // The functions of `std/list` take the list first, and hand its items to a callback last.
+        let is_of_lists = matches!(
+            self.index.mentions.last().map(|last| last.target),
+            Some(Target::Member(alias))
+                if matches!(&self.index[alias].kind, Kind::Module(path, _) if &**path == "std/list")
+        );
+        let mut item = ShapeId::UNKNOWN;
+        for (at, arg) in args.iter().enumerate() {
+            let contract = self.part(function, Part::Argument(at));
+            let shape = self.expected(arg, contract, item);
+            if at == 0 && is_of_lists {
+                item = self.part(shape, Part::Item);
+            }
+        }
+        function
     }
 
     fn exprs<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<ShapeId> {

@@ -5,8 +5,12 @@ use super::{Index, Kind, Mention, Row, ShapeId, Space, Symbol, SymbolId, Target}
 use crate::syntax::ast::{Ident, Path};
 use crate::syntax::recover;
 use crate::term::Name;
+use crate::value::abridge;
 use crate::{FileId, Span, resolve};
 use std::collections::BTreeMap;
+
+/// The most characters that are quoted of a declaration.
+const LONGEST: usize = 2000;
 
 pub fn index(text: &str, probe: Option<usize>) -> Index {
     let recovered = recover(FileId::MAIN, text);
@@ -43,9 +47,10 @@ pub enum Place {
     },
 }
 
-impl<'s> Walker<'s> {
-    pub fn text(&self, span: Span) -> &'s str {
-        self.text.get(span.range()).unwrap_or_default()
+impl Walker<'_> {
+    /// The text under a span, cut to what an editor can show.
+    pub fn text(&self, span: Span) -> String {
+        abridge(self.text.get(span.range()).unwrap_or_default(), LONGEST)
     }
 
     pub fn symbol(&mut self, id: SymbolId) -> &mut Symbol {

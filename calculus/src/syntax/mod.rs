@@ -39,6 +39,13 @@ enum Stop {
 }
 
 impl Stop {
+    fn offset(self) -> usize {
+        match self {
+            Stop::Unexpected(expected) => expected.at as usize,
+            Stop::TooDeep(span) => span.start as usize,
+        }
+    }
+
     fn diagnostic(self, file: FileId, text: &str, tokens: &[Lexeme]) -> Diagnostic {
         match self {
             Stop::Unexpected(expected) => Mistake::new(file, text, tokens, expected).diagnostic(),

@@ -1,8 +1,9 @@
 //! Going on after a syntax error.
 //!
-//! A faulty item is cut off where the next one seems to start, and gets one message. It is then
-//! mended with tokens of no width, so that its names can still be used and followed: `fun f(x) = g(x.`
-//! is read as `fun f(x) = g(x.▯);`. The grammar knows nothing of this.
+//! A faulty item is cut off where the next one seems to start, and mended with tokens of no
+//! width, so that its names can still be used and followed: `fun f(x) = g(x.` is read as
+//! `fun f(x) = g(x.▯);`. A further fault in it is reported only if it cannot well be an echo of that
+//! mending. The grammar knows nothing of this.
 
 use super::ast::{Decl, Expr, Function, Ident, Item, Module};
 use super::expected::{Expected, Phrase};
@@ -15,6 +16,9 @@ const MOST_FAULTS: usize = 50;
 
 /// How often an item is changed in its middle before the rest of it is cut off, and in all.
 const REPAIRS: (usize, usize) = (8, 48);
+
+/// A fault counts by itself if so many tokens have been read since the last was mended.
+const APART: usize = 3;
 
 /// How many tokens may be read again to mend the items of one file.
 const BUDGET: usize = 100_000;
@@ -31,8 +35,8 @@ pub struct Recovered {
 
 pub fn recover(file: FileId, text: &str) -> Recovered {
     let tokens = lexer::tokens(text);
-    let mut reader = Reader { file, text, budget: BUDGET, found: Recovered::default() };
-    let (mut rest, mut reported) = (&tokens[..], None);
+    let (mut rest, found) = (&tokens[..], Recovered::default());
+    let mut reader = Reader { file, text, tokens: &tokens, budget: BUDGET, reported: None, found };
     loop {
         Interrupt::check();
         let stop = match read(parser::module(), file, text, rest) {
@@ -44,20 +48,12 @@ pub fn recover(file: FileId, text: &str) -> Recovered {
         rest = &rest[rest.partition_point(|(_, span)| span.start < good_end)..];
         reader.append(good);
 
-        let at = match stop {
-            Stop::Unexpected(expected) => expected.at as usize,
-            Stop::TooDeep(span) => span.start as usize,
-        };
-        // An unfinished item takes those after it for its own, and may have met this fault already.
-        if reported.is_none_or(|reported| reported < at) {
-            reader.found.faults.push(stop.diagnostic(file, text, &tokens));
-            reported = Some(at);
-        }
+        reader.report(stop);
         let Some((_, first)) = rest.first() else { break };
         let is_last = reader.found.doubtful.len() >= MOST_FAULTS;
         let (faulty, after) = rest.split_at(if is_last { rest.len() } else { length(text, rest) });
         let end = after.first().map_or(text.len(), |(_, next)| next.start);
-        reader.found.doubtful.push(Span::new(file, first.start..end.max(at)));
+        reader.found.doubtful.push(Span::new(file, first.start..end.max(stop.offset())));
         reader.mend(faulty.to_vec());
         rest = after;
     }
@@ -118,11 +114,22 @@ fn fillers(expected: Expected) -> impl Iterator<Item = Token> {
 struct Reader<'s> {
     file: FileId,
     text: &'s str,
+    tokens: &'s [Lexeme],
     budget: usize,
+    /// The offset of the last fault.
+    reported: Option<usize>,
     found: Recovered,
 }
 
 impl Reader<'_> {
+    /// An unfinished item takes those after it for its own, and may have met their faults already.
+    fn report(&mut self, stop: Stop) {
+        if self.reported < Some(stop.offset()) {
+            self.found.faults.push(stop.diagnostic(self.file, self.text, self.tokens));
+            self.reported = Some(stop.offset());
+        }
+    }
+
     fn append(&mut self, Module { items, extents, result }: Module) {
         self.found.module.items.extend(items);
         self.found.module.extents.extend(extents);
@@ -154,6 +161,8 @@ impl Reader<'_> {
     }
 
     fn mend(&mut self, mut tokens: Vec<Lexeme>) {
+        // Where the last filler stands, while each is likely to be just what was left out.
+        let mut trusted = Some(0);
         for round in 0..REPAIRS.1 {
             let (at, expected) = match self.attempt(&tokens) {
                 None => return,
@@ -164,6 +173,10 @@ impl Reader<'_> {
                     return stray.into_iter().for_each(|stray| self.adopt(stray));
                 }
             };
+            trusted = trusted.filter(|last| at < tokens.len() && (round == 0 || at > last + APART));
+            if round > 0 && trusted.is_some() {
+                self.report(Stop::Unexpected(expected));
+            }
             if round >= REPAIRS.0 {
                 tokens.truncate(at);
             }
@@ -178,8 +191,15 @@ impl Reader<'_> {
                     Some(None) => false,
                 };
             match fillers(expected).filter(|_| at > 0).map(filled).find(helps) {
-                Some(mended) => tokens = mended,
-                None if at < tokens.len() => _ = tokens.remove(at),
+                Some(mended) => {
+                    // A `;` can end nearly anything, so it is trusted only before a declaration.
+                    let is_likely = match mended[at..] {
+                        [(Token::Semicolon, _), (next, _), ..] => next == Token::Let,
+                        _ => true,
+                    };
+                    (tokens, trusted) = (mended, trusted.and(is_likely.then_some(at)));
+                }
+                None if at < tokens.len() => (_, trusted) = (tokens.remove(at), None),
                 None => return,
             }
         }

@@ -20,7 +20,7 @@ pub struct Editor {
     inbox: Receiver<Value>,
     serial: i32,
     buffers: HashMap<String, String>,
-    /// All that the server has sent but answers.
+    /// All that the server has sent.
     pub heard: Vec<Value>,
 }
 
@@ -98,7 +98,7 @@ impl Editor {
     pub fn until(&mut self, test: impl Fn(&Value) -> bool) -> Value {
         loop {
             let message = self.inbox.recv_timeout(PATIENCE).expect("the server is gone, or hangs");
-            self.heard.extend(message.get("method").map(|_| message.clone()));
+            self.heard.push(message.clone());
             if test(&message) {
                 return message;
             }

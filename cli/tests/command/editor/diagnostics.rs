@@ -15,7 +15,7 @@ fn underlined(text: &str) -> Vec<String> {
 }
 
 #[test]
-fn each_faulty_item_gets_one_message() {
+fn each_syntax_error_gets_one_message() {
     for (text, places) in [
         (
             "let a = 1 +;\nlet b = (2;\nfun f(x) = [x;\n[a, b, f, c]",
@@ -28,6 +28,10 @@ fn each_faulty_item_gets_one_message() {
         ("fun f() = g();\nfun h( = \nfun g() = h();\nexport let s = \"a;\nu", &["2 =", "4 \""]),
         ("fun f() = g();\n1 + 1\nfun g() = 2;", &["3 fun"]),
         ("type T = A | ;\ncontract C = {a: };\nA @ T & C & D", &["1 ;", "2 }", "3 D"]),
+        ("fun f(x) =\n  let y = ;\n  let z = (x + 1;\n  [y z];", &["2 ;", "3 ;", "4 z"]),
+        ("fun f(x) =\n  let y = x\n  let z = y *;\n  z;", &["2 x", "3 ;"]),
+        ("fun f(x) = f(x) f(x, x);", &["1 f"]),
+        ("let a =\n  1,\n  [2, 3, 4],\n  [5, 6, 7],\n];", &["2 ,"]),
         ("let a = 1 $ 2;\nlet b = a ` 2;", &["1 $", "2 `"]),
     ] {
         assert_eq!(underlined(text), places, "{text}");

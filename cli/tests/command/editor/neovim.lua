@@ -30,7 +30,10 @@ local function lines(name)
 end
 
 local function underlined(name)
-  ask('lcon/settle', {})
+  -- A request makes Neovim send the edits that it has held back, but only those of its buffer.
+  for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
+    vim.api.nvim_buf_call(buffer, function() ask('lcon/settle', {}) end)
+  end
   vim.wait(0)
   return vim.tbl_map(function(it)
     return lines(name)[it.lnum + 1]:sub(it.col + 1, it.end_col)

@@ -28,7 +28,7 @@ fn requests_are_served_between_initialize_and_shutdown() {
 #[test]
 fn nonsense_does_not_stop_the_server() {
     let mut editor = Editor::new(Sandbox::new("x"));
-    for body in ["{", "[]", "", "{\"id\": 1}", &"[".repeat(100_000)] {
+    for body in ["{", "[]", "", r#"{"id": 0.5, "method": "shutdown"}"#, &"[".repeat(100_000)] {
         editor.send(body);
     }
     editor.tell("textDocument/didOpen", json!({"textDocument": 1}));
@@ -45,7 +45,20 @@ fn nonsense_does_not_stop_the_server() {
     far["position"] = json!({"line": u32::MAX, "character": u32::MAX});
     assert_eq!(editor.ask("textDocument/hover", far), Value::Null);
     assert_eq!(editor.diagnostics(MAIN), ["1 `x`: `x` is not defined"]);
-    assert_eq!(editor.heard.iter().filter(|it| it["method"] == "window/logMessage").count(), 7);
+    assert_eq!(editor.heard.iter().filter(|it| it["method"] == "window/logMessage").count(), 2);
+    let codes: Vec<_> = editor.heard.iter().filter_map(|it| it["error"]["code"].as_i64()).collect();
+    assert_eq!(codes[..5], [-32700, -32600, -32700, -32600, -32700]);
+}
+
+#[test]
+fn half_a_character_loses_no_edit() {
+    let mut editor = Editor::new(Sandbox::new(""));
+    let changes = json!([{"text": "[\"HALF\\\\ud800\", x]"}]);
+    let params =
+        json!({"textDocument": {"uri": editor.uri(MAIN), "version": 9}, "contentChanges": changes});
+    let message = json!({"method": "textDocument/didChange", "params": params}).to_string();
+    editor.send(&message.replace("HALF", r"\ud83d\ud83d\ude00"));
+    assert_eq!(editor.published(MAIN)[0]["range"]["start"]["character"], 15);
 }
 
 #[test]
@@ -66,7 +79,7 @@ fn positions_are_counted_as_agreed() {
             json!({"textDocument": document, "contentChanges": changes}),
         );
         assert_eq!(editor.published(MAIN), [Value::Null; 0], "{encoding}");
-        assert_eq!(editor.heard.last().unwrap()["params"]["version"], 9);
+        assert_eq!(editor.heard.iter().rev().nth(1).unwrap()["params"]["version"], 9);
     }
 }
 
