@@ -17,9 +17,6 @@ const MOST_FAULTS: usize = 50;
 /// How often an item is changed in its middle before the rest of it is cut off, and in all.
 const REPAIRS: (usize, usize) = (8, 48);
 
-/// A fault counts by itself if so many tokens have been read since the last was mended.
-const APART: usize = 3;
-
 /// How many tokens may be read again to mend the items of one file.
 const BUDGET: usize = 100_000;
 
@@ -68,7 +65,8 @@ fn length(text: &str, tokens: &[Lexeme]) -> usize {
     let mut open = 1_usize;
     for at in 1..tokens.len() {
         let ((last, before), (_, span)) = (tokens[at - 1], tokens[at]);
-        let is_level = text[before.end..span.start].contains('\n') && column(span.start) <= margin;
+        let starts_line = text[before.end..span.start].contains('\n');
+        let is_level = starts_line && column(span.start) <= margin;
         let (is_item, is_local) = match tokens[at..] {
             _ if matches!(last, Export | Opaque) && !is_level => (false, false),
             [(Let, _), (Colon | Question, _), ..] => (false, false),
@@ -79,8 +77,13 @@ fn length(text: &str, tokens: &[Lexeme]) -> usize {
             _ => (false, false),
         };
         open = open.saturating_sub(usize::from(last == Semicolon));
-        let has_ended = last == Semicolon && (open == 0 || is_item && !is_local);
-        if is_item && is_level || has_ended && (is_item || is_level) {
+        let ends = match (last == Semicolon, is_item) {
+            (_, true) if is_level => true,
+            (true, true) => !is_local || open == 0 && !starts_line,
+            (true, false) => open == 0 && is_level,
+            (false, _) => false,
+        };
+        if ends {
             return at;
         }
         open += usize::from(is_local);
@@ -161,7 +164,7 @@ impl Reader<'_> {
     }
 
     fn mend(&mut self, mut tokens: Vec<Lexeme>) {
-        // Where the last filler stands, while each is likely to be just what was left out.
+        // The offset of the last fault, while each repair is likely to be what was meant.
         let mut trusted = Some(0);
         for round in 0..REPAIRS.1 {
             let (at, expected) = match self.attempt(&tokens) {
@@ -173,35 +176,40 @@ impl Reader<'_> {
                     return stray.into_iter().for_each(|stray| self.adopt(stray));
                 }
             };
-            trusted = trusted.filter(|last| at < tokens.len() && (round == 0 || at > last + APART));
-            if round > 0 && trusted.is_some() {
-                self.report(Stop::Unexpected(expected));
+            let here = tokens.get(at).map(|(_, span)| span.start);
+            if round > 0 {
+                let between = trusted.zip(here).and_then(|(last, here)| self.text.get(last..here));
+                match between.is_some_and(|between| between.contains(['\n', ';'])) {
+                    true => self.report(Stop::Unexpected(expected)),
+                    false => trusted = None,
+                }
             }
             if round >= REPAIRS.0 {
                 tokens.truncate(at);
             }
-            let gap = at.checked_sub(1).map_or(0, |last| tokens[last].1.end);
-            let filled =
-                |token| [&tokens[..at], &[(token, (gap..gap).into())], &tokens[at..]].concat();
-            // In the middle, a filler has to let the parser past the token that stopped it.
-            let helps =
-                |mended: &Vec<Lexeme>| match (at < tokens.len()).then(|| self.attempt(mended)) {
-                    None | Some(Some(Ok(_))) => true,
-                    Some(Some(Err((stop, _)))) => stop > at + 1,
-                    Some(None) => false,
-                };
-            match fillers(expected).filter(|_| at > 0).map(filled).find(helps) {
-                Some(mended) => {
-                    // A `;` can end nearly anything, so it is trusted only before a declaration.
-                    let is_likely = match mended[at..] {
-                        [(Token::Semicolon, _), (next, _), ..] => next == Token::Let,
-                        _ => true,
-                    };
-                    (tokens, trusted) = (mended, trusted.and(is_likely.then_some(at)));
-                }
-                None if at < tokens.len() => (_, trusted) = (tokens.remove(at), None),
-                None => return,
-            }
+            let Some(mended) = self.repair(&tokens, at, expected) else { return };
+            let is_likely = match mended[at..] {
+                _ if mended.len() < tokens.len() => false,
+                // A `;` can end nearly anything.
+                [(Token::Semicolon, _), (next, _), ..] => next == Token::Let,
+                _ => true,
+            };
+            (tokens, trusted) = (mended, trusted.and(here).filter(|_| is_likely));
         }
+    }
+
+    /// Puts in a filler at a fault, or takes out the token there: whichever gets the parser furthest.
+    fn repair(&mut self, tokens: &[Lexeme], at: usize, expected: Expected) -> Option<Vec<Lexeme>> {
+        let (before, after) = tokens.split_at(at);
+        let mut filled = before.last().into_iter().flat_map(|(_, last)| {
+            let gap = (last.end..last.end).into();
+            fillers(expected).map(move |token| [before, &[(token, gap)], after].concat())
+        });
+        let Some((_, rest)) = after.split_first() else { return filled.next() };
+        filled.chain([[before, rest].concat()]).min_by_key(|mended| match self.attempt(mended) {
+            Some(Ok(_)) => 0,
+            Some(Err((stop, _))) => 1 + mended.len() - stop,
+            None => usize::MAX,
+        })
     }
 }

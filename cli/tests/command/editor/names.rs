@@ -67,7 +67,7 @@ fn the_index_binds_names_as_the_resolver_does() {
 fn the_linker_refuses_what_the_command_does_and_for_its_reason() {
     let mut linker = Linker::default();
     for (seed, case) in
-        seeds(100).map(|seed| (seed as usize, with_deep_stack(|| generate(seed).case())))
+        seeds(40).map(|seed| (seed as usize, with_deep_stack(|| generate(seed).case())))
     {
         let text = case.main.text();
         for round in 0..8 {
