@@ -148,15 +148,18 @@ fn quote(sources: &Sources, labels: &[Mark], main: Option<Color>) -> String {
             [from > line.start, shown.end < line_end].map(|is_cut| if is_cut { "…" } else { "" });
     }
     let excerpt = Source::from(format!("{before}{}{after}", printable(&file.text[shown.clone()])));
-    let name = printable(&file.path.display().to_string());
+
     let moved = |offset: u32| (offset as usize).min(last) - shown.start + before.len();
-    let place = |span: Span| (&name, moved(span.start)..moved(span.end));
+    let place = |span: Span| ("file", moved(span.start)..moved(span.end));
     let mut in_order: Vec<_> = labels.iter().enumerate().collect();
     // Within a line the rightmost comes first, so that no two arrows cross.
     in_order.sort_by_key(|(_, (span, _))| (file.line_at(span.end), Reverse(span.start + span.end)));
     let marks = in_order.iter().zip(0..).map(|((rank, (span, text)), order)| {
         let tint = main.filter(|_| *rank == 0).unwrap_or(ASIDE);
-        Label::new(place(*span)).with_message(printable(text)).with_order(order).with_color(tint)
+        Label::new(place(*span))
+            .with_message(printable(text).replace('\n', " "))
+            .with_order(order)
+            .with_color(tint)
     });
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
@@ -164,11 +167,12 @@ fn quote(sources: &Sources, labels: &[Mark], main: Option<Color>) -> String {
         .with_config(Config::new().with_color(main.is_some()).with_index_type(IndexType::Byte))
         .with_labels(marks)
         .finish()
-        .write((&name, excerpt), &mut bytes);
+        .write(("file", excerpt), &mut bytes);
     let drawing = String::from_utf8_lossy(&bytes);
-    let (line, column) = sources.line_column(first);
+    let ((line, column), name) =
+        (sources.line_column(first), printable(&file.path.display().to_string()));
     let above = file.line_at(start) + file.first_line() - 1;
-    let last_line = file.line_at(last as u32 - 1) + file.first_line();
+    let last_line = file.line_at(start.max((last as u32).saturating_sub(1))) + file.first_line();
     renumber(&drawing, &format!("{name}:{line}:{column}"), above, last_line)
 }
 
@@ -191,7 +195,7 @@ fn renumber(drawing: &str, place: &str, above: usize, last_line: usize) -> Strin
         }
         let gutter = match String::from_iter(&gutter).trim().parse::<usize>() {
             Ok(number) => format!(" {:width$} ", number + above),
-            Err(_) => String::from_iter(&gutter[..1]).repeat(width + 2),
+            Err(_) => String::from_iter(gutter.first()).repeat(width + 2),
         };
         // The header is `╭─[ place ]`.
         let rest = match (rest.as_str().split_once(' '), rest.as_str().rsplit_once(' ')) {

@@ -194,7 +194,8 @@ pub struct Failure {
     /// The bad part in print, cut if it is long.
     pub part_value: String,
     /// If the part is a union: why the bad part failed each side, in written order and with
-    /// paths from the bad part. Unions that lie deep inside these are not told apart.
+    /// paths from the bad part. Unions that lie deep inside these are not told apart, and a side
+    /// whose fault takes long to find is given as a whole.
     pub alternatives: Vec<Failure>,
     /// If the part is a record shape: the field that the bad part lacks, if it lacks one.
     pub missing: Option<Name>,

@@ -109,16 +109,9 @@ pub fn unknown<'a>(
     known: impl IntoIterator<Item = &'a str>,
 ) -> Diagnostic {
     let error = Diagnostic::error(message).at(ident.span, "not found");
-    let (name, length) = (ident.name.to_lowercase(), ident.name.len());
-    let distance = |other: &str| strsim::osa_distance(&name, &other.to_lowercase());
-    let reach = (length / 3).clamp(usize::from(length > 1), 3);
-    let near =
-        known.into_iter().filter(|other| length < 100 && other.len().abs_diff(length) <= reach);
-    match near.map(|other| (distance(other), other)).min() {
-        Some((distance, other)) if distance <= reach => {
-            error.note(format!("Did you mean `{other}`?"))
-        }
-        _ => error,
+    match crate::nearest(&ident.name, known) {
+        Some(other) => error.note(format!("Did you mean `{other}`?")),
+        None => error,
     }
 }
 

@@ -135,6 +135,17 @@ fn bad_parts_are_found_under_each_form_of_contract() {
             &[".x 1:22 Even"],
         ),
         ("{v: 1, k: 1} | {v: 1, k: 2} | {v: 2, k: 3}", r#"{"v": 1, "k": 3}"#, &[".v 1:7 2"]),
+        (
+            "{v: 1, k: 1, s: {a: Any}} | {v: 2, k: 2, s: {b: Any}}",
+            r#"{"v": 1, "k": 2, "s": {"b": 0}}"#,
+            &[".v 1:7 2"],
+        ),
+        ("{n: Even, a: Any} | {n: Even, b: Any}", r#"{"n": 1, "a": 0, "b": 0}"#, &[".n 1:7 Even"]),
+        (
+            "{n: Even, a: 1} | {n: Even, b: 1}",
+            r#"{"n": 1}"#,
+            &[".n 1:7 Even", " 1:1 {n: Even, a: 1} | {n: Even, b: 1}"],
+        ),
         ("{a: Even} | {b: Odd, c: Any}", r#"{"b": 2, "c": 0}"#, &[".b 1:7 Odd"]),
         (
             "{xs: List({n: Even, f?: 1 -> 1}), m: Odd}",
@@ -158,7 +169,7 @@ fn bad_parts_are_found_under_each_form_of_contract() {
 
 #[test]
 fn data_is_followed_through_the_program_and_an_equal_value_is_not_taken_for_it() {
-    let input = r#"{"a": -1, "b": -1, "n": null, "m": null, "s": "x", "t": "x", "xs": [0.0, 0.0], "e": [], "r": {"k": 1}}"#;
+    let input = r#"{"a": -1, "b": -1, "n": null, "m": null, "s": "x", "t": "x", "xs": [0.0, 0.0], "e": [], "z": "", "y": "", "r": {"k": 1}}"#;
     let head = r#"import "std/list" as list; import "std/record" as record; import "std/string" as string;
                   type Box = Box(Positive); fun f(x) @ Positive -> Any = x;"#;
     for (code, expected) in [
@@ -167,6 +178,7 @@ fn data_is_followed_through_the_program_and_an_equal_value_is_not_taken_for_it()
         ("f(input.m)", &[".m"]),
         ("f(input.t)", &[".t"]),
         ("f(input.e)", &[".e"]),
+        ("f(input.y)", &[".y"]),
         ("f(input.r)", &[".r"]),
         ("f(list.last(input.xs))", &[".xs[1]"]),
         ("list.rest(input.xs) @ List(Positive)", &[".xs[1]"]),
@@ -197,7 +209,7 @@ fn a_hint_is_given_only_if_it_would_help() {
         ("Integer", r#""2""#, Some("it is a string, and 2 would pass")),
         ("Float", "2", Some("it is an integer, and 2.0 would pass")),
         ("Boolean | Null", r#""true""#, Some("and true would pass")),
-        ("String", "1.5", Some(r#"it has no quotes, and "1.5" would pass"#)),
+        ("String", "1.5", Some("it would pass in quotes")),
         ("{port?: Any, ..Never}", r#"{"Port": 1}"#, Some("Did you mean `port`?")),
         (r#""red" | "green" | Null"#, r#""gren""#, Some(r#"Did you mean "green"?"#)),
         ("Integer", "2.5", None),
@@ -305,4 +317,46 @@ fn far_lines_keep_their_numbers_in_colour_too() {
         coloured.replace_range(start..=start + coloured[start..].find('m').unwrap(), "");
     }
     assert!(coloured.lines().map(str::trim_end).eq(plain.lines()), "{coloured}");
+}
+
+#[test]
+fn the_work_in_a_wide_union_with_its_tag_last_is_linear() {
+    let sides: String = (0..20).map(|n| format!(" | {{arg: E, op: {n}}}")).collect();
+    let program = format!("contract E = Number{sides}; input @ E");
+    for (leaf, level) in [("1", None), ("null", None), ("null", Some(Level::None))] {
+        let mut settings = Settings { level, ..Settings::default() };
+        settings.machine.count = true;
+        let input = format!("{}{leaf}{}", r#"{"op": 19, "arg": "#.repeat(300), "}".repeat(300));
+        let run = run_with(&program, &Source::new("in.json", input), settings);
+        assert!(run.counts.nodes <= 2 * 20 * 300, "{:?}", run.counts);
+        let paths = Vec::from_iter(run.violations().iter().map(|it| it.path.clone()));
+        assert_eq!(paths, Vec::from_iter((leaf != "1").then(|| ".arg".repeat(300))));
+    }
+}
+
+#[test]
+fn a_traced_loop_does_not_keep_its_old_arguments() {
+    let program = r#"import "std/list" as list;
+        fun go(n, xs) @ (n: Any, Any) -> Between(0, n) = if n == 0 then 1 else go(n - 1, list.range(0, 100));
+        go(5000, [])"#;
+    for level in [None, Some(Level::None)] {
+        let mut settings = Settings { level, ..Settings::default() };
+        settings.machine.max_memory = 2 << 20;
+        let told = run_with(program, &Source::none(), settings).report(false);
+        assert!(told.contains("The call was `go(0, [0, 1, 2"), "{told}");
+    }
+}
+
+#[test]
+fn a_report_without_its_cause_says_so() {
+    let program = "contract T = {a: T} | {b: T}; input @ T";
+    let told =
+        run(program, &format!("{}1{}", r#"{"b": 0, "a": "#.repeat(9), "}".repeat(9))).report(false);
+    assert!(told.contains("The cause is left out"), "{told}");
+    // A traced run compiles no call in place, so it needs more depth.
+    let program = "fun c(x) = [x @[c] Even]; fun b(x) = [c(x)]; fun a(x) = [b(x)]; [a(input)]";
+    let mut settings = Settings::default();
+    settings.machine.max_depth = 1;
+    let told = run_with(program, &Source::new("in.json", "1"), settings).report(false);
+    assert!(told.starts_with("blame: `c`") && told.contains("The cause is left out"), "{told}");
 }

@@ -15,6 +15,7 @@ pub(crate) use op::{Clue, Op, Operands, Short, Small, Turn, Written};
 use crate::value::Value;
 use calculus::Span;
 use calculus::term::{Contract, Literal, Name};
+use rustc_hash::FxHashMap;
 
 /// A register of the running frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -170,7 +171,7 @@ pub(crate) enum Form {
     True,
 }
 
-/// What [`Clue`] instructions refer to.
+/// What [`Clue`] instructions and inquests refer to.
 #[derive(Default)]
 pub(crate) struct Clues {
     pub places: Vec<Span>,
@@ -179,6 +180,10 @@ pub(crate) struct Clues {
     pub steps: Vec<String>,
     pub claims: Vec<Claim>,
     pub conditions: Vec<Condition>,
+    /// Where an inquest starts the machine to call a function, by the number of arguments.
+    pub openings: FxHashMap<usize, u32>,
+    /// For a function, the routine that tells why it gave something false.
+    pub doubts: FxHashMap<RoutineId, RoutineId>,
 }
 
 /// The routines compiled so far. Compiling more only appends.

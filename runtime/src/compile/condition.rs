@@ -17,15 +17,19 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 impl Compiler<'_> {
-    /// A new routine that tells why a function gave something false, and that takes the same
+    /// The routine that tells why a function gave something false, and that takes the same
     /// closure. None unless the user wrote the function.
     pub fn doubt(&mut self, function: RoutineId) -> Option<RoutineId> {
         let Source::Function(lambda, outer) = self.plans[function.index()].source.clone() else {
             return None;
         };
-        let (arity, is_users) =
-            (lambda.params.len(), self.program.sources.is_users(lambda.body.span));
-        is_users.then(|| self.plan(Source::Doubt(lambda, outer), arity, false))
+        let (arity, known) = (lambda.params.len(), self.code.clues.doubts.get(&function).copied());
+        if known.is_some() || !self.program.sources.is_users(lambda.body.span) {
+            return known;
+        }
+        let doubt = self.plan(Source::Doubt(lambda, outer), arity, false);
+        self.code.clues.doubts.insert(function, doubt);
+        Some(doubt)
     }
 
     pub(super) fn doubt_routine(&mut self, lambda: &Lambda, outer: Rc<Scope>) {

@@ -8,6 +8,9 @@ use crate::value::{Kind, Value};
 use calculus::Monitor;
 use calculus::term::{Builtin, Contract, ContractKind, Junction, SiteId};
 
+/// The most states among the operands of an alias that is tested in place after a failure.
+const CROWD: usize = 4;
+
 /// On whose behalf a flat contract is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Probe {
@@ -34,7 +37,9 @@ impl Compiler<'_> {
         let seen = self.tables.unalias(contract);
         let is_in_place = match seen.kind() {
             ContractKind::Junction(..) if !self.is_alias(contract) => true,
-            ContractKind::Junction(..) => self.may_copy() && self.is_small(contract),
+            ContractKind::Junction(..) => {
+                self.may_copy() && self.is_small(contract) && !self.is_crowded(contract, probe)
+            }
             ContractKind::Flat(id, _) => self.may_copy() && is_short(&self.tables[*id].expr),
             _ => self.is_cheap(&seen),
         };
@@ -53,6 +58,16 @@ impl Compiler<'_> {
             true => self.test_in_place(&seen, value, probe, jump),
             false => self.call_state(&seen, value, probe, jump),
         }
+    }
+
+    /// Whether the verdicts of a contract's operands could crowd one another out of the cache, where
+    /// the value may be tested again. It then needs a verdict of its own: in a union whose tags come
+    /// last, each side would walk the same recursive field anew, at every level.
+    fn is_crowded(&self, contract: &Contract, probe: Probe) -> bool {
+        let is_state = |leaf: &&Contract| self.tables.data(leaf).is_some() && !self.is_cheap(leaf);
+        probe.goes_on
+            && !probe.counts
+            && self.leaves(contract).iter().filter(is_state).count() > CROWD
     }
 
     /// Counts a contract as one check if the probe counts, and then makes the probe count no more.

@@ -30,9 +30,12 @@ impl Compiler<'_> {
         self.instance(Closed::part(part.clone(), captures), Role::Answer(question))
     }
 
-    /// Compiles a start for the machine, which calls a value that an inquest holds with the values
+    /// A start for the machine, which calls a value that an inquest holds with the values
     /// after it, and halts.
     pub fn opening(&mut self, arity: usize) -> Result<u32, Limit> {
+        if let Some(entry) = self.code.clues.openings.get(&arity) {
+            return Ok(*entry);
+        }
         let entry = self.code.ops.len();
         self.frame = Frame::new(entry, 0);
         let (callee, result) = (self.temps(1 + arity), self.temp());
@@ -43,7 +46,9 @@ impl Compiler<'_> {
         self.call_with(callee.into(), &args, Dest::Reg(result));
         self.emit(Op::Halt { src: result });
         self.finish();
-        self.check_size().map(|()| entry as u32)
+        self.check_size()?;
+        self.code.clues.openings.insert(arity, entry as u32);
+        Ok(entry as u32)
     }
 
     /// What a predicate captures, by the names that it has for it. A computed argument is left out

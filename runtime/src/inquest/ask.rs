@@ -12,7 +12,6 @@ use crate::monitor::Held;
 use crate::stop::{Fallible, Limit, Stop};
 use crate::value::{Kind, Tag, Value};
 use calculus::term::{Contract, Tables};
-use rustc_hash::FxHashMap;
 
 /// The calls that an inquest may make: in any case, for each word of the heap, and for each call
 /// of the run, since it evaluates the predicate that failed several times.
@@ -20,6 +19,10 @@ const CALLS: (u64, u64, u64) = (4_000_000, 16, 16);
 
 /// The steps that it may take itself: in any case, and for each word of the heap.
 const STEPS: (usize, usize) = (100_000, 16);
+
+/// How many of them may go to the sides of unions in a [`Failure`](crate::Failure), which lists
+/// even those that a tag rules out.
+const SIDE_STEPS: usize = 512;
 
 /// How many questions may meet a limit. Each can take long.
 const LIMITS: usize = 4;
@@ -32,10 +35,7 @@ pub(super) struct Inquest<'m, 'p> {
     pub calls: u64,
     steps: usize,
     limits: usize,
-    /// Where the machine starts to call a function, by the number of arguments.
-    openings: FxHashMap<usize, u32>,
-    /// For a function, the routine that tells why it gave something false.
-    doubts: FxHashMap<RoutineId, Option<RoutineId>>,
+    side_steps: usize,
 }
 
 impl<'m, 'p> Inquest<'m, 'p> {
@@ -49,8 +49,7 @@ impl<'m, 'p> Inquest<'m, 'p> {
             limits: LIMITS,
             tables: &machine.program().tables,
             machine,
-            openings: FxHashMap::default(),
-            doubts: FxHashMap::default(),
+            side_steps: SIDE_STEPS,
         }
     }
 
@@ -77,14 +76,15 @@ impl<'m, 'p> Inquest<'m, 'p> {
         self.steps > 0
     }
 
+    /// Takes a step into a side that may not have been meant.
+    pub fn side_step(&mut self) -> bool {
+        self.side_steps = self.side_steps.saturating_sub(1);
+        self.side_steps > 0
+    }
+
     /// Calls the first of some values with the others. This may move values.
     pub fn apply(&mut self, given: &[Value]) -> Fallible<Value> {
-        let arity = given.len() - 1;
-        let opening = match self.openings.get(&arity) {
-            Some(opening) => *opening,
-            None => self.machine.compiler_mut().opening(arity)?,
-        };
-        self.openings.insert(arity, opening);
+        let opening = self.machine.compiler_mut().opening(given.len() - 1)?;
         // Without calls, the machine can still test data.
         let granted = if self.limits > 0 { self.calls / 2 } else { 0 };
         *self.machine.fuel_mut() = granted;
@@ -116,8 +116,7 @@ impl<'m, 'p> Inquest<'m, 'p> {
     /// A function that tells why this one gave something false, if the user wrote it.
     pub fn doubt(&mut self, function: Value) -> Option<Value> {
         let closure = Some(self.heap().bare(function)).filter(|it| it.is(Kind::CLOSURE))?;
-        let (routine, compiler) = (RoutineId(closure.aux()), self.machine.compiler_mut());
-        let doubt = (*self.doubts.entry(routine).or_insert_with(|| compiler.doubt(routine)))?;
+        let doubt = self.machine.compiler_mut().doubt(RoutineId(closure.aux()))?;
         Some(Tag::new(Kind::CLOSURE, doubt.0).at(closure.index()))
     }
 }

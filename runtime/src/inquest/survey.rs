@@ -64,7 +64,7 @@ pub(super) enum Task {
 /// One walk. A side of a union that is looked at by itself has its own.
 pub(super) struct Walk {
     /// How many violations it looks for.
-    room: usize,
+    pub room: usize,
     /// How many more unions inside one another may have their sides listed.
     pub unions: usize,
     /// The tasks that the current one has made, in order.
@@ -127,7 +127,8 @@ impl<'i, 'm, 'p> Survey<'i, 'm, 'p> {
     fn walk(&mut self, start: Spot, room: usize, unions: usize) -> Vec<Violation> {
         let mut walk = Walk { room, unions, next: Vec::new() };
         let (mut todo, mut found) = (vec![Task::Enter(start.clone())], Vec::new());
-        let mut seen = FxHashSet::default();
+        let (mut seen, is_aside) =
+            (FxHashSet::default(), self.aim == Aim::First && unions < UNIONS);
         while let Some(task) = todo.pop().filter(|_| found.len() < room) {
             match task {
                 Task::Report(spot, problem, hint) => {
@@ -141,7 +142,9 @@ impl<'i, 'm, 'p> Survey<'i, 'm, 'p> {
                         found.push(self.violation(spot, problem, hint));
                     }
                 }
-                _ if !self.inquest.step() => self.is_undecided = true,
+                _ if !self.inquest.step() || is_aside && !self.inquest.side_step() => {
+                    self.is_undecided = true
+                }
                 Task::Enter(spot) => self.enter(spot, &mut walk),
                 Task::Try(spot) => self.try_predicate(self.open(spot), &mut walk),
             }

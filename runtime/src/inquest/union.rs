@@ -5,7 +5,7 @@
 //!
 //! 1. to those for its kind of value, or its constructor;
 //! 2. to those that its *tags* pick. A tag is a field or an item whose contract lists constants,
-//!    and those that tell the most sides apart go first;
+//!    and those that tell the most sides apart go first. Among equals, the most picks win;
 //! 3. to those whose fields it has, or whose length.
 //!
 //! None of this looks far into the value, so only the sides that are left cost a walk.
@@ -37,6 +37,8 @@ pub(super) struct Side {
     operands: Vec<Contract>,
     /// The fields that they list.
     fields: Vec<Field>,
+    /// The keys that those fields list in their turn, each after the key of its field.
+    inner: Vec<[Segment; 2]>,
     tags: Vec<Tag>,
 }
 
@@ -45,6 +47,16 @@ struct Tag {
     contract: Contract,
     constants: Vec<Literal>,
     optional: bool,
+}
+
+/// How well the shape of a value fits a side. A greater one fits better.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    /// Whether it has all the fields or items that the side asks for.
+    is_complete: bool,
+    /// How many of the side's fields it has, and how many of theirs.
+    fields: usize,
+    inner: usize,
 }
 
 /// What narrowing leaves.
@@ -107,15 +119,20 @@ impl Side {
             }
             find_tags(tables, operand, &[], &mut tags);
         }
-        Side { contract, operands, fields, tags }
+        let mut inner = Vec::new();
+        for Field { key, contract, .. } in &fields {
+            if let Some(Data::Record(listed, _)) = tables.data(contract) {
+                inner.extend(listed.into_iter().map(|it| [key.clone(), it.key].map(Segment::Key)));
+            }
+        }
+        Side { contract, operands, fields, inner, tags }
     }
 
     fn tag(&self, path: &[Segment]) -> Option<&Tag> {
         self.tags.iter().find(|tag| tag.path == path)
     }
 
-    /// Whether a value has all the parts that this side asks for, and how many of its fields.
-    fn fit(&self, inquest: &Inquest, value: Value) -> (bool, usize) {
+    fn fit(&self, inquest: &Inquest, value: Value) -> Fit {
         let heap = inquest.heap();
         let has = |field: &&Field| Segment::Key(field.key.clone()).follow(heap, value).is_some();
         let has_length = |operand: &Contract| match operand.kind() {
@@ -126,7 +143,11 @@ impl Side {
             _ => true,
         };
         let has_fields = self.fields.iter().all(|field| field.optional || has(&field));
-        (has_fields && self.operands.iter().all(has_length), self.fields.iter().filter(has).count())
+        Fit {
+            is_complete: has_fields && self.operands.iter().all(has_length),
+            fields: self.fields.iter().filter(has).count(),
+            inner: self.inner.iter().filter(|path| follow(heap, value, *path).is_some()).count(),
+        }
     }
 
     fn has_predicate(&self) -> bool {
@@ -161,10 +182,20 @@ fn find_tags(tables: &Tables, contract: &Contract, path: &[Segment], tags: &mut 
     }
 }
 
+fn follow(heap: &Heap, value: Value, path: &[Segment]) -> Option<Value> {
+    path.iter().try_fold(value, |value, step| Some(step.follow(heap, value)?.1))
+}
+
+/// Keeps the sides that rank highest.
+fn keep_best<T: Ord>(sides: &mut Vec<&Side>, rank: impl Fn(&Side) -> T) {
+    let best = sides.iter().map(|side| rank(side)).max();
+    sides.retain(|side| Some(rank(side)) == best);
+}
+
 impl Tag {
     /// Whether a value has one of the constants here; none if it may lack the tag, and does.
     fn picks(&self, heap: &Heap, value: Value) -> Option<bool> {
-        match self.path.iter().try_fold(value, |value, step| Some(step.follow(heap, value)?.1)) {
+        match follow(heap, value, &self.path) {
             Some(found) => Some(is_among(heap, found, &self.constants)),
             None => (!self.optional).then_some(false),
         }
@@ -189,19 +220,22 @@ fn narrow<'s>(inquest: &Inquest, mut sides: Vec<&'s Side>, value: Value) -> Narr
             paths.push(&tag.path);
         }
     }
-    paths.sort_by_cached_key(|path| Reverse(tag_contracts(&sides, path).len()));
-    for path in paths {
-        let picks = |side: &Side| side.tag(path)?.picks(inquest.heap(), value);
-        if sides.iter().any(|side| picks(side) == Some(true)) {
-            sides.retain(|side| picks(side) == Some(true));
-        } else if sides.iter().all(|side| picks(side).is_some())
-            && tag_contracts(&sides, path).len() > 1
-        {
+    let mut paths: Vec<_> =
+        paths.into_iter().map(|path| (tag_contracts(&sides, path).len(), path)).collect();
+    paths.sort_by_key(|(told_apart, _)| Reverse(*told_apart));
+    let picks = |side: &Side, path| side.tag(path)?.picks(inquest.heap(), value);
+    for equals in paths.chunk_by(|(a, _), (b, _)| a == b) {
+        let equals = || equals.iter().map(|(_, path)| *path);
+        keep_best(&mut sides, |side| equals().filter(|it| picks(side, it) == Some(true)).count());
+        let is_bad = |path: &&'s [Segment]| {
+            sides.iter().all(|side| picks(side, path) == Some(false))
+                && tag_contracts(&sides, path).len() > 1
+        };
+        if let Some(path) = equals().find(is_bad) {
             return Narrowed { sides, bad_tag: Some(path) };
         }
     }
-    let best = sides.iter().map(|side| side.fit(inquest, value)).max();
-    sides.retain(|side| Some(side.fit(inquest, value)) == best);
+    keep_best(&mut sides, |side| side.fit(inquest, value));
     Narrowed { sides, bad_tag: None }
 }
 
@@ -213,7 +247,7 @@ impl Survey<'_, '_, '_> {
         });
         let all = Rc::clone(all);
         if self.aim == Aim::First && walk.is_outermost() {
-            return self.list_sides(spot, &Vec::from_iter(&*all), walk);
+            return self.list_sides(spot, all.iter().map(|side| &side.contract), walk);
         }
         let value = self.value(&spot);
         let sides: Vec<_> =
@@ -233,8 +267,7 @@ impl Survey<'_, '_, '_> {
                 self.bad_tag(&spot, &sides, path, walk);
                 self.common_fields(&spot, &sides, walk);
             }
-            (_, None) if self.common_fields(&spot, &sides, walk) => {}
-            (_, None) => self.list_sides(spot, &sides, walk),
+            (_, None) => self.several(spot, &sides, walk),
         }
     }
 
@@ -243,7 +276,7 @@ impl Survey<'_, '_, '_> {
     fn fails_at_once(&mut self, spot: &Spot, sides: &[&Side], walk: &mut Walk) -> bool {
         let (tables, heap, value) = (self.inquest.tables, self.inquest.heap(), self.value(spot));
         let may_hold = |side: &&&Side| {
-            side.fit(self.inquest, value).0
+            side.fit(self.inquest, value).is_complete
                 && side.tags.iter().all(|tag| tag.picks(heap, value) != Some(false))
         };
         let open: Vec<_> = sides.iter().filter(may_hold).map(|side| &side.contract).collect();
@@ -260,12 +293,39 @@ impl Survey<'_, '_, '_> {
         false
     }
 
-    fn list_sides(&mut self, spot: Spot, sides: &[&Side], walk: &mut Walk) {
+    /// Reports on sides that cannot be told apart: what is bad for all, and then what is for each.
+    fn several(&mut self, spot: Spot, sides: &[&Side], walk: &mut Walk) {
+        let common = self.common_fields(&spot, sides, walk);
+        if common.is_empty() {
+            return self.list_sides(spot, sides.iter().map(|side| &side.contract), walk);
+        }
+        let own_fields = |side: &&Side| {
+            let is_own =
+                |it: &&Field| !common.contains(it) && self.inquest.tables.is_flat(&it.contract);
+            Contract::record(
+                side.fields.iter().filter(is_own).cloned().collect(),
+                None,
+                side.contract.span(),
+            )
+        };
+        let own: Vec<_> = sides.iter().map(own_fields).collect();
+        if walk.room > 1 && own.iter().all(|side| self.is_suspect(side, spot.value)) {
+            self.list_sides(spot, own.iter(), walk);
+        }
+    }
+
+    fn list_sides<'c>(
+        &mut self,
+        spot: Spot,
+        sides: impl Iterator<Item = &'c Contract>,
+        walk: &mut Walk,
+    ) {
         let problem = match walk.unions {
             0 => Problem::Unexplained,
             _ => Problem::Alternatives(
-                (sides.iter().take(LISTED))
-                    .filter_map(|side| self.first_of(spot.under(&side.contract), walk))
+                sides
+                    .take(LISTED)
+                    .filter_map(|side| self.first_of(spot.under(side), walk))
                     .collect(),
             ),
         };
@@ -296,20 +356,19 @@ impl Survey<'_, '_, '_> {
         walk.next.push(Task::Enter(spot));
     }
 
-    /// Enters the fields on which all the sides agree, if those are bad whichever was meant.
-    fn common_fields(&mut self, spot: &Spot, sides: &[&Side], walk: &mut Walk) -> bool {
+    /// Enters the fields on which all the sides agree, and gives them, if they are bad.
+    fn common_fields(&mut self, spot: &Spot, sides: &[&Side], walk: &mut Walk) -> Vec<Field> {
         let is_common = |field: &&Field| {
             self.inquest.tables.is_flat(&field.contract)
                 && sides.iter().all(|side| side.fields.contains(field))
         };
         let common: Vec<_> = sides[0].fields.iter().filter(is_common).cloned().collect();
-        if common.is_empty() {
-            return false;
+        let shape = Contract::record(common.clone(), None, spot.contract.span());
+        if common.is_empty() || !self.is_suspect(&shape, spot.value) {
+            return Vec::new();
         }
-        let shape = Contract::record(common, None, spot.contract.span());
-        let is_bad = self.is_suspect(&shape, spot.value);
-        walk.next.extend(is_bad.then(|| Task::Enter(spot.under(&shape))));
-        is_bad
+        walk.next.push(Task::Enter(spot.under(&shape)));
+        common
     }
 
     /// Among the variants of one constructor, the last that no tag rules out, or else the last.

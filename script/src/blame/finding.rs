@@ -2,7 +2,8 @@
 
 use super::naming::{count, enumerate, split_path, steps_to};
 use super::{Line, Report, capitalised};
-use calculus::term::{Builtin, Contract, ContractKind};
+use calculus::Span;
+use calculus::term::{Builtin, Contract, ContractKind, Data};
 use calculus::value::{abridge, is_plain_key, quote};
 use runtime::{Call, Finding, Hint, Omission, Problem, Step, Violation};
 
@@ -51,10 +52,7 @@ impl Report<'_> {
         if let Some(call) = &finding.call {
             self.call(call, steps, line);
         } else if steps.last() == Some(&Step::Result) && finding.is_whole {
-            self.say(
-                line,
-                "the call that gave it is left out: a loop does not keep old arguments.".into(),
-            );
+            self.say(line, "the call that gave it was not kept, and is left out.".into());
         }
     }
 
@@ -119,7 +117,7 @@ impl Report<'_> {
     /// Marks the part of the contract `whole`, and says what does not fit in the first sentence.
     fn details(&mut self, whole: &Contract, violation: &Violation, outer: &str, line: Line) {
         let text = match &violation.problem {
-            Problem::Missing(key) => format!("this asks for the field {}", quote(key)),
+            Problem::Missing(key) => format!("the field {} is required here", quote(key)),
             Problem::Surplus => "this allows no other field".into(),
             _ => format!("{} does not meet this", abridge(&violation.value, LONGEST_VALUE)),
         };
@@ -127,6 +125,12 @@ impl Report<'_> {
         let mut spans = parts.into_iter().flatten().map(Contract::span);
         let part = spans.find(|span| self.program.sources.is_users(*span));
         match &violation.problem {
+            Problem::Missing(key) => {
+                let field = self
+                    .field(&violation.contract, key)
+                    .filter(|it| part.is_some_and(|part| part.contains(*it)));
+                self.mark(field.or(part), &text);
+            }
             Problem::Refused(refusal) => self.refusal(refusal, part, &text, line),
             Problem::Alternatives(sides) => {
                 self.mark(part, &text);
@@ -140,6 +144,12 @@ impl Report<'_> {
             }
             _ => self.mark(part, &text),
         }
+    }
+
+    /// Where a record shape says what a field must meet.
+    fn field(&self, shape: &Contract, key: &str) -> Option<Span> {
+        let Data::Record(fields, _) = self.program.tables.data(shape)? else { return None };
+        fields.iter().find(|field| *field.key == *key).map(|field| field.contract.span())
     }
 
     /// The contract that a violation is said to fail. An alias is not opened if it is long, or
@@ -200,7 +210,7 @@ pub(super) fn key(key: &str) -> String {
     format!("`{}`", if is_plain_key(key) { key.into() } else { quote(key) })
 }
 
-fn hint(Violation { hint, problem, value, .. }: &Violation) -> Option<String> {
+fn hint(Violation { hint, problem, value, input, .. }: &Violation) -> Option<String> {
     Some(match (hint.as_ref()?, problem) {
         (Hint::Spelling(found), Problem::Missing(wanted)) => {
             format!("It has {}: did you mean {}?", key(found), key(wanted))
@@ -210,7 +220,11 @@ fn hint(Violation { hint, problem, value, .. }: &Violation) -> Option<String> {
         (Hint::Form(form), _) => {
             let why = match (value.starts_with('"'), form.starts_with('"')) {
                 (true, _) => "it is a string",
-                (_, true) => "it has no quotes",
+                // Only in a file can quotes have been forgotten.
+                (_, true) if input.is_none() => return None,
+                (_, true) => {
+                    return Some("Only its form is wrong: it would pass in quotes.".into());
+                }
                 _ if value.contains(['.', 'e']) => "it is a float",
                 _ => "it is an integer",
             };
@@ -222,12 +236,12 @@ fn hint(Violation { hint, problem, value, .. }: &Violation) -> Option<String> {
 
 /// Whether the sentence would only say again that the whole value fails the whole contract.
 fn says_nothing_new(finding: &Finding, violation: &Violation) -> bool {
-    let Violation { path, contract, written, problem, hint, .. } = violation;
+    let Violation { path, contract, written, problem, .. } = violation;
     let is_plain = match problem {
         Problem::Unmet => !matches!(contract.kind(), ContractKind::Items(..)),
         Problem::Refused(refusal) => refusal.captured.is_empty() && refusal.raised.is_none(),
         _ => false,
     };
     let span = written.as_ref().unwrap_or(contract).span();
-    is_plain && path.is_empty() && hint.is_none() && span == finding.contract.span()
+    is_plain && path.is_empty() && hint(violation).is_none() && span == finding.contract.span()
 }
