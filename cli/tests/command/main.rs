@@ -13,6 +13,7 @@ mod fuzz;
 mod limits;
 mod lines;
 mod manual;
+mod released;
 mod reports;
 mod run;
 mod sandbox;
