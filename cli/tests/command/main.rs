@@ -13,6 +13,7 @@ mod fuzz;
 mod limits;
 mod lines;
 mod manual;
+mod planted;
 mod released;
 mod reports;
 mod run;

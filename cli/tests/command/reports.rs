@@ -61,7 +61,7 @@ fn nested(depth: usize) -> String {
 }
 
 reports! {
-    every_bad_part: CONFIG, "in.json" = r#"{
+every_bad_part: CONFIG, "in.json" = r#"{
   "level": "wran",
   "workers": 2.0,
   "servers": [
@@ -69,36 +69,33 @@ reports! {
     {"host": "b", "port": "443", "tls": "yes"}
   ]
 }"#;
-    in_yaml: CONFIG, "in.yaml" = "level: warn\nworkers: 2\nservers:\n  - host: 1.5\n    port: 0\n  - port: 1\n";
-    in_toml: CONFIG, "in.toml" = "level = 'warn'\nworkers = '2'\n\n[[servers]]\nhots = 'a'\nport = 1\n";
-    in_a_long_line: "input @[xs] List(Natural)", "in.json" = format!("[{0}-1, {0}-2]", "1, ".repeat(500));
-    a_number_passed_on:
-        "fun listen(port) @ Positive -> Any = port;\nfun start(s) = listen(s.port);\nstart(input.second)",
-        "in.json" = "{\n  \"first\": {\"port\": 0},\n  \"second\": {\"port\": 0}\n}";
-    the_tag_picks: TAG_LAST, "in.json" = nested(2);
-    a_bad_tag: TAG_FIRST, "in.json" = r#"{"op": "add", "args": [{"op": "mull", "args": []}, {"opp": "neg", "args": []}]}"#;
-    no_tag: "input @[source] {file: String} | {url: String}", "in.json" = r#"{"ulr": "x"}"#;
-    a_conjunct: JOB, "in.json" = r#"[{"name": "a", "timeout": 3, "delay": 10}]"#;
-    a_conjunct_in_a_function:
-        "fun sorted(xs) = match xs { [a, b, ..more] => a <= b && sorted([b, ..more]), _ => true };\n\
-         input @[times] flat(sorted)",
-        "in.json" = "[1, 2, 7, 5, 9]";
-    an_own_error:
-        "contract Port = flat(fun (p) => p >= 1024 || error(\"ports below 1024 need root\"));\n\
-         input @[server] {port: Port}",
-        "in.json" = r#"{"port": 80}"#;
-    the_call_of_a_result:
-        "fun left(stock, sold) @ (Natural, Natural) -> Natural = stock - sold;\n[left(5, 1), left(2, input)]",
-        "in.json" = "3";
-    pending_calls:
-        "fun mean(sum, n) = sum // n;\nfun down(n) = if n == 0 then [mean(1, n)] else [down(n - 1)];\ndown(input)",
-        "in.json" = "1000";
-    many_pending_calls:
-        "fun a(n) = if n == 0 then error(\"no more\") else [b(n)];\nfun b(n) = [a(n - 1)];\na(input)",
-        "in.json" = "1000";
-    an_undecided_part:
-        "fun settles(n) = if n > 0 then settles(n) else n == 0;\ninput @[xs] List(flat(settles))",
-        "in.json" = "[-1, 1, -2]";
+in_yaml: CONFIG, "in.yaml" = "level: warn\nworkers: 2\nservers:\n  - host: 1.5\n    port: 0\n  - port: 1\n";
+in_toml: CONFIG, "in.toml" = "level = 'warn'\nworkers = '2'\n\n[[servers]]\nhots = 'a'\nport = 1\n";
+in_a_long_line: "input @[xs] List(Natural)", "in.json" = format!("[{0}-1, {0}-2]", "1, ".repeat(500));
+a_number_passed_on:
+    "fun listen(port) @ Positive -> Any = port;\nfun start(s) = listen(s.port);\nstart(input.second)",
+    "in.json" = "{\n  \"first\": {\"port\": 0},\n  \"second\": {\"port\": 0}\n}";
+the_tag_picks: TAG_LAST, "in.json" = nested(2);
+a_bad_tag: TAG_FIRST, "in.json" = r#"{"op": "add", "args": [{"op": "mull", "args": []}, {"opp": "neg", "args": []}]}"#;
+no_tag: "input @[source] {file: String} | {url: String}", "in.json" = r#"{"ulr": "x"}"#;
+a_conjunct: JOB, "in.json" = r#"[{"name": "a", "timeout": 3, "delay": 10}]"#;
+a_conjunct_in_a_function:
+    "fun sorted(xs) = match xs { [a, b, ..more] => a <= b && sorted([b, ..more]), _ => true };\n\
+     input @[times] flat(sorted)",
+    "in.json" = "[1, 2, 7, 5, 9]";
+an_own_error:
+    "contract Port = flat(fun (p) => p >= 1024 || error(\"ports below 1024 need root\"));\n\
+     input @[server] {port: Port}",
+    "in.json" = r#"{"port": 80}"#;
+the_call_of_a_result:
+    "fun left(stock, sold) @ (Natural, Natural) -> Natural = stock - sold;\n[left(5, 1), left(2, input)]",
+    "in.json" = "3";
+pending_calls:
+    "fun mean(sum, n) = sum // n;\nfun down(n) = if n == 0 then [mean(1, n)] else [down(n - 1)];\ndown(input)",
+    "in.json" = "1000";
+many_pending_calls:
+    "fun a(n) = if n == 0 then error(\"no more\") else [b(n)];\nfun b(n) = [a(n - 1)];\na(input)",
+    "in.json" = "1000";
 }
 
 #[test]
@@ -238,6 +235,7 @@ fn the_failed_condition_is_found_in_each_form_of_predicate() {
         ("if r.a > r.b then true else false", "`r.a > r.b` is false"),
         ("match r.a { 0 => true, _ => false }", "comes to `false`: `r.a` is 1."),
         ("fun big(n) = n > r.b; big(3) && big(r.a) && true", "`n > r.b` is false: `n` is 1"),
+        ("r.a && r.a - 1", "`r.a - 1` is 0, which counts as false."),
         ("guarded(r.a)", "`n > 4` is false: `n` is 1."),
         ("list.contains([3], r.b)", "`list.contains([3], r.b)` is false: `r.b` is 2."),
     ] {
@@ -253,8 +251,8 @@ fn the_call_of_a_result_survives_loops_and_collections() {
     let spin =
         "fun spin(n, xs) @ (Natural, Any) -> Integer = if n == 0 then -1 else spin(n - 1, [n]);";
     for (code, expected) in [
-        ("fun f(s) @ Any -> Natural = spin(100000, []); f(\"a\")", r#"`f("a")`"#),
-        ("fun f(n) @ Any -> Natural = if n == 0 then -1 else f(n - 1); f(100000)", "`f(0)`"),
+        ("fun f(s) @ Any -> Natural = spin(30000, []); f(\"a\")", r#"`f("a")`"#),
+        ("fun f(n) @ Any -> Natural = if n == 0 then -1 else f(n - 1); f(30000)", "`f(0)`"),
         (
             "fun f(n) @ Any -> Between(0, 9999) = if n == 0 then 0 else 1 + f(n - 1); f(30000)",
             "`f(10000)`",
@@ -262,8 +260,11 @@ fn the_call_of_a_result_survives_loops_and_collections() {
         ("fun f(n) @ Any -> {a: {b: Odd, g: 1 -> 1}} = {a: {b: n, g: f}}; f(2)", "`f(2)`"),
         ("fun f(n) @ Any -> Any -> Odd = fun (m) => n + m; f(1)(3)", "had the argument 3"),
     ] {
-        let told = told(&format!("{spin} {code}"), "in.json", "null");
-        assert!(told.contains(expected), "{told}");
+        for level in [None, Some(Level::None)] {
+            let settings = Settings { level, ..Settings::default() };
+            let told = run_with(&format!("{spin} {code}"), &Source::none(), settings).report(false);
+            assert!(told.contains(expected), "{told}");
+        }
     }
 }
 
@@ -359,4 +360,18 @@ fn a_report_without_its_cause_says_so() {
     settings.machine.max_depth = 1;
     let told = run_with(program, &Source::new("in.json", "1"), settings).report(false);
     assert!(told.starts_with("blame: `c`") && told.contains("The cause is left out"), "{told}");
+}
+
+#[test]
+fn parts_that_never_end_leave_the_first_fault_its_cause() {
+    let program =
+        "fun settles(n) = if n > 0 then settles(n) else n == 0;\ninput @[xs] List(flat(settles))";
+    let mut settings = Settings::default();
+    settings.machine.fuel = Some(100);
+    let input = Source::new("in.json", "[-1, 1, -2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, -3]");
+    insta::assert_snapshot!(
+        "an_undecided_part",
+        run_with(program, &input, settings).report(false),
+        program
+    );
 }

@@ -9,13 +9,13 @@ use crate::compile::Question;
 use crate::heap::Heap;
 use crate::machine::Machine;
 use crate::monitor::Held;
-use crate::stop::{Fallible, Limit, Stop};
+use crate::stop::{Fallible, Stop};
 use crate::value::{Kind, Tag, Value};
 use calculus::term::{Contract, Tables};
 
 /// The calls that an inquest may make: in any case, for each word of the heap, and for each call
 /// of the run, since it evaluates the predicate that failed several times.
-const CALLS: (u64, u64, u64) = (4_000_000, 16, 16);
+const CALLS: (u64, u64, u64) = (2_000_000, 16, 64);
 
 /// The steps that it may take itself: in any case, and for each word of the heap.
 const STEPS: (usize, usize) = (100_000, 16);
@@ -24,8 +24,9 @@ const STEPS: (usize, usize) = (100_000, 16);
 /// even those that a tag rules out.
 const SIDE_STEPS: usize = 512;
 
-/// How many questions may meet a limit. Each can take long.
-const LIMITS: usize = 4;
+/// How many questions may meet a limit, each of which can take long: before the inquest keeps to
+/// the faults that it knows of, and before it ends.
+const LIMITS: (usize, usize) = (3, 12);
 
 /// A machine that is being asked about its blamed run.
 pub(super) struct Inquest<'m, 'p> {
@@ -34,8 +35,9 @@ pub(super) struct Inquest<'m, 'p> {
     /// What is left of the budgets.
     pub calls: u64,
     steps: usize,
-    limits: usize,
     side_steps: usize,
+    /// How many questions have met a limit.
+    limits: usize,
 }
 
 impl<'m, 'p> Inquest<'m, 'p> {
@@ -46,7 +48,7 @@ impl<'m, 'p> Inquest<'m, 'p> {
         Inquest {
             calls: again(spent).saturating_add(CALLS.0 + CALLS.1 * words as u64).min(again(fuel)),
             steps: STEPS.0 + STEPS.1 * words,
-            limits: LIMITS,
+            limits: 0,
             tables: &machine.program().tables,
             machine,
             side_steps: SIDE_STEPS,
@@ -73,7 +75,12 @@ impl<'m, 'p> Inquest<'m, 'p> {
     /// Takes a step, unless there have been too many.
     pub fn step(&mut self) -> bool {
         self.steps = self.steps.saturating_sub(1);
-        self.steps > 0
+        self.steps > 0 && self.limits < LIMITS.1
+    }
+
+    /// Whether what is left of the budget should go to the faults that are known.
+    pub fn is_spent(&self) -> bool {
+        self.limits >= LIMITS.0
     }
 
     /// Takes a step into a side that may not have been meant.
@@ -85,17 +92,12 @@ impl<'m, 'p> Inquest<'m, 'p> {
     /// Calls the first of some values with the others. This may move values.
     pub fn apply(&mut self, given: &[Value]) -> Fallible<Value> {
         let opening = self.machine.compiler_mut().opening(given.len() - 1)?;
-        // Without calls, the machine can still test data.
-        let granted = if self.limits > 0 { self.calls / 2 } else { 0 };
+        let granted = self.calls / 2;
+        self.machine.tracer_mut().forget_place();
         *self.machine.fuel_mut() = granted;
         let end = self.machine.start_again(opening, given);
         self.calls -= granted - *self.machine.fuel_mut();
-        if let Err(Stop::Limit(limit)) = end.as_ref().map_err(|stop| &**stop) {
-            if self.limits == 0 && !matches!(limit, Limit::Fuel) {
-                self.steps = 0;
-            }
-            self.limits = self.limits.saturating_sub(1);
-        }
+        self.limits += usize::from(matches!(&end, Err(stop) if matches!(**stop, Stop::Limit(_))));
         end
     }
 

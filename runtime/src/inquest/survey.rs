@@ -114,6 +114,7 @@ impl<'i, 'm, 'p> Survey<'i, 'm, 'p> {
         };
         let room = if aim == Aim::Every { Finding::MOST + 1 } else { 1 };
         let mut found = self.walk(spot, room, UNIONS);
+        self.is_undecided |= self.inquest.is_spent();
         let too_many = (found.len() > Finding::MOST).then_some(Omission::TooMany);
         found.truncate(Finding::MOST);
         (found, too_many.or(self.is_undecided.then_some(Omission::Undecided)))
@@ -315,7 +316,8 @@ impl<'i, 'm, 'p> Survey<'i, 'm, 'p> {
 
     /// Whether a walk has enough to do. Each task under a flat contract gives a violation.
     fn is_full(&self, spot: &Spot, walk: &Walk) -> bool {
-        walk.next.len() >= walk.room && self.inquest.tables.is_flat(&spot.contract)
+        let room = if self.inquest.is_spent() { 1 } else { walk.room };
+        walk.next.len() >= room && self.inquest.tables.is_flat(&spot.contract)
     }
 
     fn record(&mut self, spot: &Spot, fields: &[Field], rest: Option<&Contract>, walk: &mut Walk) {

@@ -119,6 +119,10 @@ impl Tracer {
         span(code, self.place)
     }
 
+    pub fn forget_place(&mut self) {
+        self.place = Value::NULL;
+    }
+
     /// Runs one instruction in `frame`.
     #[inline(never)]
     pub fn note(&mut self, heap: &mut Heap, frame: &mut [Value], clue: Clue) {

@@ -59,11 +59,12 @@ impl Places {
         span
     }
 
-    /// The range that stands for a value. One that starts under its key, as a block of YAML does,
-    /// starts with a part of its own, so the key stands for it.
-    fn stand_in(&self, Place { value, key, .. }: Place) -> Range<usize> {
-        let between = |key: &Range<usize>| Span::new(self.file, key.end..value.start);
-        key.filter(|key| self.sources.text(between(key)).contains('\n')).unwrap_or(value)
+    /// The range that stands for a value, which is `printed` so. A list or a record without brackets,
+    /// such as a block of YAML, starts with one of its parts, so its key stands for it.
+    fn stand_in(&self, Place { value, key, .. }: Place, printed: &str) -> Range<usize> {
+        let written = self.sources.text(Span::new(self.file, value.clone()));
+        let is_block = printed.starts_with(['[', '{']) && !written.starts_with(['[', '{']);
+        key.filter(|_| is_block).unwrap_or(value)
     }
 }
 
@@ -89,7 +90,7 @@ impl Report<'_> {
     /// Underlines a bad part in the input, if it lies there, and gives its place.
     pub(super) fn underline(&mut self, violation: &Violation) -> Option<Span> {
         let place = self.places.of(path(violation))?;
-        let mut range = self.places.stand_in(place.clone());
+        let mut range = self.places.stand_in(place.clone(), &violation.value);
         let text = match (&violation.problem, &violation.hint) {
             (Problem::Missing(wanted), _) => {
                 if let Some(found) = self.places.of(misspelled(violation)).and_then(|it| it.key) {

@@ -83,7 +83,7 @@ impl Report<'_> {
         let mut facts = Vec::new();
         for (operand, value) in operands {
             let (name, fact) = (text(*operand), format!("`{}` is {value}", text(*operand)));
-            let is_told = name == *value || operand == place && value == "false";
+            let is_told = name == *value || operand == place;
             if !is_told && !facts.contains(&fact) && facts.len() < MOST_OPERANDS {
                 facts.push(fact);
             }
@@ -95,6 +95,14 @@ impl Report<'_> {
             (text, [(_, a), (_, b)]) if *compares => {
                 let [a, b] = [a, b].map(|value| abridge(value, LONGEST_VALUE));
                 (format!("`{text}` is false"), format!("this is false for {a} and {b}"))
+            }
+            (text, [(operand, value)])
+                if operand == place && text != *value && *value != truth.to_string() =>
+            {
+                (
+                    format!("`{text}` is {value}, which counts as {truth}"),
+                    format!("this is {}", abridge(value, LONGEST_VALUE)),
+                )
             }
             (text, _) => (format!("`{text}` is {truth}"), format!("this is {truth}")),
         };
