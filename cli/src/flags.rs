@@ -4,7 +4,8 @@ use calculus::term::Program;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use lcon::{
-    Cache, Checks, Config, Format, Invalid, Level, Lines, Monitor, Policy, Rule, Source, Style,
+    Cache, Checks, Config, Engine, Format, Invalid, Level, Lines, Monitor, Policy, Rule, Source,
+    Style,
 };
 use std::path::{Path, PathBuf};
 
@@ -143,6 +144,17 @@ pub struct MonitorFlag {
         ("indy", Monitor::Indy),
     ]))]
     pub monitor: Monitor,
+}
+
+#[derive(Args, Debug)]
+pub struct EngineFlag {
+    /// What runs the code: native code for what is hot, the interpreter, or native code for all
+    #[arg(long, default_value = "auto", value_parser = one_of([
+        ("auto", Engine::Auto),
+        ("bytecode", Engine::Bytecode),
+        ("native", Engine::Native),
+    ]))]
+    pub engine: Engine,
 }
 
 #[derive(Args, Debug)]

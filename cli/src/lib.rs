@@ -26,7 +26,7 @@
 //! | `command`, the default | `diff`, and the `lcon` binary with all that it depends on |
 
 pub use script::{
-    Cache, Checks, Config, Cost, Counts, Format, Invalid, Level, Line, Lines, Monitor, Outcome,
+    Cache, Checks, Config, Cost, Counts, Engine, Format, Invalid, Level, Line, Lines, Monitor, Outcome,
     Part, Party, Place, Policy, Results, Rule, Run, Script, Settings, Source, Style, Violation,
 };
 #[cfg(feature = "diff")]

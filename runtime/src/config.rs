@@ -49,6 +49,25 @@ impl Default for Config {
     }
 }
 
+/// What runs the code. It makes no difference but in time.
+///
+/// The interpreter runs in any case where the platform has no native code or refuses executable
+/// memory, and in a run with [`Config::trace`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The interpreter, until a routine or a loop is hot, and then native code.
+    #[default]
+    Auto,
+    /// The interpreter.
+    Bytecode,
+    /// Native code, for each routine from its first call.
+    Native,
+    /// As `Auto`, but whatever runs twice is hot, so that even a short run goes back and forth. This
+    /// is for tests.
+    Switching,
+}
+
 /// The settings of the regular-type cache.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cache {

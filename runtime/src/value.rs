@@ -3,7 +3,7 @@
 //! | Low bits | The rest |
 //! |---|---|
 //! | `1` | an integer of 63 bits |
-//! | `10` | a float with an exponent within ±255, rotated |
+//! | `10` | a float that is zero or has an exponent within ±127, rotated |
 //! | `00` | a [`Kind`] in the low byte, 24 bits that depend on it, and a heap index of 32 bits |
 //!
 //! A value that has no object has the index 0, so the collector need not know the kinds.
@@ -15,7 +15,7 @@ pub(crate) struct Value(pub u64);
 
 /// What a value is, unless it is an unboxed number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Kind(u8);
+pub(crate) struct Kind(pub u8);
 
 impl Kind {
     pub const NULL: Kind = Kind(0);
@@ -63,7 +63,8 @@ impl Kind {
 
 /// The low half of a value that is no unboxed number: its kind and its `aux`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tag(u32);
+#[repr(transparent)]
+pub(crate) struct Tag(pub u32);
 
 impl Tag {
     /// The least number that is too large for an `aux`.
@@ -74,6 +75,14 @@ impl Tag {
         Tag(aux << 8 | kind.0 as u32)
     }
 
+    pub fn kind(self) -> Kind {
+        self.at(0).kind()
+    }
+
+    pub fn aux(self) -> u32 {
+        self.at(0).aux()
+    }
+
     /// The value of this tag whose object is at `index`.
     #[inline(always)]
     pub const fn at(self, index: usize) -> Value {
@@ -81,14 +90,18 @@ impl Tag {
     }
 }
 
-/// Moves the common exponents to where their two top bits are `10`.
-const FLOAT_BIAS: u64 = 1 << 60;
+/// Makes the two bits after the top one `10`, in the exponents around that of 1 and around that of
+/// 0. This is the self-tagging of Melançon, Feeley and Serrano, "Float Self-Tagging".
+pub(crate) const FLOAT_BIAS: u64 = 640 << 52;
+pub(crate) const FLOAT_ROTATION: u32 = 4;
 
 impl Value {
     pub const NULL: Value = Value::plain(Kind::NULL, 0);
     pub const FALSE: Value = Value::boolean(false);
     pub const TRUE: Value = Value::boolean(true);
     pub const NIL: Value = Value::plain(Kind::NIL, 0);
+    /// No value: what native code and its helpers give when they have none.
+    pub const NONE: Value = Value(-4_i64 as u64);
 
     /// A value that has no object.
     #[inline(always)]
@@ -119,7 +132,8 @@ impl Value {
 
     #[inline(always)]
     pub fn try_float(x: f64) -> Option<Value> {
-        Some(Value(x.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(3))).filter(|v| v.is_float())
+        let value = Value(x.to_bits().wrapping_add(FLOAT_BIAS).rotate_left(FLOAT_ROTATION));
+        (value.is_float() && x.is_finite()).then_some(value)
     }
 
     #[inline(always)]
@@ -154,7 +168,7 @@ impl Value {
 
     #[inline(always)]
     pub fn as_float(self) -> f64 {
-        f64::from_bits(self.0.rotate_right(3).wrapping_sub(FLOAT_BIAS))
+        f64::from_bits(self.0.rotate_right(FLOAT_ROTATION).wrapping_sub(FLOAT_BIAS))
     }
 
     /// The word, which orders integers as they are ordered.
@@ -223,10 +237,10 @@ mod tests {
 
     #[test]
     fn numbers_are_unboxed_exactly_or_not_at_all() {
-        for x in [1.0, -1.5, 1e-70, -1e70, 0.1] {
-            assert_eq!(Value::try_float(x).map(Value::as_float), Some(x));
+        for x in [1.0, -1.5, 1e-38, -1e38, 0.1, 0.0, -0.0, 5e-324, f64::MAX] {
+            assert_eq!(Value::try_float(x).map(|it| it.as_float().to_bits()), Some(x.to_bits()));
         }
-        for x in [0.0, -0.0, 1e-300, 1e300, f64::INFINITY, f64::NAN] {
+        for x in [1e-40, -1e40, 1e-200, f64::INFINITY, f64::NAN] {
             assert_eq!(Value::try_float(x), None);
         }
         for n in [0, -1, (1 << 62) - 1, -(1 << 62)] {

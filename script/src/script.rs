@@ -1,14 +1,14 @@
 //! The pipeline from source to outcome, and exact blame.
 
 use crate::blame::Version;
+use crate::programs::Programs;
 use crate::{Invalid, Run, Source};
 use calculus::term::{Program, Var};
 use calculus::{Audience, Checks, Counts, Outcome, Span, affordable, prepare, with_deep_stack};
-use runtime::{Config, Explained};
+use runtime::{Config, Engine, Explained};
 use simplify::{Level, Options, Rule, Simplified, simplify};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::mem::take;
 
 /// How a script is compiled and run. The default is that of `lcon run`.
 #[derive(Clone, Debug, Default)]
@@ -26,12 +26,14 @@ pub struct Settings {
     pub machine: Config,
 }
 
-/// A program that is ready to run.
+/// A program that is ready to run. It keeps the code that its runs compile, native code included.
 #[derive(Debug)]
 pub struct Script {
-    original: Program,
-    simplified: Simplified,
+    programs: Programs,
     settings: Settings,
+    engine: Engine,
+    /// The bytes that a run may take.
+    max_memory: usize,
 }
 
 /// The work that one contract of the source caused in a run.
@@ -63,22 +65,35 @@ impl Script {
                 without: settings.without.clone(),
                 explain: settings.explain,
             };
-            Ok(Script { simplified: simplify(original.clone(), &options), original, settings })
+            let simplified = simplify(original.clone(), &options);
+            // Garbage, and a heap that grows by doubling, take room beside the live values.
+            let max_memory = affordable(settings.machine.max_memory, 4);
+            let programs = Programs::new(original, simplified);
+            Ok(Script { programs, settings, engine: Engine::default(), max_memory })
         })
+    }
+
+    /// The same script on another engine.
+    pub fn with_engine(self, engine: Engine) -> Script {
+        Script { engine, ..self }
     }
 
     /// The program that runs, and the rules that made it.
     pub fn simplified(&self) -> &Simplified {
-        &self.simplified
+        self.programs.simplified()
     }
 
-    pub(crate) fn settings(&self) -> &Settings {
-        &self.settings
+    pub(crate) fn settings(&self) -> (&Settings, Engine) {
+        (&self.settings, self.engine)
+    }
+
+    fn original(&self) -> &Program {
+        self.programs.get(Version::Original)
     }
 
     /// Whether the program or one of its imports mentions `input`.
     pub fn reads_input(&self) -> bool {
-        let Program { items, result, tables, .. } = &self.original;
+        let Program { items, result, tables, .. } = self.original();
         with_deep_stack(|| {
             let mut found = false;
             let mut note = |var, _| found |= var == Var::INPUT;
@@ -91,7 +106,7 @@ impl Script {
     /// Runs with the JSON in `input`. Only a bad input is an `Err`.
     pub fn run(&self, input: &Source) -> Result<Run, Invalid> {
         with_deep_stack(|| {
-            let first = execute(&self.simplified.program, input, self.config())?;
+            let first = self.execute(Version::Simplified, input, self.config())?;
             match first.run.outcome {
                 Outcome::Value(_) | Outcome::Limit(_) => {
                     Ok(self.finish(Version::Simplified, first, input))
@@ -107,31 +122,26 @@ impl Script {
     pub fn profile(&self, input: &Source) -> Result<Vec<Cost>, Invalid> {
         with_deep_stack(|| {
             let counted = Config { count: true, ..self.config() };
-            let after = execute(&self.simplified.program, input, counted.clone())?;
+            let after = self.execute(Version::Simplified, input, counted.clone())?;
             let fuel = match after.run.outcome {
                 Outcome::Blame { .. } => self.fuel_to_explain(),
                 _ => counted.fuel,
             };
             // Unless they merge, the monitors of objects and streams multiply beyond any patience.
-            let lean = self.original.tables.may_go_deep() && counted.lean;
-            let before = execute(&self.original, input, Config { fuel, lean, ..counted })?;
-            Ok(costs([(&self.original, before.run), (&self.simplified.program, after.run)]))
+            let lean = self.original().tables.may_go_deep() && counted.lean;
+            let before =
+                self.execute(Version::Original, input, Config { fuel, lean, ..counted })?;
+            Ok(costs([(self.original(), before.run), (&self.simplified().program, after.run)]))
         })
     }
 
-    fn finish(&self, version: Version, run: Explained, input: &Source) -> Run {
-        let program = match version {
-            Version::Original => &self.original,
-            Version::Simplified => &self.simplified.program,
-        };
-        Run::new(program, version, run, input)
+fn finish(&self, version: Version, run: Explained, input: &Source) -> Run {
+Run::new(self.programs.get(version), version, run, input)
     }
 
     fn config(&self) -> Config {
         let lean = self.settings.level != Some(Level::None);
-        // Garbage, and a heap that grows by doubling, take room beside the live values.
-        let max_memory = affordable(self.settings.machine.max_memory, 4);
-        Config { lean, trace: false, max_memory, ..self.settings.machine.clone() }
+        Config { lean, trace: false, max_memory: self.max_memory, ..self.settings.machine.clone() }
     }
 
     fn tracing(&self) -> Config {
@@ -153,9 +163,9 @@ impl Script {
             matches!(run.run.outcome, Outcome::Limit(_))
                 && out_of_fuel.as_ref() != Some(&run.run.outcome)
         };
-        let mut again = execute(&self.original, input, self.tracing())?;
+        let mut again = self.execute(Version::Original, input, self.tracing())?;
         if out_of_room(&again) {
-            again = execute(&self.original, input, self.config())?;
+            again = self.execute(Version::Original, input, self.config())?;
         }
         if out_of_room(&again) {
             return Ok(self.traced(first, input)?.note(format!(
@@ -174,7 +184,7 @@ impl Script {
     /// A failed run with its cause, in the terms of the original if that fails alike.
     fn explained(&self, first: Explained, input: &Source) -> Result<Run, Invalid> {
         let config = Config { fuel: self.fuel_to_explain(), ..self.tracing() };
-        let mut again = execute(&self.original, input, config)?;
+        let mut again = self.execute(Version::Original, input, config)?;
         match again.run.outcome == first.run.outcome {
             true => {
                 again.run.counts = first.run.counts;
@@ -186,24 +196,20 @@ impl Script {
 
     /// A run of the simplified program with its cause, if there is room to trace it.
     fn traced(&self, first: Explained, input: &Source) -> Result<Run, Invalid> {
-        let again = execute(&self.simplified.program, input, self.tracing())?;
+        let again = self.execute(Version::Simplified, input, self.tracing())?;
         let best = if again.run.outcome == first.run.outcome { again } else { first };
         Ok(self.finish(Version::Simplified, best, input))
     }
-}
 
-/// Terms are freed recursively, and the owner's stack may be small.
-impl Drop for Script {
-    fn drop(&mut self) {
-        let terms = [&mut self.original, &mut self.simplified.program].map(|program| {
-            (take(&mut program.items), program.result.take(), take(&mut program.tables))
-        });
-        with_deep_stack(|| drop(terms));
+    fn execute(
+        &self,
+        version: Version,
+        input: &Source,
+        config: Config,
+    ) -> Result<Explained, Invalid> {
+        let run = self.programs.run(version, config, self.engine, input.json()?);
+        run.map_err(|error| input.refusal(error))
     }
-}
-
-fn execute(program: &Program, input: &Source, config: Config) -> Result<Explained, Invalid> {
-    runtime::explain(program, Some(input.json()?), &config).map_err(|error| input.refusal(error))
 }
 
 /// Joins the profiles of a run before simplification and of one after it.

@@ -3,8 +3,8 @@
 mod lines;
 
 use crate::flags::{
-    CacheFlags, ChecksFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag, LimitFlags,
-    MonitorFlag, StyleFlags, WithoutFlag,
+    CacheFlags, ChecksFlag, EngineFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag,
+    LimitFlags, MonitorFlag, StyleFlags, WithoutFlag,
 };
 use crate::output::{err, err_colour, is_heard, out_json, outcome_json};
 use crate::status::Status;
@@ -45,6 +45,8 @@ pub struct Args {
     checks: ChecksFlag,
     #[command(flatten)]
     without: WithoutFlag,
+    #[command(flatten)]
+    engine: EngineFlag,
     #[command(flatten)]
     cache: CacheFlags,
     #[command(flatten)]
@@ -112,7 +114,7 @@ impl Args {
     fn compile(&self) -> Result<(Script, Duration), Invalid> {
         let source = self.file.read()?;
         let start = Instant::now();
-        let script = Script::compile(&source, self.settings())?;
+        let script = Script::compile(&source, self.settings())?.with_engine(self.engine.engine);
         let compiling = start.elapsed();
         if self.explain {
             err(&summary::firings(script.simplified()));

@@ -13,6 +13,7 @@ use crate::heap::{Heap, Moves};
 use crate::value::Value;
 use rustc_hash::FxHashMap;
 use stamps::Stamps;
+pub(crate) use stamps::{RECENT, Step};
 use table::Table;
 
 /// Names an instance. A state that captures nothing is its own key; these count from 1.
@@ -45,7 +46,7 @@ pub(crate) fn is_large(heap: &Heap, value: Value) -> bool {
 }
 
 enum Entries {
-    Stamps(Stamps),
+    Stamps(Box<Stamps>),
     Table(Table),
 }
 
@@ -69,12 +70,26 @@ fn bound(heap: &Heap) -> usize {
 impl Cache {
     pub fn new(config: config::Cache) -> Cache {
         let (entries, depth) = match config.policy {
-            Policy::Auto | Policy::Off => (Entries::Stamps(Stamps::new()), usize::MAX),
+            Policy::Auto | Policy::Off => (Entries::Stamps(Box::new(Stamps::new())), usize::MAX),
             Policy::Direct => (Entries::Table(Table::direct(config.size)), config.depth),
             Policy::Lru => (Entries::Table(Table::lru(config.size)), config.depth),
         };
         let instances = FxHashMap::default();
         Cache { entries, depth, instances, next_key: FIRST_OPEN, scratch: Vec::new() }
+    }
+
+    /// Forgets the values of a run. Stamps die with them, and what a stamp means stays true.
+    pub fn reset(&mut self, config: config::Cache) {
+        if self.next_key != FIRST_OPEN || matches!(config.policy, Policy::Direct | Policy::Lru) { *self = Cache::new(config);
+        }
+    }
+
+    /// The latest steps between stamps, by the low bits of their keys. Native code reads them.
+    pub fn recent(&self) -> &[Step] {
+        match &self.entries {
+            Entries::Stamps(stamps) => &stamps.recent,
+            Entries::Table(_) => &[],
+        }
     }
 
     /// The key for a state and what it captures, which is compared by identity.

@@ -11,7 +11,15 @@ use rustc_hash::FxHashMap;
 type Set = [Key; 8];
 
 /// A stamp and a key, and the stamp of the two together.
-type Step = (u32, Key, u32);
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Step {
+    pub from: u32,
+    pub to: u32,
+    pub key: Key,
+}
+
+/// How many of the latest steps are at hand.
+pub(crate) const RECENT: usize = 64;
 
 pub(super) struct Stamps {
     /// The stamp of the first set. Emptying the table raises it, so older stamps name nothing.
@@ -19,12 +27,13 @@ pub(super) struct Stamps {
     sets: Vec<Set>,
     stamps: FxHashMap<Set, u32>,
     /// The steps that were taken last, by the low bits of their key.
-    recent: Box<[Step; 16]>,
+    pub recent: [Step; RECENT],
 }
 
 impl Stamps {
     pub fn new() -> Stamps {
-        Stamps { first: 1, sets: Vec::new(), stamps: FxHashMap::default(), recent: Box::default() }
+        let recent = [Step::default(); RECENT];
+        Stamps { first: 1, sets: Vec::new(), stamps: FxHashMap::default(), recent }
     }
 
     #[inline(always)]
@@ -41,7 +50,7 @@ impl Stamps {
     #[inline(always)]
     pub fn with(&mut self, stamp: u32, key: Key, heap: &Heap) -> u32 {
         match self.recent[key as usize % self.recent.len()] {
-            (from, by, to) if from == stamp && by == key => to,
+            Step { from, to, key: by } if from == stamp && by == key => to,
             _ => self.intern(stamp, key, bound(heap)),
         }
     }
@@ -67,7 +76,7 @@ impl Stamps {
                 next
             }
         };
-        self.recent[key as usize % self.recent.len()] = (stamp, key, found);
+        self.recent[key as usize % self.recent.len()] = Step { from: stamp, to: found, key };
         found
     }
 }

@@ -8,14 +8,21 @@
 //! | 1 | the closure or monitor that was called |
 //! | from 2 | the arguments, then variables and intermediate values |
 
+mod effects;
+mod liveness;
 mod op;
 
+pub(crate) use effects::KnownCall;
+pub(crate) use liveness::{Liveness, Registers};
 pub(crate) use op::{Clue, Op, Operands, Short, Small, Turn, Written};
 
+use crate::native::IN_REGISTERS;
 use crate::value::Value;
 use calculus::Span;
-use calculus::term::{Contract, Literal, Name};
+use calculus::term::{Contract, Literal, Name, Tables};
 use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+use std::ops::Range;
 
 /// A register of the running frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,6 +44,29 @@ impl Reg {
     }
 }
 
+/// The way back to a caller. As a value it is an integer, which the collector leaves alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Link {
+    /// The instruction after the call.
+    pub next: usize,
+    /// Where the callee's frame starts in the caller's.
+    pub window: Reg,
+}
+
+impl From<Link> for Value {
+    #[inline(always)]
+    fn from(Link { next, window }: Link) -> Value {
+        Value((next as u64) << 32 | u64::from(window.0 << 1 | 1))
+    }
+}
+
+impl From<Value> for Link {
+    #[inline(always)]
+    fn from(value: Value) -> Link {
+        Link { next: value.index(), window: Reg(value.0 as u32 >> 1) }
+    }
+}
+
 /// The position of an instruction; while its routine is compiled, a name for that position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Label(pub u32);
@@ -55,8 +85,25 @@ pub(crate) struct RoutineId(pub u32);
 
 impl Routine {
     /// A routine that is not compiled yet.
-    pub const PLANNED: Routine =
-        Routine { entry: 0, ready_for: u32::MAX, twins: Twins::Never, family: 0, absorbs: false };
+    pub fn planned(arity: usize, closed: bool) -> Routine {
+        let (twins, arity) = (Twins::Never, arity as u32);
+        let (entry, end, ready_for) = (0, 0, u32::MAX);
+        Routine { entry, end, arity, ready_for, closed, twins, family: 0, absorbs: false }
+    }
+
+    pub fn is_compiled(&self) -> bool {
+        self.ready_for == self.arity
+    }
+
+    /// The registers that its caller fills.
+    pub fn parameters(&self) -> Range<usize> {
+        let first = if self.closed { Reg::ARGUMENTS } else { Reg::CALLEE };
+        first.index()..Reg::ARGUMENTS.index() + self.arity as usize
+    }
+
+    pub fn instructions(&self) -> Range<usize> {
+        self.entry as usize..self.end as usize
+    }
 }
 
 impl RoutineId {
@@ -74,6 +121,11 @@ impl RoutineId {
 pub(crate) struct Routine {
     /// Its first instruction, once it is compiled.
     pub entry: u32,
+    /// The instruction after its last.
+    pub end: u32,
+    pub arity: u32,
+    /// Whether it can be called without its closure.
+    pub closed: bool,
     /// How many arguments it takes once it is compiled, and until then more than any call has.
     pub ready_for: u32,
     /// When one of its monitors makes another needless.
@@ -106,6 +158,8 @@ pub(crate) struct Note {
     pub handler: Option<Label>,
     /// How many registers its routine has.
     pub frame: u32,
+    /// Its routine, unless it is one of the few that start a run.
+    pub routine: Option<RoutineId>,
     /// For a call: the checks that are all that is left to do when it returns.
     pub pending: Option<PendingId>,
 }
@@ -204,9 +258,42 @@ pub(crate) struct Code {
     pub clues: Clues,
     /// The most registers that any routine has.
     pub widest: usize,
+    /// How many fields each constructor has.
+    pub ctors: Vec<usize>,
+    /// One for each routine, worked out on request.
+    liveness: Vec<OnceCell<Option<Liveness>>>,
 }
 
 impl Code {
+    /// The instruction that is [`Op::Leave`], and the one at which a run starts.
+    pub const LEAVE: usize = 0;
+    pub const START: usize = 1;
+
+    pub fn new(tables: &Tables) -> Code {
+        let ctors = tables.ctors().map(|ctor| tables[ctor].arity).collect();
+        // Native code is entered with the first registers of a frame, however many it has.
+        let widest = Reg::ARGUMENTS.index() + IN_REGISTERS;
+        Code { slots: vec![None], ctors, widest, ..Code::default() }
+    }
+
+    pub fn plan(&mut self, routine: Routine) -> RoutineId {
+        self.routines.push(routine);
+        self.liveness.push(OnceCell::new());
+        RoutineId(self.routines.len() as u32 - 1)
+    }
+
+    /// Which registers are live in the routine of an instruction, unless that is too large to tell.
+    #[inline]
+    pub fn liveness(&self, at: usize) -> Option<&Liveness> {
+        let routine = self.notes[at].routine?.index();
+        self.liveness[routine].get_or_init(|| Liveness::of(self, &self.routines[routine])).as_ref()
+    }
+
+    /// The routine that starts at an instruction.
+    pub fn routine_at(&self, entry: u32) -> RoutineId {
+        self.notes[entry as usize].routine.expect("an entry lies in a routine")
+    }
+
     /// Where a call of a value starts, if that is a compiled function of so many arguments.
     #[inline(always)]
     pub fn entry(&self, callee: Value, arity: u32) -> Option<u32> {

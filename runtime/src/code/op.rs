@@ -79,10 +79,6 @@ pub(crate) enum Op {
     MulSmall { swapped: bool, dst: Reg, a: Reg, b: Small },
     QuotSmall { dst: Reg, a: Reg, b: Small },
     RemSmall { dst: Reg, a: Reg, b: Small },
-    /// Does the work of the next two instructions, a check and a sum, and skips them. It does
-    /// nothing unless `a` is an integer, of at least `least` if there is one, and the sum fits.
-    /// With `checks_sum`, it also skips a third, a check that any such sum passes.
-    CheckedAdd { least: Option<u8>, checks_sum: bool, dst: Reg, a: Reg, b: Small },
     /// Applies a primitive to the registers from `first` on.
     Prim { prim: Prim, dst: Reg, first: Reg },
 
@@ -146,6 +142,8 @@ pub(crate) enum Op {
     ReturnConst { value: Value },
     /// Ends the run with the value in `src`.
     Halt { src: Reg },
+    /// Hands a result to the native code that waits for it.
+    Leave,
     Fuel,
 
     /// Attaches a constraint to `parent`, with its variables in the registers from `dst` on.
@@ -227,6 +225,10 @@ const _: () = assert!(size_of::<Op>() == 16);
 
 impl Op {
     /// Where this may jump.
+    pub fn target(mut self) -> Option<usize> {
+        self.target_mut().map(|label| label.0 as usize)
+    }
+
     pub fn target_mut(&mut self) -> Option<&mut Label> {
         use Op::*;
         match self {

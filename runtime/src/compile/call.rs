@@ -56,7 +56,9 @@ impl Compiler<'_> {
         let place = match (routine, callee.place) {
             // Its own object will do for a sibling, and anything for a closed routine.
             (Some(_), Place::Sibling(_)) => Place::Reg(Reg::CALLEE),
-            (Some(routine), _) if self.plans[routine.index()].closed => Place::Reg(Reg::CALLEE),
+            (Some(routine), _) if self.code.routines[routine.index()].closed => {
+                Place::Reg(Reg::CALLEE)
+            }
             (_, place) => place,
         };
         self.scoped(|this| match dest.reg() {
@@ -112,7 +114,7 @@ impl Compiler<'_> {
         arity: usize,
     ) -> Op {
         let (own, last) = (window.plus(Reg::CALLEE.index()), window.plus(1 + arity));
-        let is_closed = routine.is_some_and(|routine| self.plans[routine.index()].closed);
+        let is_closed = routine.is_some_and(|routine| self.code.routines[routine.index()].closed);
         let moved = match routine {
             None => self.take_move(|dst| dst == last && dst != own),
             Some(_) => self.take_move(|dst| is_closed && dst > window && dst <= last),

@@ -171,7 +171,7 @@ impl Compiler<'_> {
         let first = self.frame.top;
         let member = |(at, &routine): (usize, &RoutineId)| {
             if fields.is_empty() {
-                self.plans[routine.index()].closed = true;
+                self.code.routines[routine.index()].closed = true;
                 return Binding::closed(routine);
             }
             let dst = self.temp();

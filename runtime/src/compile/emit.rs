@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::scope::Locals;
-use crate::code::{Clue, Constant, Label, Note, Op, Operands, Reg, RoutineId, Short, Slot, Small};
+use crate::code::{Clue, Constant, Label, Note, Op, Operands, Reg, RoutineId, Short, Slot};
 use crate::monitor::Root;
 use crate::value::Value;
 use calculus::Span;
@@ -78,48 +78,8 @@ impl Jump {
 
 impl Compiler<'_> {
     pub(super) fn emit(&mut self, op: Op) {
-        self.extend_shortcut(op);
-        if let Some(shortcut) = self.checked_add(op) {
-            let check = self.code.ops.len() - 1;
-            self.code.ops.insert(check, shortcut);
-            self.code.notes.insert(check, self.frame.note);
-        }
         self.code.ops.push(op);
         self.code.notes.push(self.frame.note);
-    }
-
-    /// A shortcut for a check of a number that `next` counts up or down. The sum has to test for
-    /// an integer anyway, so the check is then nearly free.
-    fn checked_add(&self, next: Op) -> Option<Op> {
-        let (dst, a, b) = match next {
-            Op::AddSmall { dst, a, b, .. } => (dst, a, b),
-            Op::SubSmall { dst, a, b } => (dst, a, Small::new(-b.value().as_int())?),
-            _ => return None,
-        };
-        let least = match *self.code.ops[self.frame.joined..].last()? {
-            Op::IsNumeric { when: false, a: checked, .. } if checked == a => None,
-            Op::Is { when: false, a: checked, least, .. } if checked == a => {
-                Some(u8::try_from(least.value().as_int()).ok()?)
-            }
-            _ => return None,
-        };
-        Some(Op::CheckedAdd { least, checks_sum: false, dst, a, b })
-    }
-
-    /// Lets the shortcut before the last sum skip `next` too, if that is a check it cannot fail.
-    fn extend_shortcut(&mut self, next: Op) {
-        if let [.., Op::CheckedAdd { least, checks_sum, dst, b, .. }, _, _] =
-            &mut self.code.ops[self.frame.joined..]
-        {
-            let lowest = least.map(|least| i64::from(least) + b.value().as_int());
-            *checks_sum = match next {
-                Op::IsNumeric { when: false, a, .. } => a == *dst,
-                Op::Is { when: false, a, least, .. } => {
-                    a == *dst && lowest >= Some(least.value().as_int())
-                }
-                _ => false,
-            };
-        }
     }
 
     pub(super) fn copy(&mut self, dst: Reg, src: Reg) {

@@ -25,13 +25,11 @@ pub(super) struct Known {
 impl Compiler<'_> {
     fn known(&self, callee: Binding, arity: usize) -> Option<Known> {
         let routine = callee.routine.filter(|_| !self.config.trace)?;
-        let plan = &self.plans[routine.index()];
-        let Source::Function(lambda, outer) = &plan.source else { return None };
-        (plan.closed && plan.arity == arity).then(|| Known {
-            routine,
-            lambda: lambda.clone(),
-            outer: outer.clone(),
-        })
+        let Source::Function(lambda, outer) = &self.plans[routine.index()].source else {
+            return None;
+        };
+        (self.code.routines[routine.index()].closed && self.arity(routine) == arity)
+            .then(|| Known { routine, lambda: lambda.clone(), outer: outer.clone() })
     }
 
     /// The function that is called, if it is short, makes no function and is no loop.

@@ -32,7 +32,7 @@ pub(crate) use question::Question;
 use crate::code::{Code, Constant, Op, Routine, RoutineId, Slot};
 use crate::config::Config;
 use crate::stop::Limit;
-use crate::value::Value;
+use crate::value::{Tag, Value};
 use calculus::Effects;
 use calculus::term::{Contract, Lambda, Program, Tables, Var};
 use emit::Frame;
@@ -57,9 +57,6 @@ enum Source {
 /// What is known about a routine before it is compiled.
 struct Plan {
     source: Source,
-    arity: usize,
-    /// Whether it can be called without its closure.
-    closed: bool,
     /// Whether its body has been compiled into a wrapper, which is done once at most.
     is_wrapped: bool,
 }
@@ -70,7 +67,7 @@ pub(crate) struct Compiler<'p> {
     pub code: Code,
     program: &'p Program,
     tables: &'p Tables,
-    config: &'p Config,
+    config: Rc<Config>,
     effects: OnceCell<Effects>,
     /// Whether any contract of the program can put monitors inside data.
     goes_deep: OnceCell<bool>,
@@ -96,10 +93,10 @@ pub(crate) struct Compiler<'p> {
 }
 
 impl<'p> Compiler<'p> {
-    /// A compiler whose code, run from its first instruction, runs the program.
-    pub fn new(program: &'p Program, config: &'p Config) -> Compiler<'p> {
+    /// A compiler whose code, run from [`Code::START`], runs the program.
+    pub fn new(program: &'p Program, config: Rc<Config>) -> Compiler<'p> {
         let mut compiler = Compiler {
-            code: Code { slots: vec![None], ..Code::default() },
+            code: Code::new(&program.tables),
             program,
             tables: &program.tables,
             config,
@@ -120,11 +117,11 @@ impl<'p> Compiler<'p> {
         };
         compiler.globals.insert(Var::INPUT, Place::Static(Slot::INPUT).into());
         let main = compiler.plan(Source::Main, 0, true);
-        if config.trace {
-            // This is `RoutineId::MARK`.
-            compiler.plan(Source::Main, usize::MAX, true);
+        if compiler.config.trace { // This is `RoutineId::MARK`.
+            compiler.plan(Source::Main, Tag::AUX_LIMIT as usize, true);
         }
         let result = compiler.temp();
+        compiler.emit(Op::Leave);
         compiler.invoke(Binding::closed(main), &[], Dest::Reg(result));
         compiler.emit(Op::Halt { src: result });
         compiler.finish();
@@ -132,14 +129,13 @@ impl<'p> Compiler<'p> {
     }
 
     fn plan(&mut self, source: Source, arity: usize, closed: bool) -> RoutineId {
-        self.plans.push(Plan { source, arity, closed, is_wrapped: false });
-        self.code.routines.push(Routine::PLANNED);
-        RoutineId(self.plans.len() as u32 - 1)
+        self.plans.push(Plan { source, is_wrapped: false });
+        self.code.plan(Routine::planned(arity, closed))
     }
 
     /// How many arguments a routine takes.
     pub fn arity(&self, routine: RoutineId) -> usize {
-        self.plans[routine.index()].arity
+        self.code.routines[routine.index()].arity as usize
     }
 
     /// The first instruction of a routine, which is compiled now if it has not been.
@@ -158,12 +154,14 @@ impl<'p> Compiler<'p> {
             Source::Doubt(lambda, outer) => self.doubt_routine(&lambda, outer),
         }
         self.finish();
+        self.code.notes[entry..].iter_mut().for_each(|note| note.routine = Some(id));
+        self.code.routines[id.index()].end = self.code.ops.len() as u32;
         self.check_size().map(|()| entry as u32)
     }
 
     fn known_entry(&self, id: RoutineId) -> Option<u32> {
         let routine = self.code.routines[id.index()];
-        (routine.ready_for != Routine::PLANNED.ready_for).then_some(routine.entry)
+        routine.is_compiled().then_some(routine.entry)
     }
 
     fn effects(&self) -> &Effects {

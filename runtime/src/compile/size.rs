@@ -34,7 +34,7 @@ impl Compiler<'_> {
     }
 
     /// Refuses code with a number that an instruction, a tag, a link or a root cannot hold.
-    pub(super) fn check_size(&self) -> Result<(), Limit> {
+    pub fn check_size(&self) -> Result<(), Limit> {
         let code = &self.code;
         let in_tags = [code.routines.len(), self.tables.ctors().len(), code.widest];
         let in_words =
@@ -62,12 +62,13 @@ fn nodes(program: &Program) -> usize {
 mod tests {
     use super::*;
     use crate::code::RoutineId;
+    use std::rc::Rc;
 
     #[test]
     fn a_number_too_large_for_its_field_refuses_the_routine() {
         let (program, config) = (calculus::load_text("1").unwrap(), Default::default());
         for (n, is_refused) in [((1 << 24) - 1, false), (1 << 24, true)] {
-            let mut compiler = Compiler::new(&program, &config);
+            let mut compiler = Compiler::new(&program, Rc::clone(&config));
             assert_eq!(compiler.short(n).get() != n, is_refused);
             assert_eq!(matches!(compiler.entry(RoutineId(0)), Err(Limit::Code)), is_refused);
         }
@@ -80,7 +81,7 @@ mod tests {
         source += &format!("fun f1(r) = {}; fun f2(r) = {};", nest("f0"), nest("f1"));
         (0..100).for_each(|n| source += &format!("fun g{n}(r) = {};", nest("f2")));
         let (program, config) = (calculus::load_text(&source).unwrap(), Default::default());
-        let mut compiler = Compiler::new(&program, &config);
+        let mut compiler = Compiler::new(&program, Rc::clone(&config));
         for routine in 0..104 {
             let entry = compiler.entry(RoutineId(routine)).unwrap() as usize;
             assert!(compiler.code.ops.len() - entry < 2 * ROUTINE);

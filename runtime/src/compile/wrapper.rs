@@ -82,7 +82,8 @@ impl Compiler<'_> {
             _ if is_fixed && sink.is_root() => Variable::SomeRoot,
             _ => Variable::Unknown,
         };
-        let is_known = |inner: &RoutineId| is_fixed && !absorbs && self.plans[inner.index()].closed;
+        let is_known =
+            |inner: &RoutineId| is_fixed && !absorbs && self.code.routines[inner.index()].closed;
         let (inner, arity) = (value.routine.filter(is_known), self.first_arity(contract));
         let wrapper = Wrapper { site: self.charged(site), variable, inner, arity, alternative };
         let routine = self.instance(closed, Role::Wrapper(wrapper));

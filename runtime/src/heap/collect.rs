@@ -178,6 +178,13 @@ impl Heap<'_> {
         self.due = end + self.least_nursery();
     }
 
+    /// Frees all but the first so many words, which must not point to any of the others.
+    pub fn truncate(&mut self, size: usize) {
+        self.words.truncate(size);
+        self.words.shrink_to(size + 4 * NURSERY);
+        self.seal();
+    }
+
     /// How many words the run may take outside the heap, as far as is known without collecting.
     pub fn spare_words(&self) -> usize {
         self.max_words().saturating_sub(self.generations.live)

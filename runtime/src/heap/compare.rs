@@ -17,7 +17,7 @@ impl Heap<'_> {
 
     /// `==`, if the words tell it within a `budget` of objects.
     fn plainly_equal(&self, a: Value, b: Value, budget: &mut usize) -> Option<bool> {
-        if a.both_ints(b) || a.is_float() && b.is_float() {
+        if a.both_ints(b) {
             return Some(a == b);
         }
         let (a, b) = (self.unveil(a), self.unveil(b));

@@ -8,7 +8,7 @@ use super::Heap;
 use crate::value::{Kind, Tag, Value};
 
 /// The field of a cell that holds all the items, if it has it.
-const ITEMS: usize = 2;
+pub(crate) const ITEMS: usize = 2;
 
 impl Heap<'_> {
     /// The items of a list under no monitor.

@@ -15,6 +15,9 @@ mod text;
 mod trie;
 
 pub(crate) use collect::{Effort, Moves};
+pub(crate) use list::ITEMS;
+pub(crate) use shape::{Origin, Shapes};
+pub(crate) use text::SHORT;
 
 use crate::value::{Kind, Tag, Value};
 use calculus::term::Tables;
@@ -25,17 +28,17 @@ use std::ops::Range;
 /// Bit 0 says that the object holds bytes. Its length, in bytes or else in fields, fills the rest
 /// of the low half. The high half is the cache's stamp.
 #[derive(Clone, Copy)]
-struct Header(u64);
+pub(crate) struct Header(pub u64);
 
 impl Header {
     const RAW: u64 = 1;
 
     #[inline(always)]
-    fn fields(len: usize) -> Header {
+    pub fn fields(len: usize) -> Header {
         Header((len as u64) << 1)
     }
 
-    fn bytes(len: usize) -> Header {
+    pub fn bytes(len: usize) -> Header {
         Header((len as u64) << 1 | Header::RAW)
     }
 
@@ -73,23 +76,23 @@ pub(crate) struct Heap<'p> {
     /// How many bytes a run may take.
     max_memory: usize,
     generations: collect::Generations,
-    shapes: shape::Shapes,
+    pub shapes: Shapes,
+    /// Whether any float has needed an object.
+    pub has_boxed_floats: bool,
 }
 
 impl<'p> Heap<'p> {
-    /// The float 0.0, which is too common to be allocated.
-    const ZERO: Value = Tag::new(Kind::BIG_FLOAT, 0).at(1);
-
     pub fn new(tables: &'p Tables, max_memory: usize) -> Heap<'p> {
         let mut heap = Heap {
             tables,
             // The empty object at index 0 belongs to all the values that have none.
-            words: vec![Header::fields(0).0, Header::bytes(8).0, 0f64.to_bits()],
+            words: vec![Header::fields(0).0],
             due: 0,
             // Indices have 32 bits, and garbage takes room too.
             max_memory: (max_memory as u64).min(crate::Config::MEMORY_CAP) as usize,
             generations: Default::default(),
             shapes: Default::default(),
+            has_boxed_floats: false,
         };
         heap.seal();
         heap
@@ -98,6 +101,11 @@ impl<'p> Heap<'p> {
     /// How many words are in use.
     pub fn size(&self) -> usize {
         self.words.len()
+    }
+
+    /// The words, and the length past which a collection is due: all that it takes to allocate.
+    pub fn nursery(&mut self) -> (&mut Vec<u64>, usize) {
+        (&mut self.words, self.due)
     }
 
     /// Whether a collection is due.

@@ -53,10 +53,21 @@ impl Heap<'_> {
     /// Applies any primitive.
     #[inline(never)]
     pub fn apply(&mut self, prim: Prim, args: &[Value]) -> Fallible<Value> {
+        if let (Prim::Add, &[a, b]) = (prim, args)
+            && let [a, b] = [a, b].map(|it| self.unveil(it))
+            && a.is(Kind::TEXT)
+            && b.is(Kind::TEXT)
+        {
+            return Ok(self.concatenate(a, b)?);
+        }
+        self.short_cut(prim, args).map_or_else(|| Ok(prim.run(self, args)?), Ok)
+    }
+
+    #[inline(always)]
+    fn short_cut(&mut self, prim: Prim, args: &[Value]) -> Option<Value> {
         let arg = |at: usize| args.get(at).map_or(Value::NULL, |arg| self.unveil(*arg));
         let (a, b, c) = (arg(0), arg(1), arg(2));
-        Ok(match (prim, a.kind(), b.kind()) {
-            (Prim::Add, Kind::TEXT, Kind::TEXT) => self.concatenate(a, b)?,
+        Some(match (prim, a.kind(), b.kind()) {
             (Prim::Length, Kind::TEXT, _) => Value::natural(self.chars(a)),
             (Prim::Slice, Kind::TEXT, _) if b.both_ints(c) => {
                 let place = |n: Value| n.as_int().clamp(0, self.chars(a) as i64) as usize;
@@ -68,17 +79,20 @@ impl Heap<'_> {
             (Prim::Lookup, Kind::RECORD, Kind::TEXT) => self.get_by(a, b).unwrap_or(args[2]),
             (Prim::Put, Kind::RECORD, Kind::TEXT) => self.put(a, b, args[2]),
             (Prim::Remove, Kind::RECORD, Kind::TEXT) => self.remove(a, b),
-            (Prim::Count, Kind::CONS, _) => Value::natural(self.each_item(a).count()),
-            (Prim::Nth, Kind::DATA, _) if b.is_int() => match self.nth(a, b.as_natural()) {
-                Some(item) => item,
-                None => prim.run(self, args)?,
-            },
-            (Prim::Compare, ..) => match self.order_of_keys(a, b) {
-                Some(order) => Value::int(order as i64),
-                None => prim.run(self, args)?,
-            },
-            _ => prim.run(self, args)?,
+            (Prim::Count, Kind::CONS | Kind::NIL, _) => Value::natural(self.each_item(a).count()),
+            (Prim::Nth, Kind::DATA, _) if b.is_int() => self.nth(a, b.as_natural())?,
+            (Prim::Compare, ..) => Value::int(self.order_of_keys(a, b)? as i64),
+            _ => return None,
         })
+    }
+
+    /// Applies a primitive that makes no object; or else, where it fails, gives [`Value::NONE`].
+    #[inline(always)]
+    pub fn inspect(&mut self, prim: Prim, args: &[Value]) -> Value {
+        let size = self.size();
+        let result = self.short_cut(prim, args).or_else(|| prim.run(self, args).ok());
+        debug_assert_eq!(self.size(), size);
+        result.unwrap_or(Value::NONE)
     }
 
     /// A value that is to be the tail of a list, without its monitors.

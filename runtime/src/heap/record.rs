@@ -9,7 +9,7 @@
 //! All that is here takes records and keys under no monitor.
 
 use super::Heap;
-use super::shape::{NARROW, hash};
+use super::shape::{NARROW, Origin, hash};
 use super::trie::{self, Entry};
 use crate::value::{Kind, Tag, Value};
 
@@ -113,7 +113,7 @@ impl Heap<'_> {
         }
         // So little is left of the base that it is not worth keeping, or walking.
         let (keys, fields): (Vec<_>, Vec<_>) = self.entries(less).into_iter().unzip();
-        let shape = self.make_shape(&keys);
+        let shape = self.make_shape(&keys, Origin::Data);
         self.make_record(shape, fields.into_iter())
     }
 

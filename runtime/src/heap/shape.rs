@@ -10,48 +10,94 @@ use std::hash::Hasher;
 /// The most keys that are searched one by one.
 pub(super) const NARROW: usize = 32;
 
-/// How many shapes' successors are remembered, how many of each, and for keys of what length.
-const REMEMBERED: usize = 1 << 10;
-const SUCCESSORS: usize = 4;
+/// The first `aux` of a shape that is not interned.
+const FIRST_FRESH: u32 = 1 << 16;
+
+/// Data can have any number of keys, so only so many of its shapes are interned, so many that
+/// differ in their last key alone, and keys of such a length.
+const REMEMBERED: usize = 1 << 13;
+const SUCCESSORS: u32 = 16;
 const LONGEST_KEY: usize = 64;
 
-/// A key, and the `aux` of a shape that ends in it.
-type Successor = (Box<[u8]>, u32);
+/// Where the keys of a shape come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Code,
+    Data,
+}
 
-/// Gives shapes their `aux`, by which instructions know where a field is.
+/// An interned shape: another, and one more key.
 #[derive(Default)]
-pub(super) struct Shapes {
-    last: u32,
-    /// The shapes that have one key more than another, so that like records get one `aux`.
-    successors: FxHashMap<u32, Vec<Successor>>,
+struct Interned {
+    parent: u32,
+    key: Box<[u8]>,
+    width: u32,
+    successors: u32,
+}
+
+/// Gives shapes their `aux`, by which instructions know where a field is. No `aux` is ever given to
+/// two lists of keys. An *interned* one is given to its list every time, from run to run.
+pub(crate) struct Shapes {
+    /// By their `aux`, less one. The first has no keys.
+    interned: Vec<Interned>,
+    /// By their parent and the hash of their last key.
+    successors: FxHashMap<(u32, u32), u32>,
+    next_fresh: u32,
+}
+
+impl Default for Shapes {
+    fn default() -> Shapes {
+        let (interned, successors) = (vec![Interned::default()], FxHashMap::default());
+        Shapes { interned, successors, next_fresh: FIRST_FRESH }
+    }
 }
 
 impl Shapes {
-    /// A new `aux` below `limit`; or else 0, which no instruction relies on.
-    fn fresh(&mut self, limit: u32) -> u32 {
-        if self.last + 1 >= limit {
+    const EMPTY: u32 = 1;
+
+    /// A new `aux`; or else 0, which no instruction relies on.
+    fn fresh(&mut self) -> u32 {
+        if self.next_fresh == Tag::AUX_LIMIT {
             return 0;
         }
-        self.last += 1;
-        self.last
+        self.next_fresh += 1;
+        self.next_fresh - 1
     }
 
-    /// The same for a shape that the run computes. Those leave some numbers for its constants.
-    fn computed(&mut self) -> u32 {
-        self.fresh(Tag::AUX_LIMIT / 2)
+    fn get(&self, aux: u32) -> Option<&Interned> {
+        self.interned.get((aux as usize).checked_sub(1)?)
     }
 
-    fn successor(&mut self, parent: u32, key: &[u8]) -> u32 {
-        let known = self.successors.get(&parent).map_or(&[][..], |known| known);
-        if let Some((_, aux)) = known.iter().find(|(other, _)| **other == *key) {
-            return *aux;
+    /// The interned shape with one key more than `parent`, if there is one or room for it.
+    fn successor(&mut self, parent: u32, key: &[u8], origin: Origin) -> Option<u32> {
+        let Interned { width, successors, .. } = *self.get(parent)?;
+        if let Some(&aux) = self.successors.get(&(parent, hash(key))) {
+            return (*self.get(aux)?.key == *key).then_some(aux);
         }
-        let has_room = known.len() < SUCCESSORS && self.successors.len() < REMEMBERED;
-        let aux = self.computed();
-        if has_room && parent != 0 && key.len() <= LONGEST_KEY {
-            self.successors.entry(parent).or_default().push((key.into(), aux));
-        }
-        aux
+        let (count, aux) = (self.interned.len(), self.interned.len() as u32 + 1);
+        let is_modest = count < REMEMBERED && successors < SUCCESSORS && key.len() <= LONGEST_KEY;
+        (aux < FIRST_FRESH && (is_modest || origin == Origin::Code)).then(|| {
+            self.interned[parent as usize - 1].successors += u32::from(origin == Origin::Data);
+            self.interned.push(Interned {
+                parent,
+                key: key.into(),
+                width: width + 1,
+                successors: 0,
+            });
+            self.successors.insert((parent, hash(key)), aux);
+            aux
+        })
+    }
+
+    /// How many fields the records of a tag have, if its shape is interned.
+    pub fn width(&self, tag: Tag) -> Option<usize> {
+        Some(self.get(tag.aux()).filter(|_| tag.kind() == Kind::RECORD)?.width as usize)
+    }
+
+    /// Which field of its object a record of such a tag has under a key.
+    pub fn position(&self, tag: Tag, key: &[u8]) -> Option<usize> {
+        let mut shapes = std::iter::successors(self.get(tag.aux()), |it| self.get(it.parent));
+        shapes.find(|it| it.width > 0 && *it.key == *key).map(|it| it.width as usize)
     }
 }
 
@@ -69,8 +115,10 @@ fn probes(key: &[u8], slots: usize) -> impl Iterator<Item = usize> + use<> {
 
 impl Heap<'_> {
     /// Makes a shape of distinct keys.
-    pub(super) fn make_shape(&mut self, keys: &[Value]) -> Value {
-        let tag = Tag::new(Kind::SHAPE, self.shapes.fresh(Tag::AUX_LIMIT));
+    pub fn make_shape(&mut self, keys: &[Value], origin: Origin) -> Value {
+        let first = (keys.len() <= NARROW).then_some(Shapes::EMPTY);
+        let aux = keys.iter().fold(first, |aux, key| self.successor(aux?, *key, origin));
+        let tag = Tag::new(Kind::SHAPE, aux.unwrap_or_else(|| self.shapes.fresh()));
         if keys.len() <= NARROW {
             return self.make_of(tag, keys);
         }
@@ -83,18 +131,22 @@ impl Heap<'_> {
         self.make_of(tag, &[keys, &[index]].concat())
     }
 
+    fn successor(&mut self, parent: u32, key: Value, origin: Origin) -> Option<u32> {
+        let address = self.address(key);
+        self.shapes.successor(parent, &bytemuck::cast_slice(&self.words)[address], origin)
+    }
+
     /// A shape with one more key, which leaves it narrow.
     pub(super) fn shape_with(&mut self, shape: Value, key: Value) -> Value {
-        let mut shapes = std::mem::take(&mut self.shapes);
-        let tag = Tag::new(Kind::SHAPE, shapes.successor(shape.aux(), self.bytes(key)));
-        self.shapes = shapes;
+        let aux = self.successor(shape.aux(), key, Origin::Data);
+        let tag = Tag::new(Kind::SHAPE, aux.unwrap_or_else(|| self.shapes.fresh()));
         let end = self.len(shape);
         self.splice(tag, shape, end..end, &[key])
     }
 
     /// A narrow shape without one of its keys.
     pub(super) fn shape_without(&mut self, shape: Value, at: usize) -> Value {
-        let tag = Tag::new(Kind::SHAPE, self.shapes.computed());
+        let tag = Tag::new(Kind::SHAPE, self.shapes.fresh());
         self.splice(tag, shape, at..at + 1, &[])
     }
 

@@ -1,6 +1,6 @@
 //! The heap as a [`Store`], so that primitives, printing and JSON are those of every engine.
 
-use super::{Heap, LONGEST_TEXT};
+use super::{Heap, LONGEST_TEXT, Origin};
 use crate::value::{Kind, Value};
 use calculus::term::CtorId;
 use calculus::value::{Num, Store, View};
@@ -99,10 +99,10 @@ impl Store for Heap<'_> {
             Num::Int(n) => {
                 Value::try_int(n).unwrap_or_else(|| self.make_word(Kind::BIG_INT, n as u64))
             }
-            Num::Float(x) if x.to_bits() == 0 => Heap::ZERO,
-            Num::Float(x) => {
-                Value::try_float(x).unwrap_or_else(|| self.make_word(Kind::BIG_FLOAT, x.to_bits()))
-            }
+            Num::Float(x) => Value::try_float(x).unwrap_or_else(|| {
+                self.has_boxed_floats = true;
+                self.make_word(Kind::BIG_FLOAT, x.to_bits())
+            }),
         }
     }
 
@@ -119,7 +119,7 @@ impl Store for Heap<'_> {
     }
 
     fn shape(&mut self, keys: &[Value]) -> Value {
-        self.make_shape(keys)
+        self.make_shape(keys, Origin::Data)
     }
 
     fn record(&mut self, shape: &Value, fields: &[Value]) -> Value {

@@ -21,7 +21,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 /// The most bytes of a short string.
-const SHORT: usize = 256;
+pub(crate) const SHORT: usize = 256;
 const LONG: Tag = Tag::new(Kind::TEXT, SHORT as u32 + 1);
 
 /// The distance between marks, in characters.
@@ -89,7 +89,13 @@ impl Heap<'_> {
     /// The UTF-8 of a string under no monitor.
     #[inline]
     pub fn bytes(&self, text: Value) -> &[u8] {
-        &self.memory()[self.piece(text).address]
+        &self.memory()[self.address(text)]
+    }
+
+    /// Where that lies in the heap.
+    #[inline]
+    pub(super) fn address(&self, text: Value) -> Range<usize> {
+        self.piece(text).address
     }
 
     /// How many characters a string has.

@@ -33,9 +33,9 @@ pub(crate) enum Anchor {
     Loose(Value),
 }
 
-/// Whether a value has no object of its own. All zeros that are floats share one.
+/// Whether a value has no object.
 fn is_loose(value: Value) -> bool {
-    !value.is_tagged() || value.index() <= 1
+    !value.is_tagged() || value.index() == 0
 }
 
 impl Anchor {

@@ -1,61 +1,65 @@
 //! The interpreter's view of the code and the stack: the next instruction and the running frame.
 //!
-//! This is the only unsafe code in lcon. It leaves out the bounds checks on instructions and
+//! This leaves out the bounds checks on instructions and
 //! registers, and rests on what the compiler guarantees for every routine:
 //!
 //! 1. Each register that an instruction names is in its routine's frame, and no frame is wider
 //!    than [`Code::widest`].
 //! 2. Each target and each entry is an instruction, and the last one does not fall through.
-//! 3. Only a call and its return write the link, so a return goes back to where its call was.
+//! 3. Only a call and its return write the link, so a return goes back to where its call was,
+//!    or to [`Op::Leave`], which reads no register.
 //!
 //! On its side, the machine runs no frame unless `widest` registers fit above its base. Builds
 //! with debug assertions, and so all the tests, check every access.
 
 #![allow(unsafe_code)]
 
-use super::stack::{Link, Position};
-use crate::code::{Code, Label, Op, Reg};
+use super::stack::{Position, Stack};
+use crate::code::{Code, Label, Link, Op, Reg};
 use crate::value::Value;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 pub(super) struct Cursor<'a> {
     code: &'a Code,
     next: *const Op,
     frame: *mut Value,
     first: *const Op,
-    bottom: *mut Value,
-    /// The last base at which any frame fits on the stack.
+
+    /// The last base at which a frame may start.
     limit: *mut Value,
     /// How many more calls may be pending.
     room: isize,
-    stack: PhantomData<&'a mut [Value]>,
+    stack: Range<*mut Value>,
+    borrow: PhantomData<&'a mut [Value]>,
 }
 
 impl<'a> Cursor<'a> {
     #[inline(always)]
-    pub fn new(code: &'a Code, stack: &'a mut [Value], at: Position) -> Cursor<'a> {
-        assert!(at.base + code.widest <= stack.len() && at.next < code.ops.len());
-        let (first, bottom) = (code.ops.as_ptr(), stack.as_mut_ptr());
+    pub fn new(code: &'a Code, stack: &'a mut Stack) -> Cursor<'a> {
+        let Stack { words, at, limit, .. } = stack;
+        assert!(at.base.max(*limit) + code.widest <= words.len() && at.next < code.ops.len());
+        let (first, bottom) = (code.ops.as_ptr(), words.as_mut_ptr());
         Cursor {
             code,
             next: first.wrapping_add(at.next),
             frame: bottom.wrapping_add(at.base),
             first,
-            bottom,
-            limit: bottom.wrapping_add(stack.len() - code.widest),
+            limit: bottom.wrapping_add(*limit),
             room: at.room,
-            stack: PhantomData,
+            stack: bottom..bottom.wrapping_add(words.len()),
+            borrow: PhantomData,
         }
     }
 
     #[inline(always)]
-    fn next(&self) -> usize {
+    pub fn next(&self) -> usize {
         (self.next.addr() - self.first.addr()) / size_of::<Op>()
     }
 
     #[inline(always)]
     pub fn position(&self) -> Position {
-        let base = (self.frame.addr() - self.bottom.addr()) / size_of::<Value>();
+        let base = self.frame.addr().wrapping_sub(self.stack.start.addr()) / size_of::<Value>();
         Position { next: self.next(), base, room: self.room }
     }
 
@@ -73,21 +77,6 @@ impl<'a> Cursor<'a> {
         self.next = self.first.wrapping_add(target.0 as usize);
     }
 
-    /// Steps over some instructions, which must be ones that fall through.
-    #[inline(always)]
-    pub fn skip(&mut self, count: usize) {
-        self.next = self.next.wrapping_add(count);
-    }
-
-    /// Steps over one such instruction, by a branch as in [`Cursor::jump_if`].
-    #[inline(always)]
-    pub fn skip_if(&mut self, condition: bool) {
-        if condition {
-            std::hint::black_box(());
-            self.skip(1);
-        }
-    }
-
     #[inline(always)]
     pub fn jump_if(&mut self, condition: bool, target: Label) {
         if condition {
@@ -100,7 +89,7 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     fn register(&self, reg: Reg) -> *mut Value {
         debug_assert!(reg.0 < self.code.notes[self.next() - 1].frame);
-        debug_assert!((self.bottom..=self.limit).contains(&self.frame));
+        debug_assert!(self.stack.contains(&self.frame.wrapping_add(reg.index())));
         self.frame.wrapping_add(reg.index())
     }
 

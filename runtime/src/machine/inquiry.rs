@@ -1,7 +1,7 @@
 //! What a machine whose run has failed does for the report.
 
 use super::Machine;
-use super::stack::Stack;
+
 use crate::cache::Cache;
 use crate::code::{Op, Slot};
 use crate::compile::Compiler;
@@ -57,9 +57,8 @@ impl<'p> Machine<'p> {
     pub fn start_again(&mut self, opening: u32, given: &[Value]) -> Fallible<Value> {
         let held = self.state.tracer.held.len();
         self.state.tracer.held.extend(given);
-        self.stack = Stack::new(self.config.max_depth);
-        self.stack.at.next = opening as usize;
-        let end = self.fit_frame().and_then(|()| self.proceed());
+        self.stack.restart(opening as usize, &self.compiler.code, self.config.max_depth);
+ let end = self.proceed();
         self.state.tracer.held.truncate(held);
         end
     }
@@ -75,9 +74,7 @@ impl<'p> Machine<'p> {
         self.program
     }
 
-    pub fn config(&self) -> &'p Config {
-        self.config
-    }
+    pub fn config(&self) -> &Config { &self.config }
 
     pub fn input(&self) -> Value {
         self.state.statics[Slot::INPUT.0 as usize]

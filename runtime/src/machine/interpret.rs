@@ -5,6 +5,7 @@
 use super::cursor::Cursor;
 use super::numbers;
 use super::state::State;
+use super::watch::Watch;
 use crate::cache;
 use crate::code::{Code, Label, Op, Reg, RoutineId};
 use crate::monitor::{self, Verdict};
@@ -21,12 +22,23 @@ pub(super) enum Trap {
     Grow,
     /// Make the call in the last instruction, which is not a plain call of compiled code.
     Call,
+    /// Nothing: the [`Watch`] has stopped the loop before the next instruction.
+    Pause,
+    /// Hand a result to native code.
+    Leave,
+    /// Note that the first veil has been made.
+    Veil,
     /// Nothing: this is the program's value.
     Halt(Value),
 }
 
 #[inline(always)]
-pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fallible<Trap> {
+pub(super) fn interpret(
+    code: &Code,
+    at: &mut Cursor,
+    state: &mut State,
+    mut watch: impl Watch,
+) -> Fallible<Trap> {
     // Stores a value that may have been allocated.
     macro_rules! made {
         ($dst:expr, $value:expr) => {{
@@ -37,17 +49,29 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             }
         }};
     }
+    macro_rules! wrapped {
+        ($dst:expr, $value:expr) => {{
+            let monitor = $value;
+            if monitor.is(Kind::VEIL) && !std::mem::replace(&mut state.has_veils, true) {
+                at.set($dst, monitor);
+                return Ok(Trap::Veil);
+            }
+            made!($dst, monitor);
+        }};
+    }
     macro_rules! arithmetic {
         (
             $prim:ident, $ints:ident, $dst:expr, $a:expr, $b:expr
             $(, $sign:tt)? $(; $swapped:expr)?
         ) => {{
             let (a, b) = (at.get($a), $b);
+            watch.pair(a, b);
             if a.both_ints(b) && let Some(value) = numbers::$ints(a, b) {
                 at.set($dst, value);
             } $(else if let Some(value) = numbers::floats(a, b, |x, y| x $sign y) {
                 at.set($dst, value);
             })? else {
+                watch.rare(a.both_ints(b));
                 $(let (a, b) = if $swapped { (b, a) } else { (a, b) };)?
                 made!($dst, state.heap.arithmetic(Prim::$prim, a, b)?);
             }
@@ -56,8 +80,12 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
     macro_rules! order {
         ($holds:ident, $written:expr, $a:expr, $b:expr, $target:expr) => {{
             let (a, b) = (at.get($a), $b);
+            watch.compared(a, b);
             if a.both_ints(b) {
                 at.jump_if(a.signed().cmp(&b.signed()).$holds(), $target);
+            } else if a.is_float() && b.is_float() {
+                let order = Num::Float(a.as_float()).compare(Num::Float(b.as_float()));
+                at.jump_if(order.$holds(), $target);
             } else {
                 at.jump_if(state.order($written, a, b)?.$holds(), $target);
             }
@@ -69,6 +97,9 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
         };
     }
     loop {
+        if watch.pauses(at.next()) {
+            return Ok(Trap::Pause);
+        }
         match *at.fetch() {
             Op::Const { dst, value } => at.set(dst, value),
             Op::Move { dst, src } => at.set(dst, at.get(src)),
@@ -100,25 +131,19 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             }
             Op::QuotSmall { dst, a, b } => arithmetic!(Quot, quot, dst, a, b.value()),
             Op::RemSmall { dst, a, b } => arithmetic!(Rem, rem, dst, a, b.value()),
-            Op::CheckedAdd { least, checks_sum, dst, a, b } => {
-                let a = at.get(a);
-                if a.is_int()
-                    && least.is_none_or(|least| a.as_int() >= least.into())
-                    && let Some(sum) = numbers::add(a, b.value())
-                {
-                    at.set(dst, sum);
-                    at.skip(2);
-                    at.skip_if(checks_sum);
-                }
-            }
             Op::Prim { prim, dst, first } => {
-                made!(dst, state.heap.apply(prim, &at.frame()[first.index()..][..prim.arity()])?);
+                let args = &at.frame()[first.index()..][..prim.arity()];
+                watch.primitive(args);
+                made!(dst, state.heap.apply(prim, args)?);
             }
 
             Op::Jump { target } => at.jump(target),
-            Op::Truth { when, a, target } => match at.get(a) {
+            Op::Truth { when, a, target } => match watch.value(at.get(a)) {
                 a if a.is(Kind::BOOL) => at.jump_if(a == Value::boolean(when), target),
-                a => at.jump_if(state.heap.is_true(a) == when, target),
+                a => {
+                    watch.rare(true);
+                    at.jump_if(state.heap.is_true(a) == when, target)
+                }
             },
             Op::Less { written, a, b, target } => order!(is_lt, written, a, at.get(b), target),
             Op::LessEq { written, a, b, target } => order!(is_le, written, a, at.get(b), target),
@@ -133,9 +158,11 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 order!(is_ge, written, a, b.value(), target);
             }
             Op::Equal { when, a, b, target } => {
-                at.jump_if(equal(state, at.get(a), at.get(b)) == when, target);
+                let (a, b) = (watch.tag(at.get(a)), watch.tag(at.get(b)));
+                watch.compared(a, b);
+                at.jump_if(equal(state, a, b) == when, target);
             }
-            Op::EqualSmall { when, a, b, target } => match at.get(a) {
+            Op::EqualSmall { when, a, b, target } => match watch.value(at.get(a)) {
                 a if a.is_int() => at.jump_if((a == b.value()) == when, target),
                 a => at.jump_if(state.heap.equal(a, b.value()) == when, target),
             },
@@ -149,23 +176,19 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 at.jump_if(cache::is_large(&state.heap, at.get(a)), target)
             }
             Op::HasParts { when, a, target } => at.jump_if(at.get(a).has_parts() == when, target),
-            Op::Is { when, builtin, a, least, target } => match at.get(a) {
+            Op::Is { when, builtin, a, least, target } => match watch.value(at.get(a)) {
                 a if a.is_int() => {
                     at.jump_if((a.signed() >= least.value().signed()) == when, target)
                 }
-                // An unboxed float is never zero.
-                a if a.is_float() && builtin != Builtin::Natural => {
-                    at.jump_if((a.as_float() > 0.0) == when, target)
-                }
-                a => at.jump_if(state.heap.holds(builtin, a) == when, target),
+                a => at.jump_if(holds(state, builtin, a) == when, target),
             },
-            Op::IsNumeric { when, builtin, a, target } => match at.get(a) {
+            Op::IsNumeric { when, builtin, a, target } => match watch.value(at.get(a)) {
                 a if a.is_int() => at.jump_if(when, target),
                 a if a.is_float() => at.jump_if((builtin == Builtin::Number) == when, target),
                 a => at.jump_if(state.heap.holds(builtin, a) == when, target),
             },
             Op::IsOther { when, builtin, a, target } => {
-                at.jump_if(holds(state, builtin, at.get(a)) == when, target);
+                at.jump_if(holds(state, builtin, watch.value(at.get(a))) == when, target);
             }
 
             Op::Cons { dst, head, tail } => {
@@ -182,17 +205,20 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 let shape = state.statics[shape.0 as usize];
                 made!(dst, state.heap.make_record(shape, gather!(fields, len)));
             }
-            Op::Field { key, dst, src } => match state.field(code, key.get(), at.get(src)) {
-                Some(field) => at.set(dst, field),
-                None => Err(Error::no_field(&state.heap, &at.get(src), &code.keys[key.get()]))?,
-            },
+            Op::Field { key, dst, src } => {
+                match state.field(code, key.get(), watch.tag(at.get(src))) {
+                    Some(field) => at.set(dst, field),
+                    None => Err(Error::no_field(&state.heap, &at.get(src), &code.keys[key.get()]))?,
+                }
+            }
             Op::TryField { key, dst, src, target } => {
-                match state.field(code, key.get(), at.get(src)) {
+                match state.field(code, key.get(), watch.tag(at.get(src))) {
                     Some(field) => at.set(dst, field),
                     None => at.jump(target),
                 }
             }
             Op::Update { len, dst, key, fields } => {
+                watch.tag(at.get(code.operands(fields, len)[0]));
                 made!(dst, state.update(code, key as usize, gather!(fields, len))?);
             }
             Op::Others { len, dst, src, key } => {
@@ -217,7 +243,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::NoMatch { src } => Err(Error::no_match(&state.heap, &at.get(src)))?,
 
             Op::Call { arity, window, callee, last } => {
-                let callee = at.get(callee);
+                let callee = watch.tag(at.get(callee));
                 at.set(window.plus(1 + arity.get()), at.get(last));
                 let Some(entry) = code.entry(callee, arity.get() as u32) else {
                     return Ok(Trap::Call);
@@ -234,7 +260,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 }
             }
             Op::TailCall { callee, arity } => {
-                let callee = at.get(callee);
+                let callee = watch.tag(at.get(callee));
                 let Some(entry) = code.entry(callee, arity) else { return Ok(Trap::Call) };
                 at.set(Reg::CALLEE, callee);
                 at.jump(Label(entry));
@@ -247,6 +273,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::Return { src } => at.leave(at.get(src)),
             Op::ReturnConst { value } => at.leave(value),
             Op::Halt { src } => return Ok(Trap::Halt(at.get(src))),
+            Op::Leave => return Ok(Trap::Leave),
             Op::Fuel => state.fuel = state.fuel.checked_sub(1).ok_or(Limit::Fuel)?,
 
             Op::Link { link, dst, parent } => {
@@ -268,7 +295,8 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
                 return Err(Box::new(Stop::Blame(Verdict::of(root))));
             }
             Op::Wrap { len, dst, wrapper, fields } => {
-                made!(
+                watch.rare(!at.get(code.operands(fields, len)[0]).is(Kind::CLOSURE));
+                wrapped!(
                     dst,
                     monitor::wrap(&mut state.heap, &code.routines, wrapper, gather!(fields, len))
                 );
@@ -276,12 +304,19 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
             Op::WrapClosed { wrapper, dst, inner, variable } => {
                 let (wrapper, fields) =
                     (RoutineId(wrapper.get() as u32), [at.get(inner), at.get(variable)]);
-                made!(dst, monitor::wrap_closed(&mut state.heap, &code.routines, wrapper, fields));
+                watch.rare(!fields[0].is(Kind::CLOSURE));
+                wrapped!(
+                    dst,
+                    monitor::wrap_closed(&mut state.heap, &code.routines, wrapper, fields)
+                );
             }
             Op::Tie { first, len } => {
                 monitor::tie(&mut state.heap, &at.frame()[first.index()..][..len as usize]);
             }
-            Op::Bare { dst, src } => at.set(dst, state.heap.bare(at.get(src))),
+            Op::Bare { dst, src } => {
+                watch.rare(at.get(src).is_monitored());
+                at.set(dst, state.heap.bare(at.get(src)));
+            }
             Op::Lend { dst, src, site } => {
                 made!(dst, monitor::lend(&mut state.heap, at.get(src), site))
             }
@@ -339,7 +374,7 @@ pub(super) fn interpret(code: &Code, at: &mut Cursor, state: &mut State) -> Fall
 }
 
 #[inline(always)]
-fn equal(state: &State, a: Value, b: Value) -> bool {
+pub(super) fn equal(state: &State, a: Value, b: Value) -> bool {
     match a == b {
         same if a.both_ints(b) => same,
         same if a.is(Kind::TEXT) && b.is(Kind::TEXT) => same || state.heap.same_text(a, b),
@@ -348,7 +383,7 @@ fn equal(state: &State, a: Value, b: Value) -> bool {
 }
 
 #[inline(always)]
-fn holds(state: &State, builtin: Builtin, value: Value) -> bool {
+pub(super) fn holds(state: &State, builtin: Builtin, value: Value) -> bool {
     match value {
         _ if value.is_function() => builtin.holds(&View::<Value>::Function),
         _ if value.is_int() => builtin.holds(&View::<Value>::Number(Num::Int(value.as_int()))),

@@ -4,7 +4,8 @@
 //! hold on to old arguments. Of those with one check, the innermost fails first. So only the first
 //! few of each check in a run keep theirs.
 
-use crate::code::{Code, PendingId, Reg};
+use crate::code::{Code, Pending, PendingId, Read};
+use crate::value::Value;
 
 const FEW: usize = 16;
 
@@ -22,19 +23,18 @@ impl<'c> Kept<'c> {
         Kept { code, run: 0, seen: Vec::new() }
     }
 
-    /// The registers that the next frame keeps for a report, given its pending checks.
-    pub fn next(&mut self, pending: Option<PendingId>) -> &'c [Reg] {
-        let Some(PendingId(id)) = pending else {
-            self.run += 1;
-            return &[];
-        };
-        let keeps = &self.code.pending[id as usize].keeps;
+    /// Wipes what the next frame has only for a report, given its pending checks, unless it keeps that.
+    #[inline(always)]
+    pub fn wipe(&mut self, frame: &mut [Value], pending: Option<PendingId>) {
+        let Some(PendingId(id)) = pending else { return self.run += 1 };
+        let Pending { keeps, reads, .. } = &self.code.pending[id as usize];
         if keeps.is_empty() {
-            return keeps;
+            return;
         }
         self.seen.resize(self.code.pending.len(), (0, 0));
         let (run, times) = &mut self.seen[id as usize];
         *times = if std::mem::replace(run, self.run) == self.run { *times + 1 } else { 1 };
-        if *times <= FEW { keeps } else { &[] }
+        let spare = keeps.iter().filter(|reg| *times > FEW && !reads.contains(&Read::Reg(**reg)));
+        spare.for_each(|reg| frame[reg.index()] = Value::NULL);
     }
 }

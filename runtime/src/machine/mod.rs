@@ -1,51 +1,124 @@
 //! The machine: it runs the interpreter loop, and does for it what is rare.
 
+mod bridge;
 mod cursor;
 mod inquiry;
+mod handover;
 mod interpret;
 mod kept;
 mod numbers;
+mod queries;
+mod room;
 mod stack;
 mod state;
+mod tiers;
+mod watch;
 
-use crate::code::{Op, Reg, RoutineId};
+use crate::code::{Code, Link, Op, Reg, RoutineId, Slot};
 use crate::compile::Compiler;
-use crate::config::Config;
-use crate::heap::{Effort, Heap};
+use crate::config::{Config, Engine};
+use crate::heap::Effort;
+use crate::native::Context;
 use crate::inquest;
 use crate::report::{Callers, Cause, Explained, Run};
 use crate::stop::{Fallible, Limit, Stop};
 use crate::value::Value;
 use calculus::term::{Program, SiteId};
-use calculus::value::Error;
+use calculus::value::{Error, JsonError, read_json};
 use calculus::{Counts, Outcome, Span};
 use cursor::Cursor;
 use interpret::{Trap, interpret};
-use stack::{Link, Position, Stack};
+use stack::{Position, Stack};
 use state::State;
+use std::rc::Rc;
+use tiers::Tiers;
+use watch::{Profiler, Unwatched, Watch};
 
-/// One run of a program.
+/// Runs a program, any number of times.
+#[repr(C)]
 pub(crate) struct Machine<'p> {
+    /// It comes first, so that native code has the machine wherever it has the context.
+    context: Context,
     program: &'p Program,
-    config: &'p Config,
+    config: Rc<Config>,
     compiler: Compiler<'p>,
     stack: Stack,
     state: State<'p>,
+    tiers: Tiers,
+    /// The frames at which native code was entered and has not returned, the outermost first.
+    entered: Vec<Position>,
+    /// Why the run is over, while the native frames are returning.
+    stop: Option<Box<Stop>>,
+}
+
+/// Runs the interpreter loop from where the stack is.
+#[inline(never)]
+fn burst(code: &Code, stack: &mut Stack, state: &mut State, watch: impl Watch) -> Fallible<Trap> {
+    let mut cursor = Cursor::new(code, stack);
+    let trap = interpret(code, &mut cursor, state, watch);
+    stack.at = cursor.position();
+    trap
 }
 
 impl<'p> Machine<'p> {
-    /// A machine at the start of a program, with `input` on its heap.
-    pub fn new(program: &'p Program, config: &'p Config, heap: Heap<'p>, input: Value) -> Self {
-        Machine {
+    pub fn new(program: &'p Program, config: Rc<Config>, engine: Engine) -> Self {
+        let mut machine = Machine {
+            context: Context::default(),
             program,
+            compiler: Compiler::new(program, config.clone()),
+            stack: Stack::new(),
+            state: State::new(&program.tables, &config),
+            tiers: Tiers::new(if config.trace { Engine::Bytecode } else { engine }),
             config,
-            compiler: Compiler::new(program, config),
-            stack: Stack::new(config.max_depth),
-            state: State::new(heap, input, &program.tables, config),
-        }
+            entered: Vec::new(),
+            stop: None,
+        };
+        machine.tiers.load(&machine.compiler.code);
+        machine.reset();
+        machine
     }
 
-    pub fn run(mut self) -> Explained {
+    /// A machine for the same program that has run nothing, perhaps on another engine.
+    pub fn anew(&self, engine: Option<Engine>) -> Self {
+        Machine::new(self.program, self.config.clone(), engine.unwrap_or(self.tiers.engine))
+    }
+
+    pub fn is_new_interpreter(&self) -> bool {
+        self.tiers.engine == Engine::Bytecode && !self.compiler.code.routines[0].is_compiled()
+    }
+
+    /// Whether the code has grown too large to run.
+    pub fn is_exhausted(&self) -> bool {
+        self.compiler.check_size().is_err()
+    }
+
+    pub fn native_functions(&self) -> usize {
+        self.tiers.compiled
+    }
+
+    /// Frees the values and the frames of a run.
+    fn reset(&mut self) {
+        self.state.reset(&self.compiler.code, &self.config);
+        self.stack.restart(Code::START, &self.compiler.code, self.config.max_depth);
+    }
+
+    /// Runs the program on some JSON, with a mark on each part of it that is one of `marked`.
+ pub fn run(&mut self, input: Option<&str>, marked: &[Value]) -> Result<Explained, JsonError> {
+        let explained =
+            match input.map_or(Ok(Value::NULL), |it| read_json(&mut self.state.heap, it)) {
+                Ok(input) => Ok(self.run_on(input, marked)),
+                Err(error) if error.is_out_of_memory() => {
+                    Ok(Run::unstarted(Limit::Memory.outcome(&self.config)).into())
+                }
+                Err(error) => Err(error),
+            };
+        self.reset();
+        explained
+    }
+
+    fn run_on(&mut self, input: Value, marked: &[Value]) -> Explained {
+ self.state.statics[Slot::INPUT.0 as usize] = inquest::mark(&mut self.state.heap, input, marked);
+        self.state.heap.seal();
         let end = self.evaluate();
         let sites = self.state.counts.iter().enumerate();
         let profile: Vec<_> = (sites.filter(|(_, counts)| **counts != Counts::default()))
@@ -65,12 +138,12 @@ impl<'p> Machine<'p> {
             }
             Err(Stop::Limit(limit)) => {
                 place = self.place();
-                limit.outcome(self.config)
+                limit.outcome(&self.config)
             }
             Err(Stop::Blame(verdict)) => {
                 let Program { tables, sources, .. } = self.program;
                 let blamed = *site.insert(verdict.site);
-                fault = inquest::fault(&mut self, &verdict);
+                fault = inquest::fault(self, &verdict);
                 Outcome::Blame { label: tables.label(blamed, sources), party: verdict.party }
             }
         };
@@ -92,7 +165,6 @@ impl<'p> Machine<'p> {
         if self.state.heap.spare_words() == 0 {
             return Err(Limit::Memory.into());
         }
-        self.fit_frame()?;
         loop {
             let value = self.proceed()?;
             match self.state.heap.print(value) {
@@ -105,31 +177,63 @@ impl<'p> Machine<'p> {
     /// Runs up to a `Halt`.
     fn proceed(&mut self) -> Fallible<Value> {
         loop {
-            let done = match self.burst() {
+            match self.interpret() {
                 Ok(Trap::Halt(value)) => return Ok(value),
-                Ok(Trap::Collect) => self.collect(Effort::Usual),
-                Ok(Trap::Grow) => self.make_room(),
-                Ok(Trap::Call) => self.call(),
-                Err(stop) => self.retry(stop),
-            };
-            done.or_else(|stop| self.catch(*stop))?;
+                trap => self.serve(trap),
+            }
+            if let Some(stop) = self.stop.take() {
+                return Err(stop);
+            }
         }
     }
 
-    #[inline(never)]
-    fn burst(&mut self) -> Fallible<Trap> {
-        let code = &self.compiler.code;
-        let mut cursor = Cursor::new(code, &mut self.stack.words, self.stack.at);
-        let trap = interpret(code, &mut cursor, &mut self.state);
-        self.stack.at = cursor.position();
-        trap
+    fn interpret(&mut self) -> Fallible<Trap> {
+        let Machine { compiler: Compiler { code, .. }, stack, state, tiers, .. } = self;
+        if tiers.engine == Engine::Bytecode {
+            return burst(code, stack, state, Unwatched);
+        }
+        let (seen, insists) = (&mut tiers.profile.seen, std::mem::take(&mut tiers.insists));
+        burst(code, stack, state, Profiler { seen, running: 0, insists })
+    }
+
+    /// Does what the loop has stopped for. If that ends the run, the native frames are dropped.
+    fn serve(&mut self, trap: Fallible<Trap>) {
+        let done = match trap {
+            Ok(Trap::Collect) => self.collect(Effort::Usual),
+            Ok(Trap::Grow) => self.make_room(),
+            Ok(Trap::Call) => self.call(),
+            Ok(Trap::Pause) => return self.go_native(),
+            Ok(Trap::Veil) => {
+                self.drop_native_frames();
+                self.tiers.discard_all(&self.compiler.code);
+                self.collect_if_full()
+            }
+            Ok(Trap::Halt(_) | Trap::Leave) => unreachable!("the frame under these ends the loop"),
+            Err(stop) => self.retry(stop),
+        };
+        self.settle(done);
+    }
+
+    fn settle(&mut self, done: Fallible<()>) {
+        if let Err(stop) = done {
+            self.drop_native_frames();
+            self.stop = self.catch(*stop).err();
+        }
+    }
+
+    /// Does something that may collect garbage as if the last instruction were still to run.
+    fn before_last<T>(&mut self, work: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+        self.stack.at.next -= 1;
+        let result = work(self);
+        self.stack.at.next += 1;
+        result
     }
 
     /// Goes back to an instruction that was refused memory, if a collection then gains any.
     fn retry(&mut self, stop: Box<Stop>) -> Fallible<()> {
         if let Stop::Limit(Limit::Memory) = *stop {
             let spare = self.state.heap.spare_words();
-            self.collect(Effort::Utmost)?;
+            self.before_last(|this| this.collect(Effort::Utmost))?;
             if self.state.heap.spare_words() > spare {
                 self.stack.at.next -= 1;
                 return Ok(());
@@ -150,61 +254,6 @@ impl<'p> Machine<'p> {
         };
         self.stack.at = position;
         Ok(())
-    }
-
-    fn collect(&mut self, effort: Effort) -> Fallible<()> {
-        let State { heap, statics, cache, tracer, .. } = &mut self.state;
-        let live = self.stack.live(&self.compiler.code);
-        let beside = live.len() + statics.len() + tracer.held.len() - 1
-            + self.compiler.code.widest
-            + cache.weight();
-        let mut roots = [live, statics, &mut tracer.held];
-        Ok(heap.collect(effort, &mut roots, beside, |moves| cache.follow(moves))?)
-    }
-
-    /// Makes room for a new frame. If there is none, the run ends at the call that wanted it.
-    fn make_room(&mut self) -> Fallible<()> {
-        self.merge_or_grow().inspect_err(|_| {
-            let caller = self.stack.frames().nth(1);
-            self.stack.at = caller.unwrap_or(self.stack.at);
-        })
-    }
-
-    /// Drops needless frames, and grows the stack unless that frees enough.
-    fn merge_or_grow(&mut self) -> Fallible<()> {
-        let (code, stack) = (&self.compiler.code, &mut self.stack);
-        if !stack.may_merge(code) {
-            return self.fit_frame();
-        }
-        let (wanted, base) = (stack.wanted(code), stack.at.base);
-        stack.merge(code, &self.state.heap);
-        // Each merge reads the whole stack, so the next one has to be far off.
-        if stack.at.base > base - base / 4 {
-            match wanted {
-                Some(size) => self.grow(size)?,
-                None => return Err(Limit::Depth.into()),
-            }
-        }
-        self.fit_frame()
-    }
-
-    fn fit_frame(&mut self) -> Fallible<()> {
-        if self.stack.at.room < 0 {
-            return Err(Limit::Depth.into());
-        }
-        self.stack.wanted(&self.compiler.code).map_or(Ok(()), |size| self.grow(size))
-    }
-
-    /// Grows the stack, as far as memory allows. This may move values.
-    fn grow(&mut self, size: usize) -> Fallible<()> {
-        if size > self.state.heap.spare_words() {
-            self.collect(Effort::Utmost)?;
-        }
-        let needed = self.stack.at.base + self.compiler.code.widest;
-        match size.min(self.state.heap.spare_words()) {
-            size if size < needed + needed / 16 => Err(Limit::Memory.into()),
-            size => Ok(self.stack.grow(size)?),
-        }
     }
 
     /// Makes a call that needs the compiler, or that is an error.
@@ -228,25 +277,26 @@ impl<'p> Machine<'p> {
         let Some(routine) = self.compiler.for_arity(routine, arity) else {
             return Err(Error::arity(self.compiler.arity(routine), arity).into());
         };
-        let entry = self.compile(routine)? as usize;
-        // Making room for the routine may have moved its closure.
+        let entry = self.before_last(|this| this.compile(routine))? as usize;
+        // Making room for the routine may have moved its closure, and wiped the copy of an argument.
         let callee = self.stack.get(place);
-        let Stack { words, at } = &mut self.stack;
+        if let Op::Call { window, last, .. } = self.compiler.code.ops[self.stack.at.next - 1] {
+            self.stack.words[self.stack.at.base + window.index() + 1 + arity] =
+                self.stack.get(last);
+        }
+        let Stack { words, at, .. } = &mut self.stack;
         if let Some(window) = window {
             (at.base, at.room) = (at.base + window.index(), at.room - 1);
             words[at.base] = Link { next: at.next, window }.into();
         }
         words[at.base + Reg::CALLEE.index()] = callee;
         at.next = entry;
-        match at.room < 0 || self.stack.wanted(&self.compiler.code).is_some() {
-            true => self.make_room(),
-            false => Ok(()),
-        }
+        self.fit_new_frame()
     }
 
     /// Replaces the last instruction with a direct call of a routine, and goes back to it.
     fn resolve(&mut self, routine: RoutineId, call: impl FnOnce(u32) -> Op) -> Fallible<()> {
-        let entry = self.compile(routine)?;
+        let entry = self.before_last(|this| this.compile(routine))?;
         self.stack.at.next -= 1;
         self.compiler.code.ops[self.stack.at.next] = call(entry);
         Ok(())
@@ -254,7 +304,13 @@ impl<'p> Machine<'p> {
 
     fn compile(&mut self, routine: RoutineId) -> Fallible<u32> {
         let entry = self.compiler.entry(routine)?;
+        self.load();
+        self.fit_code().map(|()| entry)
+    }
+
+    /// Makes the constants and the tables for new code.
+    fn load(&mut self) {
         self.state.load(&self.compiler.code);
-        self.fit_frame().map(|()| entry)
+        self.tiers.load(&self.compiler.code);
     }
 }

@@ -6,12 +6,13 @@
 //! which costs a call nothing until then.
 
 use super::kept::Kept;
-use crate::code::{Code, PendingId, Read, Reg};
+use crate::code::{Code, Link, PendingId, Read, Reg, Registers};
 use crate::heap::Heap;
+use crate::native::{Site, SiteId};
 use crate::stop::Limit;
 use crate::value::Value;
 
-/// The least size of the stack in words, and the size up to which it grows without merging.
+/// The first limit of the stack in words, and the one up to which it grows without merging.
 const LEAST: usize = 1 << 8;
 const ROOMY: usize = 1 << 12;
 
@@ -29,33 +30,15 @@ pub(super) struct Position {
     pub room: isize,
 }
 
-/// The way back to a caller. As a value it is an integer, which the collector leaves alone.
-#[derive(Clone, Copy)]
-pub(super) struct Link {
-    /// The instruction after the call.
-    pub next: usize,
-    /// Where the callee's frame starts in the caller's.
-    pub window: Reg,
-}
-
-impl From<Link> for Value {
-    #[inline(always)]
-    fn from(Link { next, window }: Link) -> Value {
-        Value((next as u64) << 32 | u64::from(window.0 << 1 | 1))
-    }
-}
-
-impl From<Value> for Link {
-    #[inline(always)]
-    fn from(value: Value) -> Link {
-        Link { next: value.index(), window: Reg(value.0 as u32 >> 1) }
-    }
-}
-
 /// The frames of a run. All the words are values, though those above the top are stale.
 pub(super) struct Stack {
     pub words: Vec<Value>,
     pub at: Position,
+    /// The last base at which a frame may start. Neither the code nor the engine bears on it, so
+    /// they do not on the moments at which checks merge.
+    pub limit: usize,
+    /// How far above its own base native code puts the frames that it has compiled in place.
+    pub reach: usize,
 }
 
 /// A frame that waits for a call to return.
@@ -76,17 +59,30 @@ struct Twins {
 }
 
 impl Stack {
-    pub fn new(max_depth: usize) -> Stack {
+    pub fn new() -> Stack {
+        Stack { words: Vec::new(), at: Position { next: 0, base: 0, room: 0 }, limit: 0, reach: 0 }
+    }
+
+    /// Drops all frames, to go on at an instruction that lies in no routine.
+    pub fn restart(&mut self, next: usize, code: &Code, max_depth: usize) {
         // The call of the main program is not the user's.
         let room = isize::try_from(max_depth).unwrap_or(isize::MAX).saturating_add(1);
-        Stack { words: vec![Value::NULL; LEAST], at: Position { next: 0, base: 0, room } }
+        (self.at, self.limit) = (Position { next, base: 0, room }, LEAST);
+        self.words.clear();
+        self.words.resize(self.size(code), Value::NULL);
+        self.words.shrink_to(self.words.len() + ROOMY);
+    }
+
+    /// How many words it takes for every frame to fit.
+    pub fn size(&self, code: &Code) -> usize {
+        self.limit + self.reach + code.widest
     }
 
     pub fn get(&self, reg: Reg) -> Value {
         self.words[self.at.base + reg.index()]
     }
 
-    /// The position of the running frame, then those of its callers.
+    /// The position of the running frame, then those of its callers, none of which may be native.
     pub fn frames(&self) -> impl Iterator<Item = Position> {
         std::iter::successors(Some(self.at), |frame| {
             let Link { next, window } = (frame.base > 0).then(|| self.words[frame.base].into())?;
@@ -94,53 +90,82 @@ impl Stack {
         })
     }
 
-    /// The size that the stack should grow to so that a frame fits; none if one does.
-    pub fn wanted(&self, code: &Code) -> Option<usize> {
-        let top = self.at.base + code.widest;
-        (top > self.words.len()).then_some(top + top / 2)
+    /// The limit that the stack should grow to so that the running frame fits; none if it does.
+    pub fn wanted(&self) -> Option<usize> {
+        (self.at.base > self.limit).then_some(self.at.base + self.at.base / 2)
     }
 
-    pub fn grow(&mut self, size: usize) -> Result<(), Limit> {
+    /// Takes or gives back the words for a limit.
+    pub fn resize(&mut self, limit: usize, code: &Code) -> Result<(), Limit> {
+        let size = limit + self.reach + code.widest;
         let more = size.saturating_sub(self.words.len());
         self.words.try_reserve_exact(more).map_err(|_| Limit::Memory)?;
-        self.words.resize(self.words.len() + more, Value::NULL);
+        self.words.resize(size, Value::NULL);
+        self.words.shrink_to_fit();
+        self.limit = limit;
         Ok(())
     }
 
-    /// Wipes what is known to be dead, and gives the frames: the roots of a collection.
-    pub fn live(&mut self, code: &Code) -> &mut [Value] {
-        let size = (2 * (self.at.base + code.widest)).max(ROOMY);
-        if self.words.len() > 2 * size {
-            self.words.truncate(size);
-            self.words.shrink_to_fit();
-        }
-        // The frame may have just begun, and not fit yet; or it may be at its last instruction.
-        let around = code.notes[self.at.next.saturating_sub(1)..].iter().take(2);
-        let frame = around.map(|note| note.frame).max().unwrap_or(0);
-        let top = (self.at.base + frame as usize).min(self.words.len());
-        self.words[top..].fill(Value::NULL);
-        if !code.pending.is_empty() {
-            self.wipe_waiting(code);
-        }
-        &mut self.words[..top]
+    /// The limit that the stack should shrink to, if much of it is unused.
+    pub fn surplus(&self) -> Option<usize> {
+        Some((2 * self.at.base).max(ROOMY)).filter(|limit| self.limit > 2 * limit)
     }
 
-    /// A tail call would have freed its caller's values, and a pending check must not keep them.
-    fn wipe_waiting(&mut self, code: &Code) {
-        let (mut end, mut kept) = (self.at.base, Kept::new(code));
-        while end > 0 {
-            let Link { next, window } = self.words[end].into();
-            end -= window.index();
-            let keeps = kept.next(code.notes[next - 1].pending);
-            let Some(PendingId(id)) = code.notes[next - 1].pending else { continue };
-            let reads = &code.pending[id as usize].reads;
-            let needs_closure = matches!(reads.last(), Some(Read::Captured(_)));
-            for reg in (Reg::CALLEE.0 + u32::from(needs_closure)..window.0).map(Reg) {
-                if reads.binary_search(&Read::Reg(reg)).is_err() && !keeps.contains(&reg) {
-                    self.words[end + reg.index()] = Value::NULL;
-                }
-            }
+    /// Writes the links of the frames at a site of native code whose own frame is at `base`.
+    pub fn link(&mut self, base: usize, links: &[(usize, Link)]) {
+        links.iter().for_each(|(offset, link)| self.words[base + offset] = (*link).into());
+    }
+
+    /// The link of the frame at `base`. If native code made the call, the frames that it has
+    /// compiled in place get their links too.
+    #[inline(always)]
+    fn link_of(&mut self, base: usize, sites: &[Site]) -> Link {
+        let Some(site) = SiteId::of(self.words[base]) else { return self.words[base].into() };
+        let site = &sites[site.index()];
+        let ((offset, link), outer) = site.links.split_last().expect("a call has a link");
+        self.link(base - offset, outer);
+        *link
+    }
+
+    /// Makes the frames above one at `bottom` the interpreter's, and counts them.
+    pub fn thaw(&mut self, bottom: Position, sites: &[Site]) {
+        let (mut base, mut room) = (self.at.base, bottom.room);
+        while base > bottom.base {
+            let link = self.link_of(base, sites);
+            self.words[base] = link.into();
+            (base, room) = (base - link.window.index(), room - 1);
         }
+        self.at.room = room;
+    }
+
+    /// Wipes what is dead, and gives the frames: the roots of a collection.
+    pub fn live(&mut self, code: &Code, sites: &[Site]) -> &mut [Value] {
+        let wipe = |frame: &mut [Value], live: Registers| {
+            for (reg, word) in frame.iter_mut().enumerate().skip(Reg::CALLEE.index()) {
+                *word = if live.has(reg) { *word } else { Value::NULL };
+            }
+        };
+        let Position { next, mut base, .. } = self.at;
+        // The frame may have just begun, and not fit yet.
+        let top = (base + code.notes[next].frame as usize).min(self.words.len());
+        self.words[top..].fill(Value::NULL);
+        if let Some(liveness) = code.liveness(next) {
+            wipe(&mut self.words[base..top], liveness.before(next));
+        }
+        // Recursion repeats one call.
+        let (mut last, mut kept) = ((Code::LEAVE, None), Kept::new(code));
+        while base > 0 {
+            let Link { next, window } = self.link_of(base, sites);
+            if next != last.0 {
+                last = (next, code.liveness(next - 1).map(|it| it.during(next - 1)));
+            }
+            base -= window.index();
+            last.1
+                .into_iter()
+                .for_each(|live| wipe(&mut self.words[base..][..window.index()], live));
+            kept.wipe(&mut self.words[base..], code.notes[next - 1].pending);
+        }
+        &mut self.words[..top]
     }
 
     /// Whether it is worth looking for frames to drop before the stack grows.

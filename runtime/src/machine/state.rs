@@ -3,10 +3,11 @@
 use crate::cache::{Cache, Key};
 use crate::code::{Code, Constant, Written};
 use crate::config::Config;
-use crate::heap::Heap;
+use crate::heap::{Heap, Origin};
 use crate::monitor::Tracer;
+use crate::profile::Guess;
 use crate::stop::Fallible;
-use crate::value::{Kind, Tag, Value};
+use crate::value::{Kind, Value};
 use calculus::Counts;
 use calculus::term::Tables;
 use calculus::value::{Error, Store};
@@ -15,18 +16,6 @@ use std::ops::Range;
 
 /// The most fields of a record that an update copies as a whole.
 const COPIED: usize = 32;
-
-/// Where an instruction found its field last: for records of one tag, at one position.
-#[derive(Clone, Copy)]
-pub(super) struct Guess {
-    pub tag: Tag,
-    pub at: u32,
-}
-
-impl Guess {
-    /// A guess that no value of the language fits.
-    const NONE: Guess = Guess { tag: Tag::new(Kind::SHAPE, 0), at: 0 };
-}
 
 pub(super) struct State<'p> {
     pub heap: Heap<'p>,
@@ -42,13 +31,19 @@ pub(super) struct State<'p> {
     /// How often a blame variable has taken a failure.
     pub failures: u64,
     pub is_traced: bool,
+    /// Whether a monitor has been put around anything but a function.
+    pub has_veils: bool,
+    /// The slots whose constants lie at the bottom of the heap, and the words that those take.
+    lasting: (usize, usize),
 }
 
 impl<'p> State<'p> {
-    pub fn new(heap: Heap<'p>, input: Value, tables: &Tables, config: &Config) -> State<'p> {
+    pub fn new(tables: &'p Tables, config: &Config) -> State<'p> {
+        let heap = Heap::new(tables, config.max_memory);
         State {
+            lasting: (0, heap.size()),
             heap,
-            statics: vec![input],
+            statics: vec![Value::NULL],
             guesses: Vec::new(),
             cache: Cache::new(config.cache),
             tracer: Tracer::new(),
@@ -56,7 +51,23 @@ impl<'p> State<'p> {
             fuel: config.fuel.unwrap_or(u64::MAX),
             failures: 0,
             is_traced: config.trace,
+            has_veils: false,
         }
+    }
+
+    /// Forgets a run, and keeps what the code refers to.
+    pub fn reset(&mut self, code: &Code, config: &Config) {
+        let (slots, words) = self.lasting;
+        self.heap.truncate(words);
+        self.statics.truncate(slots);
+        let variables = self.statics.iter_mut().zip(&code.slots).filter(|(_, it)| it.is_none());
+        variables.for_each(|(value, _)| *value = Value::NULL);
+        self.load(code);
+        self.lasting = (self.statics.len(), self.heap.size());
+        self.cache.reset(config.cache);
+        self.counts.fill(Counts::default());
+        (self.tracer, self.fuel, self.failures) =
+            (Tracer::new(), config.fuel.unwrap_or(u64::MAX), 0);
     }
 
     /// Makes what newly compiled code refers to.
@@ -67,7 +78,7 @@ impl<'p> State<'p> {
                 Some(Constant::Literal(literal)) => self.heap.literal(literal),
                 Some(Constant::Shape(keys)) => {
                     let keys: Vec<_> = keys.iter().map(|key| self.heap.name(key)).collect();
-                    self.heap.shape(&keys)
+                    self.heap.make_shape(&keys, Origin::Code)
                 }
             });
         }

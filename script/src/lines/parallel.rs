@@ -85,13 +85,16 @@ impl Script {
         deliver: impl FnMut(R) -> ControlFlow<()> + Send,
     ) -> Result<(), Invalid> {
         let main = &self.simplified().program.sources[FileId::MAIN];
-        let (source, settings) = (Source::new(&main.path, &main.text), self.settings());
+        let (source, (settings, engine)) = (Source::new(&main.path, &main.text), self.settings());
         let (path, workers) = (lines.path.clone(), workers());
         let (queue, batches) = sync_channel(QUEUED * workers);
         let turn = Mutex::new(Turn { lines, queue: Some(queue), failure: None });
         let work = |script: &Script| work(&turn, &path, |line| each(script, line));
-        let help =
-            || with_deep_stack(|| Script::compile(&source, settings.clone()).map(|it| work(&it)));
+        let help = || {
+            with_deep_stack(|| {
+                Script::compile(&source, settings.clone()).map(|it| work(&it.with_engine(engine)))
+            })
+        };
         thread::scope(|scope| {
             thread::Builder::new()
                 .spawn_scoped(scope, || in_order(batches, deliver))

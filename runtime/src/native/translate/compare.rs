@@ -1,0 +1,239 @@
+//! Comparisons, truth and the built-in contracts.
+
+use super::Translator;
+use super::emit::WORD;
+use super::flow::{Test, Ways};
+use super::numbers::Expected;
+use super::path::{Home, Id};
+use super::sort::Sort;
+use crate::code::Reg;
+use crate::heap::SHORT;
+use crate::native::abi::Query;
+use crate::profile::Class;
+use crate::value::{Kind, Value};
+use calculus::term::Builtin;
+use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::I32;
+
+/// The most words of a string, and the most fields of a record, that are compared in place.
+const FEW: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Relation {
+    Less,
+    LessEq,
+    Equal,
+}
+
+impl Relation {
+    fn codes(self) -> (IntCC, FloatCC) {
+        match self {
+            Relation::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+            Relation::LessEq => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+            Relation::Equal => (IntCC::Equal, FloatCC::Equal),
+        }
+    }
+}
+
+impl Translator<'_> {
+    pub(super) fn compare(&mut self, relation: Relation, operands: [Id; 2], ways: Ways) {
+        let (expected, (of_ints, of_floats)) = (self.expected(operands), relation.codes());
+        self.by_ints(operands, &expected, |this, are_ints| {
+            let test = if are_ints {
+                this.compare_ints(relation, operands)
+            } else if expected.are_numbers() && !this.seen().is_rare {
+                let others = expected.without_ints();
+                let [x, y] = [0, 1].map(|at| this.as_float(operands[at], &others.of(at), true));
+                this.ins().fcmp(of_floats, x, y).into()
+            } else if relation == Relation::Equal {
+                return this.equal(operands, &expected.without_ints(), ways);
+            } else {
+                let words = operands.map(|id| this.word(id));
+                let order = this.ask(Query::Order, &words);
+                this.require_some(order);
+                this.ins().icmp_imm_s(of_ints, order, Value::int(0).signed()).into()
+            };
+            this.choose(test, ways);
+        });
+    }
+
+    fn compare_ints(&mut self, relation: Relation, operands: [Id; 2]) -> Test {
+        if let [Some(a), Some(b)] = operands.map(|id| self.known_int(id)) {
+            return Test::Known(
+                a == b && relation != Relation::Less || a < b && relation != Relation::Equal,
+            );
+        }
+        let [a, b] = self.ints(operands);
+        self.ins().icmp(relation.codes().0, a, b).into()
+    }
+
+    fn ask_whether(&mut self, query: Query, ids: &[Id], ways: Ways) {
+        let words: Vec<_> = ids.iter().map(|id| self.word(*id)).collect();
+        let answer = self.ask(query, &words);
+        self.choose(answer.into(), ways);
+    }
+
+    /// `==`, on operands that are not expected to be two numbers.
+    fn equal(&mut self, [a, b]: [Id; 2], expected: &Expected, ways: Ways) {
+        for (a, b) in [(a, b), (b, a)].into_iter().filter(|_| !self.survey.has_veils) {
+            if let Some(words) = self.spelling(b) {
+                return self.spells(a, self.sort(b), &words, ways);
+            }
+            if let Sort::Const(value) = self.sort(b)
+                && matches!(value.kind(), Kind::NULL | Kind::BOOL | Kind::NIL | Kind::DATA)
+            {
+                return self.choose_by(a, Sort::of_tag(value.tag()), ways, |_| {});
+            }
+        }
+        if expected.is_only(Class::Text) {
+            let [a, b] = [a, b].map(|id| self.expect(id, Class::Text.into()));
+            let [x, y] = [a, b].map(|id| self.word(id));
+            let [x, y] = [x, y].map(|word| self.ins().ireduce(I32, word));
+            let is_as_long = self.ins().icmp(IntCC::Equal, x, y);
+            return self.part(is_as_long.into(), None, |this, is_as_long| match is_as_long {
+                true => this.ask_whether(Query::SameText, &[a, b], ways),
+                false => this.goto(ways.no),
+            });
+        }
+        let tag = self.seen().tags().filter(|tags| tags.len() == 1).map(|tags| tags[0]);
+        let fields = tag.and_then(|tag| match tag.kind() {
+            Kind::DATA => Some(0..self.code.ctors[tag.aux() as usize]),
+            _ => Some(1..1 + self.survey.heap.shapes.width(tag)?),
+        });
+        let fields =
+            fields.filter(|it| (1..=FEW).contains(&it.len()) && expected.is_only(Class::Other));
+        let Some((tag, fields)) = tag.zip(fields) else {
+            return self.ask_whether(Query::Equal, &[a, b], ways);
+        };
+        // Small records of integers are the usual keys and coordinates.
+        let [a, b] = [a, b].map(|id| self.expect(id, Sort::Tag(tag)));
+        let pairs: Vec<_> = fields.map(|at| [a, b].map(|id| self.field(id, at))).collect();
+        let are_ints = self.are_ints(pairs.as_flattened());
+        self.part(are_ints, Some(false), |this, are_ints| {
+            if !are_ints {
+                return this.ask_whether(Query::Equal, &[a, b], ways);
+            }
+            let words: Vec<_> = pairs.iter().map(|pair| pair.map(|id| this.word(id))).collect();
+            let differences: Vec<_> =
+                words.into_iter().map(|[x, y]| this.ins().bxor(x, y)).collect();
+            let differ = differences.into_iter().reduce(|x, y| this.ins().bor(x, y));
+            this.choose(differ.map_or(Test::Known(true), |differ| !Test::from(differ)), ways);
+        });
+    }
+
+    /// The words of a short string that the code spells, if no byte of it looks like padding.
+    fn spelling(&self, id: Id) -> Option<Vec<Value>> {
+        let (Some(Home::Static(slot)), heap) = (self.path[id].home, self.survey.heap) else {
+            return None;
+        };
+        let text =
+            self.code.slots[slot.0 as usize].as_ref().map(|_| self.survey.statics[slot.0 as usize]);
+        let bytes = text.filter(|text| text.is(Kind::TEXT)).map(|text| heap.bytes(text))?;
+        (bytes.len() <= SHORT.min(FEW * WORD) && !bytes.contains(&0)).then(|| {
+            text.map(|text| {
+                (0..bytes.len().div_ceil(WORD)).map(|at| heap.field(text, at)).collect()
+            })
+        })?
+    }
+
+    /// A string with as many characters as another has at least as many words as agree with those
+    /// of the other, and one more unless those are all. If all agree, so do the strings.
+    fn spells(&mut self, id: Id, tag: Sort, words: &[Value], ways: Ways) {
+        fn rest(this: &mut Translator, id: Id, test: Test, words: &[Value], at: usize, ways: Ways) {
+            let Some(expected) = words.get(at) else { return this.choose(test, ways) };
+            this.part(test, None, |this, agrees| {
+                if !agrees {
+                    return this.goto(ways.no);
+                }
+                let word = this.word(id);
+                let word = this.load_field(word, at);
+                let test = this.is_of(word, Sort::Const(*expected));
+                rest(this, id, test.into(), words, at + 1, ways);
+            });
+        }
+        if let Some(own) = self.spelling(id) {
+            return self.goto(ways.of(own == words));
+        }
+        let test = self.test(id, tag);
+        rest(self, id, test, words, 0, ways);
+    }
+
+    pub(super) fn known_truth(&self, id: Id) -> Option<bool> {
+        match self.sort(id) {
+            Sort::Const(Value::TRUE) => Some(true),
+            Sort::Const(Value::FALSE | Value::NULL) => Some(false),
+            _ => None,
+        }
+    }
+
+    pub(super) fn truth(&mut self, a: Reg, ways: Ways) {
+        let (id, boolean) = (self.get(a), Sort::Kind(Kind::BOOL));
+        if self.sort(id).decide(boolean).unwrap_or(!self.seen().is_rare) {
+            let id = self.expect(id, boolean);
+            return self.choose_by(id, Sort::Const(Value::TRUE), ways, |_| {});
+        }
+        self.ask_whether(Query::IsTrue, &[id], ways);
+    }
+
+    pub(super) fn is_sort(&mut self, a: Reg, sort: Sort, ways: Ways) {
+        let id = self.unveiled(a);
+        self.choose_by(id, sort, ways, |_| {});
+    }
+
+    pub(super) fn meets(&mut self, builtin: Builtin, a: Reg, ways: Ways) {
+        let id = self.get(a);
+        if builtin == Builtin::Function {
+            return self.choose_by(id, Sort::Function, ways, |_| {});
+        }
+        let zero = self.constant(Value::int(0));
+        self.by_class(id, &self.expected([id, zero]).of(0), &mut |this, class| {
+            let test = match class {
+                Class::Int => this.int_meets(builtin, id),
+                Class::Float => this.float_meets(builtin, id),
+                Class::Text | Class::Other => None,
+            };
+            let test = test.unwrap_or_else(|| {
+                let code = Builtin::ALL.iter().position(|it| *it == builtin).unwrap_or(usize::MAX);
+                let args = [this.word(id), this.number(code)];
+                this.ask(Query::Holds, &args).into()
+            });
+            this.choose(test, ways);
+        });
+    }
+
+    fn int_meets(&mut self, builtin: Builtin, id: Id) -> Option<Test> {
+        let id = self.expect(id, Sort::Int);
+        let zero = self.constant(Value::int(0));
+        Some(match builtin {
+            Builtin::Number | Builtin::Integer => Test::Known(true),
+            Builtin::Float => Test::Known(false),
+            Builtin::Natural | Builtin::NonNegative => {
+                !self.compare_ints(Relation::Less, [id, zero])
+            }
+            Builtin::Positive => !self.compare_ints(Relation::LessEq, [id, zero]),
+            Builtin::Negative => self.compare_ints(Relation::Less, [id, zero]),
+            Builtin::Even | Builtin::Odd => {
+                let word = self.word(id);
+                Test::Computed(self.ins().band_imm_u(word, 2), builtin == Builtin::Odd)
+            }
+            _ => return None,
+        })
+    }
+
+    fn float_meets(&mut self, builtin: Builtin, id: Id) -> Option<Test> {
+        let id = self.expect(id, Sort::Float);
+        let code = match builtin {
+            Builtin::Number | Builtin::Float => return Some(Test::Known(true)),
+            Builtin::Integer | Builtin::Natural | Builtin::Even | Builtin::Odd => {
+                return Some(Test::Known(false));
+            }
+            Builtin::NonNegative => FloatCC::GreaterThanOrEqual,
+            Builtin::Positive => FloatCC::GreaterThan,
+            Builtin::Negative => FloatCC::LessThan,
+            _ => return None,
+        };
+        let (float, zero) = (self.float(id), self.ins().f64const(0.0));
+        Some(self.ins().fcmp(code, float, zero).into())
+    }
+}

@@ -1,0 +1,274 @@
+//! Arithmetic. An integer n is the word 2n + 1, so the words overflow just when the integers do.
+
+use super::Translator;
+use super::flow::Test;
+use super::path::{Id, Known};
+use super::sort::Sort;
+use crate::code::Reg;
+use crate::profile::Class;
+use calculus::term::Prim;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::F64;
+use cranelift_codegen::ir::{self, InstBuilder};
+
+/// The pairs of classes that two operands are expected to have.
+pub(super) struct Expected(Vec<[Class; 2]>);
+
+impl Expected {
+    pub fn has(&self, a: Class, b: Class) -> bool {
+        self.0.contains(&[a, b])
+    }
+
+    pub fn is_only(&self, class: Class) -> bool {
+        self.0 == [[class, class]]
+    }
+
+    pub fn are_numbers(&self) -> bool {
+        self.0.iter().flatten().all(|class| matches!(class, Class::Int | Class::Float))
+    }
+
+    /// The classes of one operand, in order.
+    pub fn of(&self, operand: usize) -> Vec<Class> {
+        Class::ALL.into_iter().filter(|it| self.0.iter().any(|pair| pair[operand] == *it)).collect()
+    }
+
+    pub fn without_ints(&self) -> Expected {
+        Expected(self.0.iter().copied().filter(|pair| *pair != [Class::Int; 2]).collect())
+    }
+}
+
+impl Translator<'_> {
+    /// What has been seen, as far as it agrees with what is known. Else like goes with like.
+    pub(super) fn expected(&self, operands: [Id; 2]) -> Expected {
+        let [a, b] = operands.map(|id| self.sort(id).class());
+        let agrees = |[x, y]: &[Class; 2]| a.is_none_or(|a| a == *x) && b.is_none_or(|b| b == *y);
+        let mut pairs: Vec<_> = self.seen().pairs.iter().filter(agrees).collect();
+        if pairs.is_empty() {
+            pairs.push([a.or(b), b.or(a)].map(|class| class.unwrap_or(Class::Int)));
+        }
+        Expected(pairs)
+    }
+
+    /// Parts the path by whether two values are integers, as far as either case is expected.
+    pub(super) fn by_ints(
+        &mut self,
+        [a, b]: [Id; 2],
+        expected: &Expected,
+        mut arm: impl FnMut(&mut Self, bool),
+    ) {
+        if expected.is_only(Class::Int) || !expected.has(Class::Int, Class::Int) {
+            return arm(self, expected.is_only(Class::Int));
+        }
+        let test = self.are_ints(&[a, b]);
+        self.part(test, None, |this, holds| {
+            if holds {
+                [a, b].into_iter().for_each(|id| this.learn(id, Sort::Int, true));
+            }
+            arm(this, holds);
+        });
+    }
+
+    pub(super) fn are_ints(&mut self, ids: &[Id]) -> Test {
+        let known: Vec<_> = ids.iter().map(|id| self.sort(*id).decide(Sort::Int)).collect();
+        if known.contains(&Some(false)) {
+            return Test::Known(false);
+        }
+        let unknown = ids.iter().zip(known).filter(|(_, known)| known.is_none());
+        let words: Vec<_> = unknown.map(|(id, _)| self.word(*id)).collect();
+        let all = words.into_iter().reduce(|a, b| self.ins().band(a, b));
+        all.map_or(Test::Known(true), |all| self.is_of(all, Sort::Int).into())
+    }
+
+    /// The words of two values that have to be integers.
+    pub(super) fn ints(&mut self, ids: [Id; 2]) -> [ir::Value; 2] {
+        let test = self.are_ints(&ids);
+        self.require(test);
+        ids.map(|id| {
+            self.learn(id, Sort::Int, true);
+            self.int(id)
+        })
+    }
+
+    pub(super) fn known_int(&self, id: Id) -> Option<i64> {
+        match self.sort(id) {
+            Sort::Const(value) if value.is_int() => Some(value.as_int()),
+            _ => None,
+        }
+    }
+
+    /// The float that is nearest to a number of some classes. `exactly` asks for that very number.
+    pub(super) fn as_float(&mut self, id: Id, classes: &[Class], exactly: bool) -> ir::Value {
+        let convert = |this: &mut Self| {
+            if let Some(n) = this.known_int(id).filter(|n| n.unsigned_abs() >> 53 == 0) {
+                return this.ins().f64const(n as f64);
+            }
+            let word = this.int(id);
+            let n = this.ins().sshr_imm_u(word, 1);
+            if exactly {
+                let shifted = this.ins().iadd_imm_s(n, 1 << 53);
+                let fits = this.ins().icmp_imm_u(IntCC::UnsignedLessThan, shifted, 1 << 54);
+                this.require(fits.into());
+            }
+            this.ins().fcvt_from_sint(F64, n)
+        };
+        match (self.sort(id).class(), classes) {
+            (Some(Class::Int), _) | (None, [Class::Int]) => convert(self),
+            (Some(_), _) | (None, [_]) => self.float(id),
+            _ => {
+                let is_int = self.test(id, Sort::Int);
+                self.either(
+                    is_int,
+                    F64,
+                    |this, is_int| if is_int { convert(this) } else { this.float(id) },
+                )
+            }
+        }
+    }
+
+    /// A float that is not known to be finite.
+    pub(super) fn give_float(&mut self, dst: Reg, float: ir::Value) {
+        self.path.doubtful.push(float);
+        self.give_finite(dst, float);
+    }
+
+    pub(super) fn give_finite(&mut self, dst: Reg, float: ir::Value) {
+        let id = self.fresh(Known { sort: Sort::Float, float: Some(float), ..Known::default() });
+        if self.survey.is_exact {
+            self.word(id);
+            self.commit();
+        }
+        self.give(dst, id);
+    }
+
+    pub(super) fn give_int(&mut self, dst: Reg, word: ir::Value) {
+        let id = self.of_sort(word, Sort::Int);
+        self.give(dst, id);
+    }
+
+    pub(super) fn arithmetic(&mut self, prim: Prim, dst: Reg, operands: [Id; 2]) {
+        let expected = self.expected(operands);
+        if self.seen().is_rare {
+            return self.step();
+        }
+        self.by_ints(operands, &expected, |this, are_ints| match prim {
+            Prim::Div if are_ints => {
+                this.of_floats(prim, dst, operands, &Expected(vec![[Class::Int; 2]]))
+            }
+            _ if are_ints => {
+                let word = this.of_ints(prim, operands);
+                this.give_int(dst, word);
+            }
+            Prim::Add | Prim::Sub | Prim::Mul | Prim::Div if expected.are_numbers() => {
+                let others = expected.without_ints();
+                if others.of(0).contains(&Class::Int) && others.of(1).contains(&Class::Int) {
+                    let are_ints = this.are_ints(&operands);
+                    this.require(!are_ints);
+                }
+                this.of_floats(prim, dst, operands, &others);
+            }
+            // Only two strings add up to one.
+            _ => match operands.iter().any(|id| this.sort(*id).class() == Some(Class::Text)) {
+                true => this.step_to(Class::Text.into()),
+                false => this.step(),
+            },
+        });
+    }
+
+    fn of_floats(&mut self, prim: Prim, dst: Reg, operands: [Id; 2], expected: &Expected) {
+        let [x, y] = [0, 1].map(|at| self.as_float(operands[at], &expected.of(at), false));
+        // A result is not finite if an operand is not, except for a divisor.
+        self.path.doubtful.retain(|it| *it != x && (*it != y || prim == Prim::Div));
+        let result = match prim {
+            Prim::Add => self.ins().fadd(x, y),
+            Prim::Sub => self.ins().fsub(x, y),
+            Prim::Mul => self.ins().fmul(x, y),
+            _ => self.ins().fdiv(x, y),
+        };
+        self.give_float(dst, result);
+    }
+
+    pub(super) fn of_ints(&mut self, prim: Prim, operands: [Id; 2]) -> ir::Value {
+        let ([a, b], known) = (self.ints(operands), self.known_int(operands[1]));
+        let twice = |this: &mut Self| match known {
+            Some(n) => this.ins().iconst(ir::types::I64, 2 * n),
+            None => this.ins().iadd_imm_s(b, -1),
+        };
+        let (result, overflows) = match (prim, known) {
+            (Prim::Quot | Prim::Rem, _) => return self.divide(prim, a, b, known),
+            // A comparison is quicker to branch on than the processor's flag is to get at.
+            (Prim::Add | Prim::Sub, Some(n)) if n.unsigned_abs() >> 30 == 0 => {
+                let step = if prim == Prim::Add { 2 * n } else { -2 * n };
+                let sum = self.ins().iadd_imm_s(a, step);
+                let wrong = if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
+                (sum, self.ins().icmp(wrong, sum, a))
+            }
+            (Prim::Add, _) => {
+                let twice = twice(self);
+                self.ins().sadd_overflow(a, twice)
+            }
+            (Prim::Sub, _) => {
+                let twice = twice(self);
+                self.ins().ssub_overflow(a, twice)
+            }
+            _ => {
+                let (even, n) = (self.ins().iadd_imm_s(a, -1), self.untagged(b, known));
+                let (product, overflows) = self.ins().smul_overflow(even, n);
+                (self.ins().iadd_imm_s(product, 1), overflows)
+            }
+        };
+        self.require(!Test::from(overflows));
+        result
+    }
+
+    fn untagged(&mut self, word: ir::Value, known: Option<i64>) -> ir::Value {
+        match known {
+            Some(n) => self.ins().iconst(ir::types::I64, n),
+            None => self.ins().sshr_imm_u(word, 1),
+        }
+    }
+
+    /// `//` or `%`, rounding down, by a positive divisor.
+    fn divide(&mut self, prim: Prim, a: ir::Value, b: ir::Value, known: Option<i64>) -> ir::Value {
+        let known = known.filter(|divisor| *divisor > 0);
+        if let Some(divisor) = known.filter(|divisor| divisor.count_ones() == 1) {
+            if prim == Prim::Rem {
+                return self.ins().band_imm_s(a, 2 * divisor - 1);
+            }
+            let shifted = self.ins().sshr_imm_u(a, i64::from(divisor.ilog2()));
+            return self.ins().bor_imm_u(shifted, 1);
+        }
+        let divisor = self.untagged(b, known);
+        if known.is_none() {
+            let is_positive = self.ins().icmp_imm_s(IntCC::SignedGreaterThan, divisor, 0);
+            self.require(is_positive.into());
+        }
+        // A negative number is divided as its complement is, and the result complemented.
+        let (n, sign) = (self.ins().sshr_imm_u(a, 1), self.ins().sshr_imm_u(a, 63));
+        let natural = self.ins().bxor(n, sign);
+        let quotient = match known {
+            // After Granlund and Montgomery, "Division by Invariant Integers using Multiplication",
+            // for numbers below 2⁶².
+            Some(divisor) => {
+                let bits = divisor.ilog2() + 1;
+                let factor = (1_u128 << (62 + bits)).div_ceil(divisor as u128);
+                let factor = self.ins().iconst(ir::types::I64, factor as i64);
+                let high = self.ins().umulhi(natural, factor);
+                self.ins().ushr_imm_u(high, i64::from(bits - 2))
+            }
+            None if prim == Prim::Rem => {
+                let rest = self.ins().urem(natural, divisor);
+                let (rest, more) = (self.ins().bxor(rest, sign), self.ins().band(divisor, sign));
+                let rest = self.ins().iadd(rest, more);
+                return self.tag_int(rest);
+            }
+            None => self.ins().udiv(natural, divisor),
+        };
+        let quotient = self.ins().bxor(quotient, sign);
+        if prim == Prim::Quot {
+            return self.tag_int(quotient);
+        }
+        let twice = self.ins().iadd(divisor, divisor);
+        let whole = self.ins().imul(quotient, twice);
+        self.ins().isub(a, whole)
+    }
+}
