@@ -13,7 +13,7 @@ use crate::value::Value;
 const NURSERY: usize = 1 << 15;
 
 /// How far the nursery grows while much of it survives, which gives objects longer to die.
-const LARGEST_NURSERY: usize = 1 << 20;
+const LARGEST_NURSERY: usize = 1 << 21;
 
 /// How many words one element of the marks stands for.
 const BLOCK: usize = u64::BITS as usize;
@@ -80,35 +80,46 @@ impl Moves {
     #[inline(always)]
     fn mark_words(&mut self, index: usize, len: usize) {
         let (mut at, end) = (index - self.start, index - self.start + len);
-        while at < end {
-            let count = (end - at).min(BLOCK - at % BLOCK);
-            self.marks[at / BLOCK] |= u64::MAX >> (BLOCK - count) << (at % BLOCK);
-            at += count;
+        while end - at > BLOCK - at % BLOCK {
+            self.marks[at / BLOCK] |= u64::MAX << (at % BLOCK);
+            at += BLOCK - at % BLOCK;
         }
+        self.marks[at / BLOCK] |= u64::MAX >> (BLOCK - (end - at)) << (at % BLOCK);
     }
 
     #[inline(always)]
-    fn reach(&mut self, value: Value) {
-        if value.lies_from(self.start) && !self.is_marked(value.index()) {
-            self.reached.push(value.index() as u32);
-        }
+    fn is_new(&self, value: Value) -> bool {
+        value.lies_from(self.start) && !self.is_marked(value.index())
     }
 
-    /// Marks all that a value reaches. The first field is followed first, so that the items of
-    /// a list do not pile up.
-    #[inline(always)]
-    fn mark(&mut self, words: &[u64], root: Value) {
-        self.reach(root);
-        while let Some(index) = self.reached.pop().map(|index| index as usize) {
-            if self.is_marked(index) {
-                continue;
-            }
-            let header = Header(words[index]);
+    /// Marks an object and all that it reaches. The first field is followed first, so that the items
+    /// of a list do not pile up.
+    #[inline(never)]
+    fn mark(&mut self, words: &[u64], mut index: usize) {
+        loop {
+            let (header, mut next) = (Header(words[index]), 0);
             self.mark_words(index, 1 + header.words());
-            if !header.is_raw() {
-                let fields = &words[index + 1..][..header.len()];
-                fields.iter().rev().for_each(|field| self.reach(Value(*field)));
+            let fields = if header.is_raw() { &[] } else { &words[index + 1..][..header.len()] };
+            for field in fields.iter().rev().map(|field| Value(*field)) {
+                if self.is_new(field) {
+                    if next != 0 {
+                        self.reached.push(next as u32);
+                    }
+                    next = field.index();
+                }
             }
+            while next == 0 {
+                let Some(waiting) = self.reached.pop() else { return };
+                next = if self.is_marked(waiting as usize) { 0 } else { waiting as usize };
+            }
+            index = next;
+        }
+    }
+
+    #[inline(always)]
+    fn mark_root(&mut self, words: &[u64], root: Value) {
+        if self.is_new(root) {
+            self.mark(words, root.index());
         }
     }
 
@@ -137,32 +148,46 @@ impl Moves {
         (!value.lies_from(self.start) || self.is_marked(value.index())).then(|| self.moved(value))
     }
 
-    /// The first live word from `index` on.
+    /// The first word from `index` on that is live, or else the first that is dead.
     #[inline(always)]
-    fn next_live(&self, index: usize) -> Option<usize> {
-        let at = index - self.start;
+    fn next(&self, index: usize, is_live: bool) -> Option<usize> {
+        let (at, flip) = (index - self.start, if is_live { 0 } else { u64::MAX });
         let (mut block, mut marks) =
-            (at / BLOCK, self.marks[at / BLOCK] & u64::MAX << (at % BLOCK));
+            (at / BLOCK, (self.marks[at / BLOCK] ^ flip) & u64::MAX << (at % BLOCK));
         while marks == 0 {
             block += 1;
-            marks = *self.marks.get(block)?;
+            marks = self.marks.get(block)? ^ flip;
         }
         Some(self.start + block * BLOCK + marks.trailing_zeros() as usize)
     }
 
-    /// Moves the live objects down, and gives the end of the last.
+    /// Moves the live objects down, and gives the end of the last. Those that lie side by side
+    /// move by the same distance, and mostly point to each other.
+    #[inline(never)]
     fn slide(&self, words: &mut [u64]) -> usize {
-        let (mut end, mut to) = (self.start, self.start);
-        while let Some(from) = self.next_live(end) {
-            let header = Header(words[from]);
-            let len = 1 + header.words();
-            if header.is_raw() {
-                words.copy_within(from..from + len, to);
-            } else {
-                words[to] = header.0;
-                (1..len).for_each(|at| words[to + at] = self.moved(Value(words[from + at])).0);
+        let (mut from, mut to) = (self.start, self.start);
+        while let Some(first) = self.next(from, true) {
+            let end = self.next(first, false).expect("the marks end in a dead word");
+            let (len, distance) = (end - first, ((first - to) as u64) << 32);
+            from = first;
+            while from < end {
+                let header = Header(words[from]);
+                let size = 1 + header.words();
+                if header.is_raw() {
+                    words.copy_within(from..from + size, to);
+                } else {
+                    words[to] = header.0;
+                    for at in 1..size {
+                        let field = Value(words[from + at]);
+                        words[to + at] =
+                            match field.is_tagged() && field.index().wrapping_sub(first) < len {
+                                true => field.0 - distance,
+                                false => self.moved(field).0,
+                            };
+                    }
+                }
+                (from, to) = (from + size, to + size);
             }
-            (end, to) = (from + len, to + len);
         }
         to
     }
@@ -219,7 +244,8 @@ impl Heap<'_> {
             self.compact(old, roots, &mut weak);
             let live = self.words.len();
             self.generations.live = live;
-            self.generations.major_due = live + (live - old + beside).max(8 * self.least_nursery());
+            let least = (8 * self.least_nursery()).max(self.generations.nursery);
+            self.generations.major_due = live + (live - old + beside).max(least);
             if live > room {
                 return Err(Limit::Memory);
             }
@@ -228,21 +254,20 @@ impl Heap<'_> {
             self.words.shrink_to_fit();
         }
         // Each collection reads all the roots, so the nursery grows with them.
-        let nursery = self.generations.nursery.max(beside.min(slack / 2));
+        let nursery = self.generations.nursery.max((4 * beside).min(slack / 2));
         self.due = self.words.len() + nursery;
         self.reserve(2 * nursery)
     }
 
-    /// Doubles the nursery if an eighth of its words survived, and halves it if few did. It stays
-    /// no larger than the rest of the heap.
+    /// Doubles the nursery if a 32nd of its words survived, and halves it if hardly any did.
     fn resize_nursery(&mut self, words: usize, survivors: usize) {
-        let Generations { old, nursery, .. } = self.generations;
-        let wanted = match 16 * survivors / words.max(1) {
+        let nursery = self.generations.nursery;
+        let wanted = match 256 * survivors / words.max(1) {
             0 => nursery / 2,
-            1 => nursery,
+            1..8 => nursery,
             _ => nursery * 2,
         };
-        let most = LARGEST_NURSERY.min(self.max_words() / 64).min(self.words.len() - old);
+        let most = LARGEST_NURSERY.min(self.max_words() / 64);
         self.generations.nursery = wanted.min(most).max(self.least_nursery());
     }
 
@@ -260,14 +285,15 @@ impl Heap<'_> {
         written.sort_unstable();
         written.dedup();
         moves.begin(start, words.len());
-        written.iter().for_each(|address| moves.mark(words, Value(words[*address])));
-        roots.iter().flat_map(|roots| roots.iter()).for_each(|root| moves.mark(words, *root));
+        written.iter().for_each(|address| moves.mark_root(words, Value(words[*address])));
+        for roots in &*roots {
+            roots.iter().for_each(|root| moves.mark_root(words, *root));
+        }
         moves.count();
         written.drain(..).for_each(|address| words[address] = moves.moved(Value(words[address])).0);
-        roots
-            .iter_mut()
-            .flat_map(|roots| roots.iter_mut())
-            .for_each(|root| *root = moves.moved(*root));
+        for roots in roots {
+            roots.iter_mut().for_each(|root| *root = moves.moved(*root));
+        }
         weak(moves);
         *young = moves.slide(words);
         words.truncate(*young);

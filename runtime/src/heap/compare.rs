@@ -34,7 +34,8 @@ impl Heap<'_> {
         };
         *budget = budget.checked_sub(1)?;
         for at in parts {
-            if !self.plainly_equal(self.field(a, at), self.field(b, at), budget)? {
+            let (x, y) = (self.field(a, at), self.field(b, at));
+            if !(if x.both_ints(y) { x == y } else { self.plainly_equal(x, y, budget)? }) {
                 return Some(false);
             }
         }
@@ -52,16 +53,22 @@ impl Heap<'_> {
     }
 
     /// The order of two keys, if both are small and of one form.
+    #[inline(always)]
     pub(super) fn order_of_keys(&self, a: Value, b: Value) -> Option<Ordering> {
         self.plain_order(a, b, &mut { PLAIN })
     }
 
+    #[inline(always)]
     fn plain_order(&self, a: Value, b: Value, budget: &mut usize) -> Option<Ordering> {
-        if a.both_ints(b) {
-            return Some(a.signed().cmp(&b.signed()));
+        match a.both_ints(b) {
+            true => Some(a.signed().cmp(&b.signed())),
+            _ if a.is(Kind::TEXT) && b.is(Kind::TEXT) => Some(self.text_order(a, b)),
+            _ => self.order_of_parts(a, b, budget),
         }
+    }
+
+    fn order_of_parts(&self, a: Value, b: Value, budget: &mut usize) -> Option<Ordering> {
         let parts = match (a.kind(), b.kind()) {
-            (Kind::TEXT, Kind::TEXT) => return Some(self.text_order(a, b)),
             (Kind::CONS, Kind::CONS) => 0..2,
             (Kind::DATA, _) if a.tag() == b.tag() => 0..self.len(a),
             (Kind::RECORD, Kind::RECORD) => 1..self.common_width(a, b)? + 1,

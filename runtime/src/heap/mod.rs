@@ -11,6 +11,7 @@ mod operate;
 mod record;
 mod shape;
 mod store;
+mod strings;
 mod text;
 mod trie;
 

@@ -76,6 +76,12 @@ impl Heap<'_> {
             (Prim::Find, Kind::TEXT, Kind::TEXT) if c.is_int() => {
                 self.find_text(a, b, c.as_int().max(0) as usize).map_or(Value::NULL, Value::natural)
             }
+            (Prim::Split, Kind::TEXT, Kind::TEXT) => self.split(a, b)?,
+            (Prim::Replace, Kind::TEXT, Kind::TEXT) if c.is(Kind::TEXT) => self.replace(a, b, c)?,
+            (Prim::Join, Kind::CONS, Kind::TEXT) => self.join(a, b)?,
+            (Prim::Upper, Kind::TEXT, _) => self.recase(a, <[u8]>::make_ascii_uppercase)?,
+            (Prim::Lower, Kind::TEXT, _) => self.recase(a, <[u8]>::make_ascii_lowercase)?,
+            (Prim::Show, ..) if a.is_int() => self.show_int(a.as_int())?,
             (Prim::Lookup, Kind::RECORD, Kind::TEXT) => self.get_by(a, b).unwrap_or(args[2]),
             (Prim::Put, Kind::RECORD, Kind::TEXT) => self.put(a, b, args[2]),
             (Prim::Remove, Kind::RECORD, Kind::TEXT) => self.remove(a, b),
@@ -86,13 +92,10 @@ impl Heap<'_> {
         })
     }
 
-    /// Applies a primitive that makes no object; or else, where it fails, gives [`Value::NONE`].
+    /// As [`Heap::apply`], for a primitive that is known where this is compiled.
     #[inline(always)]
-    pub fn inspect(&mut self, prim: Prim, args: &[Value]) -> Value {
-        let size = self.size();
-        let result = self.short_cut(prim, args).or_else(|| prim.run(self, args).ok());
-        debug_assert_eq!(self.size(), size);
-        result.unwrap_or(Value::NONE)
+    pub fn try_apply(&mut self, prim: Prim, args: &[Value]) -> Option<Value> {
+        self.short_cut(prim, args).or_else(|| self.apply(prim, args).ok())
     }
 
     /// A value that is to be the tail of a list, without its monitors.

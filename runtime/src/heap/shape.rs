@@ -94,6 +94,14 @@ impl Shapes {
         Some(self.get(tag.aux()).filter(|_| tag.kind() == Kind::RECORD)?.width as usize)
     }
 
+    /// The fields of the object of such a record, in the order of their keys.
+    pub fn sorted(&self, tag: Tag) -> Vec<usize> {
+        let shapes = std::iter::successors(self.get(tag.aux()), |it| self.get(it.parent));
+        let mut keys: Vec<_> = shapes.filter(|it| it.width > 0).collect();
+        keys.sort_by_key(|it| &it.key);
+        keys.into_iter().map(|it| it.width as usize).collect()
+    }
+
     /// Which field of its object a record of such a tag has under a key.
     pub fn position(&self, tag: Tag, key: &[u8]) -> Option<usize> {
         let mut shapes = std::iter::successors(self.get(tag.aux()), |it| self.get(it.parent));

@@ -13,7 +13,7 @@
 //! Filled bytes never change. Characters are numbered from the byte at which the filling began,
 //! so their numbers stay within the capacity too.
 
-use super::Heap;
+use super::{Header, Heap};
 use crate::stop::Limit;
 use crate::value::{Kind, Tag, Value};
 use calculus::value::Store;
@@ -44,17 +44,17 @@ struct Span {
 
 /// The characters of a string, where they lie in the heap until the next collection.
 #[derive(Clone)]
-struct Piece {
-    address: Range<usize>,
-    chars: usize,
+pub(super) struct Piece {
+    pub address: Range<usize>,
+    pub chars: usize,
 }
 
 impl Piece {
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.address.len()
     }
 
-    fn is_ascii(&self) -> bool {
+    pub fn is_ascii(&self) -> bool {
         self.len() == self.chars
     }
 }
@@ -65,11 +65,11 @@ enum End {
     Back,
 }
 
-fn starts_char(byte: u8) -> bool {
+pub(super) fn starts_char(byte: u8) -> bool {
     byte as i8 >= -0x40
 }
 
-fn count_chars(bytes: &[u8]) -> usize {
+pub(super) fn count_chars(bytes: &[u8]) -> usize {
     if bytes.is_ascii() { bytes.len() } else { bytes.iter().filter(|b| starts_char(**b)).count() }
 }
 
@@ -136,6 +136,7 @@ impl Heap<'_> {
         };
         match first_word(a).zip(first_word(b)) {
             Some((x, y)) if x != y => x.cmp(&y),
+            Some(_) if self.len(a).max(self.len(b)) <= 8 => self.len(a).cmp(&self.len(b)),
             _ => self.bytes(a).cmp(self.bytes(b)),
         }
     }
@@ -153,10 +154,11 @@ impl Heap<'_> {
     }
 
     /// `a + b`. Adding to one end of a string again and again takes time for what is added.
-    pub(super) fn concatenate(&mut self, a: Value, b: Value) -> Result<Value, Limit> {
+    #[inline]
+    pub fn concatenate(&mut self, a: Value, b: Value) -> Result<Value, Limit> {
         let (left, right) = (self.piece(a), self.piece(b));
         match left.len() + right.len() {
-            ..=SHORT => Ok(self.join(&left, &right, [0, 0])),
+            ..=SHORT => Ok(self.assemble(&[left, right])),
             _ => self.lengthen([a, b], &left, &right),
         }
     }
@@ -194,18 +196,52 @@ impl Heap<'_> {
             return Err(Limit::Memory);
         }
         self.reserve((len + spare[0] + spare[1]) / 7 + 16)?;
-        Ok(self.join(left, right, spare))
-    }
-
-    #[inline(always)]
-    fn join(&mut self, left: &Piece, right: &Piece, spare: [usize; 2]) -> Value {
-        self.write_text(left.len() + right.len(), left.chars + right.chars, spare, |memory, to| {
+        Ok(self.write_text(len, left.chars + right.chars, spare, |memory, to| {
             memory.copy_within(left.address.clone(), to);
             memory.copy_within(right.address.clone(), to + left.len());
+        }))
+    }
+
+    /// Makes a string of some pieces.
+    #[inline(always)]
+    pub(super) fn assemble(&mut self, pieces: &[Piece]) -> Value {
+        let (len, chars) =
+            pieces.iter().fold((0, 0), |(len, chars), it| (len + it.len(), chars + it.chars));
+        if len > SHORT {
+            return self.assemble_long(pieces, len, chars);
+        }
+        // Whole words are copied, so there is one to spare at the end.
+        let (index, words) = (self.words.len(), len.div_ceil(8));
+        match words {
+            ..=2 => self.words.extend_from_slice(&[0; 4]),
+            _ => self.words.resize(index + words + 2, 0),
+        }
+        self.words[index] = Header::bytes(len).0;
+        let (memory, mut to) = (self.memory_mut(), (index + 1) * 8);
+        for piece in pieces {
+            for at in (0..piece.len()).step_by(8) {
+                let from = piece.address.start + at;
+                memory.copy_within(from..from + 8, to + at);
+            }
+            to += piece.len();
+        }
+        memory[to..to + 8].fill(0);
+        self.words.truncate(index + 1 + words);
+        Tag::new(Kind::TEXT, chars as u32).at(index)
+    }
+
+    #[inline(never)]
+    fn assemble_long(&mut self, pieces: &[Piece], len: usize, chars: usize) -> Value {
+        self.write_text(len, chars, [0, 0], |memory, mut to| {
+            for piece in pieces {
+                memory.copy_within(piece.address.clone(), to);
+                to += piece.len();
+            }
         })
     }
 
     /// The characters of a string in a range that lies within it.
+    #[inline]
     pub(super) fn slice(&mut self, text: Value, range: Range<usize>) -> Value {
         let whole = self.piece(text);
         let (start, end) = match whole.is_ascii() {
@@ -222,9 +258,7 @@ impl Heap<'_> {
             }
         }
         let from = whole.address.start;
-        self.write_text(end - start, range.len(), [0, 0], |memory, to| {
-            memory.copy_within(from + start..from + end, to);
-        })
+        self.assemble(&[Piece { address: from + start..from + end, chars: range.len() }])
     }
 
     /// The first place of `part` in a string, from the character `from` on.
@@ -356,7 +390,7 @@ impl Heap<'_> {
     }
 
     #[inline]
-    fn piece(&self, text: Value) -> Piece {
+    pub(super) fn piece(&self, text: Value) -> Piece {
         if text.tag() == LONG {
             let Span { buffer, bytes, chars } = self.span(text);
             let address = address(buffer, bytes.start)..address(buffer, bytes.end);

@@ -163,11 +163,15 @@ pub(super) fn helpers() -> Helpers {
         ($($name:ident)*) => {
             |query| match query {
                 $(Query::$name => {
-                    unsafe extern "C" fn ask(machine: *mut Machine, a: Value, b: Value, c: Value) -> Value {
-                        // SAFETY: by 3. A query moves nothing, so nothing has to be published.
+                    unsafe extern "C" fn ask(machine: *mut Machine, a: Value, b: Value, c: Value, d: Value) -> Value {
+ // SAFETY: by 3. A query moves nothing but the heap as a whole.
                         let machine = unsafe { &mut *machine };
                         machine.adopt_heap();
-                        machine.answer(Query::$name, [a, b, c])
+                        let answer = machine.answer(Query::$name, [a, b, c, d]);
+                        if Query::$name.allocates() {
+                            machine.publish_heap();
+                        }
+                        answer
                     }
                     (ask as *const ()).expose_provenance()
                 })*
@@ -180,7 +184,7 @@ pub(super) fn helpers() -> Helpers {
         interpret: (interpret as *const ()).expose_provenance(),
         query: addresses! {
             Equal SameText Order Compare IsTrue Holds IsLarge Bare Invert Field Lookup Length Count
-            Hash Exp Log Sin Cos Pow Recall Remember RememberList
+            Hash Exp Log Sin Cos Pow Recall Remember RememberList Concatenate Slice Apply
         },
     }
 }

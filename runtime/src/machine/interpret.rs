@@ -14,6 +14,9 @@ use crate::value::{Kind, Tag, Value};
 use calculus::term::{Builtin, Prim};
 use calculus::value::{Error, Num, View};
 
+/// The most words of a result that is cheap to make twice.
+const MODEST: usize = 1 << 11;
+
 /// What the machine has to do before the loop can go on.
 pub(super) enum Trap {
     /// Collect garbage.
@@ -49,6 +52,14 @@ pub(super) fn interpret(
             }
         }};
     }
+    // The same for a value that may be of any size.
+    macro_rules! applied {
+        ($dst:expr, $value:expr) => {{
+            let (before, value) = (state.heap.size(), $value);
+            watch.rare(state.heap.size() - before > MODEST);
+            made!($dst, value);
+        }};
+    }
     macro_rules! wrapped {
         ($dst:expr, $value:expr) => {{
             let monitor = $value;
@@ -73,7 +84,7 @@ pub(super) fn interpret(
             })? else {
                 watch.rare(a.both_ints(b));
                 $(let (a, b) = if $swapped { (b, a) } else { (a, b) };)?
-                made!($dst, state.heap.arithmetic(Prim::$prim, a, b)?);
+                applied!($dst, state.heap.arithmetic(Prim::$prim, a, b)?);
             }
         }};
     }
@@ -134,7 +145,7 @@ pub(super) fn interpret(
             Op::Prim { prim, dst, first } => {
                 let args = &at.frame()[first.index()..][..prim.arity()];
                 watch.primitive(args);
-                made!(dst, state.heap.apply(prim, args)?);
+                applied!(dst, state.heap.apply(prim, args)?);
             }
 
             Op::Jump { target } => at.jump(target),

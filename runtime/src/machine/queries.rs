@@ -4,6 +4,8 @@ use super::Machine;
 use super::interpret::{equal, holds};
 use super::state::State;
 use crate::cache;
+use crate::code::Op;
+use crate::heap::Heap;
 use crate::monitor;
 use crate::native::Query;
 use crate::value::Value;
@@ -13,7 +15,7 @@ use std::cmp::Ordering;
 impl Machine<'_> {
     /// Only so many of the words mean anything as the query takes.
     #[inline(always)]
-    pub(super) fn answer(&mut self, query: Query, [a, b, c]: [Value; 3]) -> Value {
+    pub(super) fn answer(&mut self, query: Query, [a, b, c, d]: [Value; 4]) -> Value {
         let truth = |holds: bool| Value(holds.into());
         let order = |order: Option<Ordering>| order.map_or(Value::NONE, |it| Value::int(it as i64));
         let (x, float) = (f64::from_bits(a.0), |x: f64| Value(x.to_bits()));
@@ -22,7 +24,7 @@ impl Machine<'_> {
             Query::Equal => truth(equal(&self.state, a, b)),
             Query::SameText => truth(a == b || heap.same_text(a, b)),
             Query::Order => order(heap.order(a, b)),
-            Query::Compare => heap.inspect(Prim::Compare, &[a, b]),
+            Query::Compare => heap.try_apply(Prim::Compare, &[a, b]).unwrap_or(Value::NONE),
             Query::IsTrue => truth(heap.is_true(a)),
             Query::Holds => truth(holds(&self.state, Builtin::ALL[b.0 as usize], a)),
             Query::IsLarge => truth(cache::is_large(heap, a)),
@@ -31,10 +33,18 @@ impl Machine<'_> {
             Query::Field => {
                 self.state.field(&self.compiler.code, b.0 as usize, a).unwrap_or(Value::NONE)
             }
-            Query::Lookup => heap.inspect(Prim::Lookup, &[a, b, c]),
-            Query::Length => heap.inspect(Prim::Length, &[a]),
-            Query::Count => heap.inspect(Prim::Count, &[a]),
-            Query::Hash => heap.inspect(Prim::Hash, &[a]),
+            Query::Lookup => heap.try_apply(Prim::Lookup, &[a, b, c]).unwrap_or(Value::NONE),
+            Query::Length => heap.try_apply(Prim::Length, &[a]).unwrap_or(Value::NONE),
+            Query::Count => heap.try_apply(Prim::Count, &[a]).unwrap_or(Value::NONE),
+            Query::Hash => heap.try_apply(Prim::Hash, &[a]).unwrap_or(Value::NONE),
+            Query::Concatenate => made(heap, |heap| heap.concatenate(a, b).ok()),
+            Query::Slice => made(heap, |heap| heap.try_apply(Prim::Slice, &[a, b, c])),
+            Query::Apply => made(heap, |heap| {
+                let Op::Prim { prim, .. } = self.compiler.code.ops[d.0 as usize] else {
+                    return None;
+                };
+                heap.apply(prim, &[a, b, c][..prim.arity()]).ok()
+            }),
             Query::Exp => float(x.exp()),
             Query::Log => float(x.ln()),
             Query::Sin => float(x.sin()),
@@ -51,4 +61,10 @@ impl Machine<'_> {
             }
         }
     }
+}
+
+/// What some work makes, unless that fills the nursery. The interpreter then makes it again.
+#[inline(always)]
+fn made(heap: &mut Heap, work: impl FnOnce(&mut Heap) -> Option<Value>) -> Value {
+    work(heap).filter(|_| !heap.is_full()).unwrap_or(Value::NONE)
 }

@@ -36,8 +36,12 @@ pub(super) trait Watch {
 
     #[inline(always)]
     fn primitive(&mut self, args: &[Value]) {
-        self.pair(args[0], args.get(1).copied().unwrap_or(Value::int(0)));
+        let second = args.get(1).copied().unwrap_or(Value::int(0));
+        self.pair(args[0], second);
         self.tag(args[0]);
+        if second.is_tagged() {
+            self.tag(second);
+        }
     }
 
     #[inline(always)]

@@ -41,8 +41,8 @@ pub(crate) struct Target {
     pub arity: usize,
 }
 
-/// A question that native code asks the machine. To answer it neither fails nor allocates: where
-/// it would, the answer is [`Value::NONE`]. Floats go in and out as their bits.
+/// A question that native code asks the machine. No object moves meanwhile: where the machine would
+/// fail or collect garbage, the answer is [`Value::NONE`]. Floats go in and out as their bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Query {
     Equal,
@@ -67,6 +67,16 @@ pub(crate) enum Query {
     Recall,
     Remember,
     RememberList,
+    Concatenate,
+    Slice,
+    /// The primitive at the instruction whose position is the fourth word.
+    Apply,
+}
+
+impl Query {
+    pub fn allocates(self) -> bool {
+        matches!(self, Query::Concatenate | Query::Slice | Query::Apply)
+    }
 }
 
 /// The addresses of the machine's functions.
@@ -78,7 +88,7 @@ pub(crate) struct Helpers {
     pub step: usize,
     /// Takes what a compiled routine takes, and interprets the routine.
     pub interpret: usize,
-    /// Each takes up to three words.
+    /// Each takes up to four words.
     pub query: fn(Query) -> usize,
 }
 

@@ -10,7 +10,7 @@ use crate::code::Reg;
 use crate::heap::SHORT;
 use crate::native::abi::Query;
 use crate::profile::Class;
-use crate::value::{Kind, Value};
+use crate::value::{Kind, Tag, Value};
 use calculus::term::Builtin;
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
@@ -41,7 +41,7 @@ impl Translator<'_> {
         let (expected, (of_ints, of_floats)) = (self.expected(operands), relation.codes());
         self.by_ints(operands, &expected, |this, are_ints| {
             let test = if are_ints {
-                this.compare_ints(relation, operands)
+                return this.compare_ints(relation, operands, ways);
             } else if expected.are_numbers() && !this.seen().is_rare {
                 let others = expected.without_ints();
                 let [x, y] = [0, 1].map(|at| this.as_float(operands[at], &others.of(at), true));
@@ -49,23 +49,59 @@ impl Translator<'_> {
             } else if relation == Relation::Equal {
                 return this.equal(operands, &expected.without_ints(), ways);
             } else {
-                let words = operands.map(|id| this.word(id));
-                let order = this.ask(Query::Order, &words);
-                this.require_some(order);
-                this.ins().icmp_imm_s(of_ints, order, Value::int(0).signed()).into()
+                let is_text = expected.without_ints().is_only(Class::Text);
+                return this.by_order(operands, is_text, Query::Order, &mut |this, order| {
+                    let zero = this.constant(Value::int(0));
+                    this.compare_ints(relation, [order, zero], ways);
+                });
             };
             this.choose(test, ways);
         });
     }
 
-    fn compare_ints(&mut self, relation: Relation, operands: [Id; 2]) -> Test {
-        if let [Some(a), Some(b)] = operands.map(|id| self.known_int(id)) {
-            return Test::Known(
-                a == b && relation != Relation::Less || a < b && relation != Relation::Equal,
-            );
+    /// Whether a relation holds, if both values are known to be integers and their bounds tell.
+    pub(super) fn known_relation(&self, relation: Relation, operands: [Id; 2]) -> Option<bool> {
+        let [a, b] = operands.map(|id| self.sort(id).is(Sort::Int).then_some(self.path[id].range));
+        let (a, b) = a.zip(b)?;
+        match relation {
+            Relation::Less => a.is_below(b, 1),
+            Relation::LessEq => a.is_below(b, 0),
+            Relation::Equal => match [a.is_below(b, 0), b.is_below(a, 0)] {
+                [Some(true), Some(true)] => Some(true),
+                both => both.contains(&Some(false)).then_some(false),
+            },
         }
-        let [a, b] = self.ints(operands);
-        self.ins().icmp(relation.codes().0, a, b).into()
+    }
+
+    fn compare_ints(&mut self, relation: Relation, operands @ [a, b]: [Id; 2], ways: Ways) {
+        let test = self.known_relation(relation, operands).map(Test::Known).unwrap_or_else(|| {
+            let [a, b] = self.ints(operands);
+            self.ins().icmp(relation.codes().0, a, b).into()
+        });
+        self.choose_with(test, ways, |this, holds| {
+            let mut order = |low: Id, high: Id, gap| {
+                let ranges = this.path[low].range.below(this.path[high].range, gap);
+                if low != high {
+                    [this.path[low].range, this.path[high].range] = ranges;
+                }
+            };
+            match (relation, holds) {
+                (Relation::Less, true) => order(a, b, 1),
+                (Relation::LessEq, true) => order(a, b, 0),
+                (Relation::Less, false) => order(b, a, 0),
+                (Relation::LessEq, false) => order(b, a, 1),
+                (Relation::Equal, true) => {
+                    [(a, b), (b, a)].into_iter().for_each(|(a, b)| order(a, b, 0))
+                }
+                // Only an end can be taken off.
+                (Relation::Equal, false)
+                    if this.known_relation(Relation::LessEq, [b, a]) == Some(true) =>
+                {
+                    this.path[a].range = this.path[b].range.below(this.path[a].range, 1)[1];
+                }
+                (Relation::Equal, false) => {}
+            }
+        });
     }
 
     fn ask_whether(&mut self, query: Query, ids: &[Id], ways: Ways) {
@@ -96,19 +132,14 @@ impl Translator<'_> {
                 false => this.goto(ways.no),
             });
         }
-        let tag = self.seen().tags().filter(|tags| tags.len() == 1).map(|tags| tags[0]);
-        let fields = tag.and_then(|tag| match tag.kind() {
-            Kind::DATA => Some(0..self.code.ctors[tag.aux() as usize]),
-            _ => Some(1..1 + self.survey.heap.shapes.width(tag)?),
-        });
-        let fields =
-            fields.filter(|it| (1..=FEW).contains(&it.len()) && expected.is_only(Class::Other));
-        let Some((tag, fields)) = tag.zip(fields) else {
+        let Some((tag, fields)) = self.small_object().filter(|_| expected.is_only(Class::Other))
+        else {
             return self.ask_whether(Query::Equal, &[a, b], ways);
         };
         // Small records of integers are the usual keys and coordinates.
         let [a, b] = [a, b].map(|id| self.expect(id, Sort::Tag(tag)));
-        let pairs: Vec<_> = fields.map(|at| [a, b].map(|id| self.field(id, at))).collect();
+        let pairs: Vec<_> =
+            fields.into_iter().map(|at| [a, b].map(|id| self.field(id, at))).collect();
         let are_ints = self.are_ints(pairs.as_flattened());
         self.part(are_ints, Some(false), |this, are_ints| {
             if !are_ints {
@@ -122,8 +153,19 @@ impl Translator<'_> {
         });
     }
 
+    /// The tag that both operands have always had, if it is that of a record or of constructed data
+    /// with a few fields; and those, in the order in which they decide that of keys.
+    pub(super) fn small_object(&self) -> Option<(Tag, Vec<usize>)> {
+        let (&[tag], shapes) = (self.seen().tags()?, &self.survey.heap.shapes) else { return None };
+        let fields = match tag.kind() {
+            Kind::DATA => (0..self.code.ctors[tag.aux() as usize]).collect(),
+            _ => shapes.width(tag).map(|_| shapes.sorted(tag))?,
+        };
+        (1..=FEW).contains(&fields.len()).then_some((tag, fields))
+    }
+
     /// The words of a short string that the code spells, if no byte of it looks like padding.
-    fn spelling(&self, id: Id) -> Option<Vec<Value>> {
+    pub(super) fn spelling(&self, id: Id) -> Option<Vec<Value>> {
         let (Some(Home::Static(slot)), heap) = (self.path[id].home, self.survey.heap) else {
             return None;
         };
@@ -188,8 +230,21 @@ impl Translator<'_> {
         }
         let zero = self.constant(Value::int(0));
         self.by_class(id, &self.expected([id, zero]).of(0), &mut |this, class| {
+            let zero = this.constant(Value::int(0));
+            let flipped = Ways { yes: ways.no, no: ways.yes };
             let test = match class {
-                Class::Int => this.int_meets(builtin, id),
+                Class::Int => match builtin {
+                    Builtin::Natural | Builtin::NonNegative => {
+                        return this.compare_ints(Relation::Less, [id, zero], flipped);
+                    }
+                    Builtin::Positive => {
+                        return this.compare_ints(Relation::LessEq, [id, zero], flipped);
+                    }
+                    Builtin::Negative => {
+                        return this.compare_ints(Relation::Less, [id, zero], ways);
+                    }
+                    _ => this.int_meets(builtin, id),
+                },
                 Class::Float => this.float_meets(builtin, id),
                 Class::Text | Class::Other => None,
             };
@@ -204,15 +259,9 @@ impl Translator<'_> {
 
     fn int_meets(&mut self, builtin: Builtin, id: Id) -> Option<Test> {
         let id = self.expect(id, Sort::Int);
-        let zero = self.constant(Value::int(0));
         Some(match builtin {
             Builtin::Number | Builtin::Integer => Test::Known(true),
             Builtin::Float => Test::Known(false),
-            Builtin::Natural | Builtin::NonNegative => {
-                !self.compare_ints(Relation::Less, [id, zero])
-            }
-            Builtin::Positive => !self.compare_ints(Relation::LessEq, [id, zero]),
-            Builtin::Negative => self.compare_ints(Relation::Less, [id, zero]),
             Builtin::Even | Builtin::Odd => {
                 let word = self.word(id);
                 Test::Computed(self.ins().band_imm_u(word, 2), builtin == Builtin::Odd)

@@ -73,7 +73,12 @@ impl<'a> Translator<'a> {
     }
 
     pub(super) fn context(&mut self) -> ir::Value {
-        self.ins().get_pinned_reg(I64)
+        let block = self.cursor.current_block();
+        let known =
+            self.context.filter(|(other, _)| Some(*other) == block).map(|(_, context)| context);
+        let context = known.unwrap_or_else(|| self.ins().get_pinned_reg(I64));
+        self.context = block.map(|block| (block, context));
+        context
     }
 
     /// A field of the context.
@@ -153,10 +158,14 @@ impl<'a> Translator<'a> {
         let args = [&[self.context()], args].concat();
         let (signature, code) = (self.signature(false, args.len()), self.number(address));
         let call = self.ins().call_indirect(signature, code, &args);
+        self.context = None;
         self.cursor.func.dfg.first_result(call)
     }
 
     pub(super) fn ask(&mut self, query: Query, args: &[ir::Value]) -> ir::Value {
+        if query.allocates() {
+            (self.path.loaded, self.out.appetite) = (Default::default(), self.out.appetite.max(1));
+        }
         self.help((self.helpers.query)(query), args)
     }
 }

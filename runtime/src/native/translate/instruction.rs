@@ -28,6 +28,21 @@ impl Translator<'_> {
                 let a = self.get(a);
                 return Some(Ways::from(op, at, when).of(self.known_truth(a)?));
             }
+            Op::LessSmall { a, b, .. } => {
+                return self.fold_order(op, at, Relation::Less, (a, b), true);
+            }
+            Op::LessEqSmall { a, b, .. } => {
+                return self.fold_order(op, at, Relation::LessEq, (a, b), true);
+            }
+            Op::GreaterSmall { a, b, .. } => {
+                return self.fold_order(op, at, Relation::LessEq, (a, b), false);
+            }
+            Op::GreaterEqSmall { a, b, .. } => {
+                return self.fold_order(op, at, Relation::Less, (a, b), false);
+            }
+            Op::EqualSmall { when, a, b, .. } => {
+                return self.fold_order(op, at, Relation::Equal, (a, b), when);
+            }
             Op::Const { dst, value } => (dst, self.constant(value)),
             Op::Move { dst, src } => (dst, self.get(src)),
             Op::MoveTwo { dst, first, second } => {
@@ -40,6 +55,18 @@ impl Translator<'_> {
         };
         self.set(dst, id);
         Some(at + 1)
+    }
+
+    fn fold_order(
+        &mut self,
+        op: Op,
+        at: usize,
+        relation: Relation,
+        (a, b): (Reg, Small),
+        when: bool,
+    ) -> Option<usize> {
+        let operands = self.with_small(a, b);
+        Some(Ways::from(op, at, when).of(self.known_relation(relation, operands)?))
     }
 
     pub(super) fn of_static(&mut self, slot: Slot) -> Id {

@@ -6,6 +6,7 @@
 
 use super::Translator;
 use super::path::{Id, Known, Loaded, Path};
+use super::range::Range;
 use super::sort::Sort;
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::types::{F64, I64};
@@ -40,6 +41,7 @@ fn shared(paths: &[Path], column: &[Id]) -> Known {
     let all = || known(paths, column);
     Known {
         sort: all().map(|it| it.sort).reduce(Sort::join).unwrap_or_default(),
+        range: all().map(|it| it.range).reduce(Range::hull).unwrap_or_default(),
         word: common(all().map(|it| it.word)),
         float: common(all().map(|it| it.float)),
         home: common(all().map(|it| it.home)),

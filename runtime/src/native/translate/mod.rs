@@ -6,7 +6,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `sort`, `path` | what is known |
+//! | `sort`, `range`, `path` | what is known |
 //! | `emit`, `values` | loads, stores, tests, boxes and objects |
 //! | `flow`, `join`, `loops` | where paths part and meet |
 //! | `exit` | the ways back to the interpreter |
@@ -25,8 +25,10 @@ mod instruction;
 mod join;
 mod loops;
 mod numbers;
+mod order;
 mod path;
 mod primitives;
+mod range;
 mod sort;
 mod values;
 
@@ -111,6 +113,8 @@ struct Translator<'a> {
     cursor: FuncCursor<'a>,
     /// The address of the native frame.
     frame: ir::Value,
+    /// The address of the context, and the block in which that was last asked for.
+    context: Option<(Block, ir::Value)>,
     /// The path at hand, and its instruction.
     path: Path,
     at: usize,
@@ -153,6 +157,7 @@ pub(super) fn translate(
             helpers,
             cursor,
             frame: params[0],
+            context: None,
             path: Path::default(),
             at: start,
             bodies: Vec::new(),

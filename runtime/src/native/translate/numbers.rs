@@ -3,9 +3,12 @@
 use super::Translator;
 use super::flow::Test;
 use super::path::{Id, Known};
+use super::range::Range;
 use super::sort::Sort;
 use crate::code::Reg;
+use crate::native::abi::Query;
 use crate::profile::Class;
+use crate::value::Value;
 use calculus::term::Prim;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::F64;
@@ -140,8 +143,8 @@ impl Translator<'_> {
         self.give(dst, id);
     }
 
-    pub(super) fn give_int(&mut self, dst: Reg, word: ir::Value) {
-        let id = self.of_sort(word, Sort::Int);
+    pub(super) fn give_int(&mut self, dst: Reg, word: ir::Value, range: Range) {
+        let id = self.fresh(Known { sort: Sort::Int, range, word: Some(word), ..Known::default() });
         self.give(dst, id);
     }
 
@@ -154,10 +157,7 @@ impl Translator<'_> {
             Prim::Div if are_ints => {
                 this.of_floats(prim, dst, operands, &Expected(vec![[Class::Int; 2]]))
             }
-            _ if are_ints => {
-                let word = this.of_ints(prim, operands);
-                this.give_int(dst, word);
-            }
+            _ if are_ints => this.of_ints(prim, dst, operands),
             Prim::Add | Prim::Sub | Prim::Mul | Prim::Div if expected.are_numbers() => {
                 let others = expected.without_ints();
                 if others.of(0).contains(&Class::Int) && others.of(1).contains(&Class::Int) {
@@ -166,11 +166,11 @@ impl Translator<'_> {
                 }
                 this.of_floats(prim, dst, operands, &others);
             }
-            // Only two strings add up to one.
-            _ => match operands.iter().any(|id| this.sort(*id).class() == Some(Class::Text)) {
-                true => this.step_to(Class::Text.into()),
-                false => this.step(),
-            },
+            Prim::Add if expected.without_ints().is_only(Class::Text) && !this.survey.is_exact => {
+                let texts = operands.map(|id| this.expect(id, Class::Text.into()));
+                this.give_answer(dst, Query::Concatenate, &texts, Class::Text.into());
+            }
+            _ => this.step(),
         });
     }
 
@@ -187,14 +187,44 @@ impl Translator<'_> {
         self.give_float(dst, result);
     }
 
-    pub(super) fn of_ints(&mut self, prim: Prim, operands: [Id; 2]) -> ir::Value {
+    pub(super) fn of_ints(&mut self, prim: Prim, dst: Reg, operands: [Id; 2]) {
         let ([a, b], known) = (self.ints(operands), self.known_int(operands[1]));
+        let [x, y] = operands.map(|id| self.path[id].range);
+        let (range, fits) = match prim {
+            Prim::Add => x.combine(y, |a, b| a + b),
+            Prim::Sub => x.combine(y, |a, b| a - b),
+            Prim::Mul => x.combine(y, |a, b| a * b),
+            _ => {
+                let word = self.divide(prim, [a, b], [x, y], known);
+                let positive = Range { least: y.least.max(1), most: y.most.max(1) };
+                let range = match prim {
+                    Prim::Quot => x.combine(positive, i128::div_euclid).0,
+                    _ => Range { least: 0, most: positive.most - 1 },
+                };
+                return self.give_int(dst, word, range);
+            }
+        };
+        if fits && range.least == range.most {
+            let id = self.constant(Value::int(range.least));
+            return self.give(dst, id);
+        }
         let twice = |this: &mut Self| match known {
             Some(n) => this.ins().iconst(ir::types::I64, 2 * n),
             None => this.ins().iadd_imm_s(b, -1),
         };
+        if fits {
+            let (twice, n) = (twice(self), self.ins().sshr_imm_u(a, 1));
+            let word = match prim {
+                Prim::Add => self.ins().iadd(a, twice),
+                Prim::Sub => self.ins().isub(a, twice),
+                _ => {
+                    let product = self.ins().imul(n, twice);
+                    self.ins().iadd_imm_s(product, 1)
+                }
+            };
+            return self.give_int(dst, word, range);
+        }
         let (result, overflows) = match (prim, known) {
-            (Prim::Quot | Prim::Rem, _) => return self.divide(prim, a, b, known),
             // A comparison is quicker to branch on than the processor's flag is to get at.
             (Prim::Add | Prim::Sub, Some(n)) if n.unsigned_abs() >> 30 == 0 => {
                 let step = if prim == Prim::Add { 2 * n } else { -2 * n };
@@ -217,7 +247,7 @@ impl Translator<'_> {
             }
         };
         self.require(!Test::from(overflows));
-        result
+        self.give_int(dst, result, range);
     }
 
     fn untagged(&mut self, word: ir::Value, known: Option<i64>) -> ir::Value {
@@ -228,7 +258,13 @@ impl Translator<'_> {
     }
 
     /// `//` or `%`, rounding down, by a positive divisor.
-    fn divide(&mut self, prim: Prim, a: ir::Value, b: ir::Value, known: Option<i64>) -> ir::Value {
+    fn divide(
+        &mut self,
+        prim: Prim,
+        [a, b]: [ir::Value; 2],
+        [x, y]: [Range; 2],
+        known: Option<i64>,
+    ) -> ir::Value {
         let known = known.filter(|divisor| *divisor > 0);
         if let Some(divisor) = known.filter(|divisor| divisor.count_ones() == 1) {
             if prim == Prim::Rem {
@@ -238,13 +274,15 @@ impl Translator<'_> {
             return self.ins().bor_imm_u(shifted, 1);
         }
         let divisor = self.untagged(b, known);
-        if known.is_none() {
+        if y.least <= 0 {
             let is_positive = self.ins().icmp_imm_s(IntCC::SignedGreaterThan, divisor, 0);
             self.require(is_positive.into());
         }
         // A negative number is divided as its complement is, and the result complemented.
-        let (n, sign) = (self.ins().sshr_imm_u(a, 1), self.ins().sshr_imm_u(a, 63));
-        let natural = self.ins().bxor(n, sign);
+        let (n, sign) =
+            (self.ins().sshr_imm_u(a, 1), (x.least < 0).then(|| self.ins().sshr_imm_u(a, 63)));
+        let signed = |this: &mut Self, n| sign.map_or(n, |sign| this.ins().bxor(n, sign));
+        let natural = signed(self, n);
         let quotient = match known {
             // After Granlund and Montgomery, "Division by Invariant Integers using Multiplication",
             // for numbers below 2⁶².
@@ -257,13 +295,14 @@ impl Translator<'_> {
             }
             None if prim == Prim::Rem => {
                 let rest = self.ins().urem(natural, divisor);
-                let (rest, more) = (self.ins().bxor(rest, sign), self.ins().band(divisor, sign));
-                let rest = self.ins().iadd(rest, more);
+                let (rest, more) =
+                    (signed(self, rest), sign.map(|sign| self.ins().band(divisor, sign)));
+                let rest = more.map_or(rest, |more| self.ins().iadd(rest, more));
                 return self.tag_int(rest);
             }
             None => self.ins().udiv(natural, divisor),
         };
-        let quotient = self.ins().bxor(quotient, sign);
+        let quotient = signed(self, quotient);
         if prim == Prim::Quot {
             return self.tag_int(quotient);
         }

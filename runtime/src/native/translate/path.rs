@@ -1,6 +1,7 @@
 //! What is known on one way through the code.
 
 use super::exit::Snapshot;
+use super::range::Range;
 use super::sort::Sort;
 use crate::code::Slot;
 use cranelift_codegen::ir::{self, Block};
@@ -22,6 +23,7 @@ pub(super) enum Home {
 #[derive(Clone, Default)]
 pub(super) struct Known {
     pub sort: Sort,
+    pub range: Range,
     pub word: Option<ir::Value>,
     pub float: Option<ir::Value>,
     pub home: Option<Home>,
@@ -111,10 +113,10 @@ impl Path {
         let held = || slots.iter().filter_map(|slot| Some((*slot, registers.get(*slot)?)));
         let mut todo: Vec<_> = held().map(|(_, id)| id).collect();
         while let Some(id) = todo.pop() {
-            let Some(Known { sort, home, fields, .. }) = known.remove(&id) else { continue };
+            let Some(Known { sort, range, home, fields, .. }) = known.remove(&id) else { continue };
             let home = home.filter(|home| matches!(home, Home::Static(_)));
             todo.extend(fields.iter().flatten());
-            self.known.insert(id, Known { sort, home, fields, ..Known::default() });
+            self.known.insert(id, Known { sort, range, home, fields, ..Known::default() });
         }
         for (slot, id) in held() {
             self.registers.set(slot, id);

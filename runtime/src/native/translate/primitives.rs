@@ -4,6 +4,7 @@ use super::Translator;
 use super::emit::WORD;
 use super::flow::Test;
 use super::path::Id;
+use super::range::Range;
 use super::sort::Sort;
 use crate::code::Reg;
 use crate::heap::{Header, ITEMS, SHORT};
@@ -37,42 +38,50 @@ impl Translator<'_> {
                 let result = self.function_of(prim, &floats);
                 return self.give_float(dst, result);
             }
-            Prim::Compare if expected.is_only(Class::Int) => {
-                let [a, b] = self.ints(pair);
-                let order = self.order_of(a, b, IntCC::SignedGreaterThan, IntCC::SignedLessThan);
-                return self.give_int(dst, order);
-            }
+            Prim::Compare => return self.by_keys(pair, &mut |this, order| this.give(dst, order)),
             Prim::Length if expected.of(0) == [Class::Text] => return self.length(dst, args[0]),
             Prim::Nth if !self.survey.has_veils => return self.nth(dst, args[0], args[1]),
-            Prim::Compare => (Query::Compare, Sort::Int),
+
             Prim::Count => (Query::Count, Sort::Int),
             Prim::Hash => (Query::Hash, Sort::Int),
             Prim::Lookup => (Query::Lookup, Sort::Any),
             Prim::Error => return self.exit(),
-            Prim::Slice | Prim::Show | Prim::Join => return self.step_to(Class::Text.into()),
-            _ => return self.step(),
+            _ if self.survey.is_exact || self.seen().is_rare || prim == Prim::Nth => {
+                return self.step();
+            }
+            Prim::Slice => (Query::Slice, Class::Text.into()),
+            Prim::Show | Prim::Join | Prim::Replace => (Query::Apply, Class::Text.into()),
+            Prim::Split | Prim::Keys | Prim::Values => (Query::Apply, Sort::List),
+            _ => (Query::Apply, Sort::Any),
         };
-        let words: Vec<_> = args.iter().map(|id| self.word(*id)).collect();
-        let answer = self.ask(query, &words);
-        self.require_some(answer);
-        let answer = self.of_sort(answer, sort);
-        self.give(dst, answer);
+        self.give_answer(dst, query, &args, sort);
     }
 
-    /// The value 1, 0 or -1, by which of two comparisons holds.
-    fn order_of(&mut self, a: ir::Value, b: ir::Value, above: IntCC, below: IntCC) -> ir::Value {
-        let [above, below] = [above, below].map(|code| self.ins().icmp(code, a, b));
-        let sign = self.ins().isub(above, below);
-        let sign = self.ins().sextend(I64, sign);
-        self.tag_int(sign)
+    /// The answer to a query, which is of a sort if there is any.
+    pub(super) fn answer_to(&mut self, query: Query, args: &[Id], sort: Sort) -> Id {
+        let mut words: Vec<_> = args.iter().map(|id| self.word(*id)).collect();
+        if query == Query::Apply {
+            words.resize(3, words[0]);
+            words.push(self.number(self.at));
+        }
+        let answer = self.ask(query, &words);
+        self.require_some(answer);
+        self.of_sort(answer, sort)
+    }
+
+    pub(super) fn give_answer(&mut self, dst: Reg, query: Query, args: &[Id], sort: Sort) {
+        let answer = self.answer_to(query, args, sort);
+        if matches!(query, Query::Count | Query::Hash) {
+            self.path[answer].range = Range::LENGTHS;
+        }
+        self.give(dst, answer);
     }
 
     fn round_or_negate(&mut self, prim: Prim, dst: Reg, id: Id, class: Class) {
         match (prim, class) {
             (Prim::Neg, Class::Int) => {
                 let zero = self.constant(Value::int(0));
-                let negated = self.of_ints(Prim::Sub, [zero, id]);
-                self.give_int(dst, negated);
+                self.of_ints(Prim::Sub, dst, [zero, id]);
             }
             (Prim::Neg, _) => {
                 let float = self.float(id);
@@ -98,7 +107,7 @@ impl Translator<'_> {
                     let excess = this.ins().uextend(I64, is_above);
                     let floor = this.ins().isub(towards_zero, excess);
                     let floor = this.tag_int(floor);
-                    this.give_int(dst, floor);
+                    this.give_int(dst, floor, Range::default());
                 });
             }
         }
@@ -128,7 +137,7 @@ impl Translator<'_> {
         let is_short = self.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, chars, SHORT as i64);
         let quick = self.tag_int(chars);
         let length = self.unless(is_short.into(), quick, |this| this.ask(Query::Length, &[word]));
-        self.give_int(dst, length);
+        self.give_int(dst, length, Range::LENGTHS);
     }
 
     /// Reads an array whose items already lie side by side.

@@ -4,6 +4,7 @@ use super::Translator;
 use super::emit::WORD;
 use super::flow::Test;
 use super::path::{Home, Id, Known};
+use super::range::Range;
 use super::sort::Sort;
 use crate::code::Reg;
 use crate::heap::Header;
@@ -39,7 +40,8 @@ impl Translator<'_> {
     pub(super) fn constant(&mut self, value: Value) -> Id {
         let next = Id(self.name());
         let id = *self.constants.entry(value).or_insert(next);
-        self.path[id].sort = Sort::Const(value);
+        let range = if value.is_int() { Range::of(value.as_int()) } else { Range::default() };
+        (self.path[id].sort, self.path[id].range) = (Sort::Const(value), range);
         id
     }
 
