@@ -26,8 +26,9 @@
 //! | `command`, the default | `diff`, and the `lcon` binary with all that it depends on |
 
 pub use script::{
-    Cache, Checks, Config, Cost, Counts, Engine, Format, Invalid, Level, Line, Lines, Monitor, Outcome,
-    Part, Party, Place, Policy, Results, Rule, Run, Script, Settings, Source, Style, Violation,
+    Cache, Checks, Config, Cost, Counts, Engine, Format, Invalid, Level, Line, Lines, Monitor,
+    Outcome, Part, Party, Place, Policy, Results, Rule, Run, Script, Settings, Source, Style,
+    Violation,
 };
 #[cfg(feature = "diff")]
 #[doc(inline)]

@@ -28,11 +28,11 @@ mod stop;
 mod value;
 
 pub use config::{Cache, Config, Engine, Policy};
-pub use runner::Runner;
 pub use finding::{
     Access, Call, Conjunct, Finding, Hint, Omission, Problem, Raised, Refusal, Violation,
 };
 pub use report::{Caller, Callers, Cause, End, Explained, Failure, Fault, Run, Step};
+pub use runner::Runner;
 
 use calculus::term::Program;
 use calculus::value::JsonError;
@@ -41,7 +41,9 @@ use calculus::value::JsonError;
 ///
 /// Compiling recurses over terms, so call this under [`calculus::with_deep_stack`].
 pub fn run(program: &Program, input: Option<&str>, config: &Config) -> Result<Run, JsonError> {
-    Runner::new(program, config.clone(), Engine::Auto).run_marked(input, &[]).map(|explained| explained.run)
+    Runner::new(program, config.clone(), Engine::Auto)
+        .run_marked(input, &[])
+        .map(|explained| explained.run)
 }
 
 /// As [`run`], with the whole reason for blame if [`Config::trace`] is set.

@@ -3,8 +3,8 @@
 use crate::config::{Config, Engine};
 use crate::inquest;
 use crate::machine::Machine;
-use crate::value::Value;
 use crate::report::Explained;
+use crate::value::Value;
 use calculus::term::Program;
 use calculus::value::JsonError;
 use std::rc::Rc;
@@ -35,7 +35,8 @@ impl<'p> Runner<'p> {
         let mut explained = self.run_marked(input, &[])?;
         if let Some(fault) = &mut explained.fault
             && let unplaced @ [_, ..] = &inquest::unplaced(fault)[..]
-            && let Explained { run, fault: Some(mut marked), .. } = self.run_marked(input, unplaced)?
+            && let Explained { run, fault: Some(mut marked), .. } =
+                self.run_marked(input, unplaced)?
             && run.outcome == explained.run.outcome
         {
             inquest::adopt_places(fault, &mut marked);
@@ -44,7 +45,11 @@ impl<'p> Runner<'p> {
     }
 
     /// One run, with a mark on each part of the input that is one of `marked`.
-    pub(crate) fn run_marked(&mut self, input: Option<&str>, marked: &[Value]) -> Result<Explained, JsonError> {
+    pub(crate) fn run_marked(
+        &mut self,
+        input: Option<&str>,
+        marked: &[Value],
+    ) -> Result<Explained, JsonError> {
         let is_plain = self.machine.is_new_interpreter();
         let mut explained = self.machine.run(input, marked);
         // Whether the code is too large, and where, must not depend on other runs or on the engine.

@@ -135,8 +135,8 @@ impl Script {
         })
     }
 
-fn finish(&self, version: Version, run: Explained, input: &Source) -> Run {
-Run::new(self.programs.get(version), version, run, input)
+    fn finish(&self, version: Version, run: Explained, input: &Source) -> Run {
+        Run::new(self.programs.get(version), version, run, input)
     }
 
     fn config(&self) -> Config {

@@ -80,7 +80,8 @@ impl Cache {
 
     /// Forgets the values of a run. Stamps die with them, and what a stamp means stays true.
     pub fn reset(&mut self, config: config::Cache) {
-        if self.next_key != FIRST_OPEN || matches!(config.policy, Policy::Direct | Policy::Lru) { *self = Cache::new(config);
+        if self.next_key != FIRST_OPEN || matches!(config.policy, Policy::Direct | Policy::Lru) {
+            *self = Cache::new(config);
         }
     }
 

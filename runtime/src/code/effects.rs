@@ -211,7 +211,10 @@ impl Clue {
             Clue::Check { claim, whole } => [claim, whole].map(Some),
             Clue::Turn { variable, turn: Turn::Computed(part) } => [variable, part].map(Some),
             Clue::Turn { variable, .. } => [Some(variable), None],
-            Clue::Reach { .. } | Clue::SavePlace { .. } | Clue::Arity { .. } | Clue::Given { .. } => [None; 2],
+            Clue::Reach { .. }
+            | Clue::SavePlace { .. }
+            | Clue::Arity { .. }
+            | Clue::Given { .. } => [None; 2],
         }
     }
 

@@ -117,7 +117,8 @@ impl<'p> Compiler<'p> {
         };
         compiler.globals.insert(Var::INPUT, Place::Static(Slot::INPUT).into());
         let main = compiler.plan(Source::Main, 0, true);
-        if compiler.config.trace { // This is `RoutineId::MARK`.
+        if compiler.config.trace {
+            // This is `RoutineId::MARK`.
             compiler.plan(Source::Main, Tag::AUX_LIMIT as usize, true);
         }
         let result = compiler.temp();

@@ -58,7 +58,7 @@ impl<'p> Machine<'p> {
         let held = self.state.tracer.held.len();
         self.state.tracer.held.extend(given);
         self.stack.restart(opening as usize, &self.compiler.code, self.config.max_depth);
- let end = self.proceed();
+        let end = self.proceed();
         self.state.tracer.held.truncate(held);
         end
     }
@@ -74,7 +74,9 @@ impl<'p> Machine<'p> {
         self.program
     }
 
-    pub fn config(&self) -> &Config { &self.config }
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
 
     pub fn input(&self) -> Value {
         self.state.statics[Slot::INPUT.0 as usize]

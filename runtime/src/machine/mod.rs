@@ -2,8 +2,8 @@
 
 mod bridge;
 mod cursor;
-mod inquiry;
 mod handover;
+mod inquiry;
 mod interpret;
 mod kept;
 mod numbers;
@@ -18,8 +18,8 @@ use crate::code::{Code, Link, Op, Reg, RoutineId, Slot};
 use crate::compile::Compiler;
 use crate::config::{Config, Engine};
 use crate::heap::Effort;
-use crate::native::Context;
 use crate::inquest;
+use crate::native::Context;
 use crate::report::{Callers, Cause, Explained, Run};
 use crate::stop::{Fallible, Limit, Stop};
 use crate::value::Value;
@@ -103,7 +103,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Runs the program on some JSON, with a mark on each part of it that is one of `marked`.
- pub fn run(&mut self, input: Option<&str>, marked: &[Value]) -> Result<Explained, JsonError> {
+    pub fn run(&mut self, input: Option<&str>, marked: &[Value]) -> Result<Explained, JsonError> {
         let explained =
             match input.map_or(Ok(Value::NULL), |it| read_json(&mut self.state.heap, it)) {
                 Ok(input) => Ok(self.run_on(input, marked)),
@@ -117,7 +117,8 @@ impl<'p> Machine<'p> {
     }
 
     fn run_on(&mut self, input: Value, marked: &[Value]) -> Explained {
- self.state.statics[Slot::INPUT.0 as usize] = inquest::mark(&mut self.state.heap, input, marked);
+        self.state.statics[Slot::INPUT.0 as usize] =
+            inquest::mark(&mut self.state.heap, input, marked);
         self.state.heap.seal();
         let end = self.evaluate();
         let sites = self.state.counts.iter().enumerate();

@@ -13,7 +13,9 @@ impl Machine<'_> {
         }
         let State { heap, statics, cache, tracer, .. } = &mut self.state;
         let live = self.stack.live(&self.compiler.code, self.tiers.sites());
-        let beside = live.len() + statics.len() + tracer.held.len() - 1 + self.compiler.code.widest + cache.weight();
+        let beside = live.len() + statics.len() + tracer.held.len() - 1
+            + self.compiler.code.widest
+            + cache.weight();
         let mut roots = [live, statics, &mut tracer.held];
         Ok(heap.collect(effort, &mut roots, beside, |moves| cache.follow(moves))?)
     }

@@ -38,7 +38,7 @@ impl Relation {
 
 impl Translator<'_> {
     pub(super) fn compare(&mut self, relation: Relation, operands: [Id; 2], ways: Ways) {
-        let (expected, (of_ints, of_floats)) = (self.expected(operands), relation.codes());
+        let (expected, of_floats) = (self.expected(operands), relation.codes().1);
         self.by_ints(operands, &expected, |this, are_ints| {
             let test = if are_ints {
                 return this.compare_ints(relation, operands, ways);

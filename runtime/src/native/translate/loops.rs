@@ -104,7 +104,7 @@ impl Translator<'_> {
             *virtuals = head.steady.iter().flat_map(|(_, id, _)| self.virtuals(*id)).collect();
             *epoch = self.path.epoch;
         }
-        (self.path.loaded, self.path.snapshot) = (Loaded { top: None, ..self.path.loaded }, None);
+        (self.path.loaded, self.path.snapshot) = (Loaded::default(), None);
         self.path.loops.push(self.loops.len());
         self.loops.push(head);
     }
