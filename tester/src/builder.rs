@@ -59,12 +59,13 @@ impl<'a> Builder<'a> {
     fn make(&mut self, variant: Variant) -> Build {
         let program = match variant {
             Variant::Level(level) => self.simplify(self.loaded.clone(), level, Audience::Program),
-            Variant::Uncounted(level) | Variant::SmallStep(level) => {
+            Variant::Uncounted(level) | Variant::SmallStep(level) | Variant::Switching(level) => {
                 return self.build(Variant::Level(level));
             }
             Variant::Lean
             | Variant::Traced
             | Variant::Cramped
+            | Variant::Native
             | Variant::Other(_)
             | Variant::Checked => {
                 return self.original();

@@ -66,7 +66,7 @@ impl Case {
         use Variant::*;
         let none = script::Level::None;
         let mut variants =
-            vec![SmallStep(none), Level(none), Uncounted(none), Lean, Traced, Cramped];
+            vec![SmallStep(none), Level(none), Uncounted(none), Lean, Traced, Cramped, Native];
         for level in script::Level::ALL {
             variants.extend((level != none).then_some(Level(level)));
             variants.push(Printed(level));
@@ -76,12 +76,18 @@ impl Case {
         let checks = if self.libraries.is_empty() { Checks::Off } else { Checks::Exports };
         variants.extend([
             Uncounted(full),
+            Switching(self.switching_level()),
             SmallStep(subset),
             Twice(full),
             Restricted(checks),
             Checked,
         ]);
         variants
+    }
+
+    /// Native code is slow to make, so a program gets it at one of the two ends only.
+    fn switching_level(&self) -> script::Level {
+        if self.monitor == Monitor::Lax { script::Level::Full } else { script::Level::None }
     }
 
     /// Runs the original and `variants`, which are simplified `without` some rules.
@@ -146,10 +152,13 @@ impl Case {
                     it.breach(&program, &run, monitor, trace)
                 });
             }
-            let ending = builder.build(variant).and_then(|it| variant.run(&it, input, &config));
+            let ending = builder
+                .build(variant)
+                .and_then(|it| variant.run(&it, input, &self.variations, &config));
             // These have small limits of their own.
-            let is_spent = matches!(variant, Variant::SmallStep(_) | Variant::Cramped)
-                && ending.as_ref().is_ok_and(|it| is_out_of_room(&it.outcome, config.fuel));
+            let is_spent =
+                matches!(variant, Variant::SmallStep(_) | Variant::Cramped | Variant::Switching(_))
+                    && ending.as_ref().is_ok_and(|it| is_out_of_room(&it.outcome, config.fuel));
             let mut row =
                 Row::judged(variant, &original, ending, (ends || is_endless) && !is_spent);
             if row.verdict == Verdict::Broken(Breach::LostBlame)

@@ -197,7 +197,7 @@ impl Lineup {
         let original = self.original.clone().and_then(|it| by_the_letter(&it, input, config));
         let original = Ending::of(&original.map_err(Invalid::new)?);
         let rows = self.others.iter().map(|(variant, build)| {
-            let ending = build.clone().and_then(|it| variant.run(&it, input, config));
+            let ending = build.clone().and_then(|it| variant.run(&it, input, &[], config));
             Row::judged(*variant, &original, ending, false)
         });
         Ok(Trial { input: shown, is_call: false, rows: rows.collect(), original })

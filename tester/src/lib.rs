@@ -17,6 +17,7 @@ mod builder;
 mod case;
 mod claims;
 mod code;
+mod engines;
 mod files;
 mod generate;
 mod grammar;

@@ -1,9 +1,10 @@
 //! The ways to run one program, and what each promises.
 
+use crate::engines::agree;
 use crate::promise::{Ending, Promise};
 use calculus::step;
 use calculus::term::Program;
-use script::{Cache, Checks, Config, Level, Policy};
+use script::{Cache, Checks, Config, Engine, Level, Policy};
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -37,6 +38,11 @@ pub enum Variant {
     Trusting,
     /// As `Lean`, with so little room that frames are merged and garbage is collected at once.
     Cramped,
+    /// As `Lean`, but all in native code, which must match the interpreter check for check.
+    Native,
+    /// As `Uncounted`, in a run that keeps going from one engine to the other, on a heap so small
+    /// that it is collected all the time.
+    Switching(Level),
 }
 
 impl fmt::Display for Variant {
@@ -54,6 +60,8 @@ impl fmt::Display for Variant {
             Variant::Restricted(_) => f.write_str("checks exports"),
             Variant::Other(_) => f.write_str("other"),
             Variant::Cramped => f.write_str("none, cramped"),
+            Variant::Native => f.write_str("none, native"),
+            Variant::Switching(level) => write!(f, "{level}, switching"),
             Variant::Checked => f.write_str("check"),
             Variant::Trusting => f.write_str("full, trusting"),
         }
@@ -68,11 +76,13 @@ impl Variant {
             // These may skip a predicate, and with it the checks inside.
             Level(script::Level::None)
             | Uncounted(script::Level::None)
+            | Switching(script::Level::None)
             | Lean
             | Traced
+            | Native
             | Cramped => Promise::Of(script::Level::Baseline),
             Level(level) | Uncounted(level) | SmallStep(level) | Printed(level) | Twice(level)
-            | Libraries(level) => Promise::Of(level),
+            | Libraries(level) | Switching(level) => Promise::Of(level),
             Restricted(_) => Promise::Value,
             Other(promise) => promise,
             Checked => Promise::Of(script::Level::None),
@@ -89,21 +99,38 @@ impl Variant {
     /// All that concern one program.
     pub(crate) fn all() -> Vec<Variant> {
         use Variant::*;
-        let leveled = [Level, Uncounted, SmallStep, Printed, Twice, Libraries];
+        let leveled = [Level, Uncounted, SmallStep, Printed, Twice, Libraries, Switching];
         let leveled = leveled.into_iter().flat_map(|make| script::Level::ALL.map(make));
         let restricted = [Checks::Exports, Checks::Off].map(Restricted);
-        leveled.chain(restricted).chain([Lean, Traced, Checked, Trusting, Cramped]).collect()
+        leveled
+            .chain(restricted)
+            .chain([Lean, Traced, Checked, Trusting, Cramped, Native])
+            .collect()
     }
 
-    /// Runs a program that was built for this variant. An `Err` says why there was no run.
+    /// Runs a program that was built for this variant. An `Err` says why there was no run. Native
+    /// code goes on to some `others`, so that its bets are lost.
     pub(super) fn run(
         self,
         program: &Program,
         input: &str,
+        others: &[String],
         base: &Config,
     ) -> Result<Ending, String> {
         use Variant::*;
+        let inputs = || [input].into_iter().chain(others.iter().map(String::as_str));
         let config = match self {
+            Native => {
+                let (inputs, config) =
+                    (Vec::from_iter(inputs()), Config { lean: true, ..base.clone() });
+                return guarded(|| agree(program, &inputs, &config, Engine::Native));
+            }
+            Switching(_) => {
+                let config =
+                    Config { lean: true, count: false, max_memory: 1 << 14, ..base.clone() };
+                let inputs = Vec::from_iter([input; 2].into_iter().chain(inputs()));
+                return guarded(|| agree(program, &inputs, &config, Engine::Switching));
+            }
             SmallStep(_) => return guarded(|| reduce(program, input, base)),
             Level(level) | Twice(level) => {
                 Config { lean: level != script::Level::None, ..base.clone() }

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::emit::Jump;
-use super::expr::Dest;
+use super::expr::{Dest, lone_tag};
 use super::flat::Probe;
 use crate::code::{Clue, Label, Op, Reg};
 use crate::config::Policy;
@@ -32,7 +32,11 @@ impl Compiler<'_> {
         predicate.for_each_expr(&mut |expr| match &expr.kind {
             ExprKind::Call(..) => calls = true,
             ExprKind::Prim(Prim::Eq | Prim::Ne, sides) => {
-                walks |= sides.iter().any(|side| side.atom() == param);
+                let is_plain = |side: &Expr| {
+                    matches!(side.kind, ExprKind::Literal(_)) || lone_tag(side).is_some()
+                };
+                walks |=
+                    sides.iter().any(|side| side.atom() == param) && !sides.iter().any(is_plain);
             }
             ExprKind::Prim(prim, _) => walks |= prim.name().starts_with(char::is_alphabetic),
             _ => {}

@@ -69,10 +69,7 @@ impl Heap<'_> {
         let (a, b, c) = (arg(0), arg(1), arg(2));
         Some(match (prim, a.kind(), b.kind()) {
             (Prim::Length, Kind::TEXT, _) => Value::natural(self.chars(a)),
-            (Prim::Slice, Kind::TEXT, _) if b.both_ints(c) => {
-                let place = |n: Value| n.as_int().clamp(0, self.chars(a) as i64) as usize;
-                self.slice(a, place(b).min(place(c))..place(c))
-            }
+            (Prim::Slice, Kind::TEXT, _) if b.both_ints(c) => self.slice(a, b.as_int(), c.as_int()),
             (Prim::Find, Kind::TEXT, Kind::TEXT) if c.is_int() => {
                 self.find_text(a, b, c.as_int().max(0) as usize).map_or(Value::NULL, Value::natural)
             }

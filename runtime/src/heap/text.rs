@@ -240,9 +240,26 @@ impl Heap<'_> {
         })
     }
 
-    /// The characters of a string in a range that lies within it.
-    #[inline]
-    pub(super) fn slice(&mut self, text: Value, range: Range<usize>) -> Value {
+    /// The characters of a string between two places, which may lie outside it.
+    #[inline(always)]
+    pub(super) fn slice(&mut self, text: Value, from: i64, to: i64) -> Value {
+        let whole = self.piece(text);
+        let end = to.clamp(0, whole.chars as i64);
+        let range = from.clamp(0, end) as usize..end as usize;
+        let (start, len) = (whole.address.start + range.start, range.len());
+        match self.memory()[start..].first_chunk() {
+            // Texts are mostly read by the character.
+            Some(bytes) if whole.is_ascii() && (1..=8).contains(&len) => {
+                let word = (u64::from_le_bytes(*bytes) & u64::MAX >> (64 - 8 * len)).to_le();
+                self.words.extend_from_slice(&[Header::bytes(len).0, word]);
+                Tag::new(Kind::TEXT, len as u32).at(self.words.len() - 2)
+            }
+            _ => self.cut(text, range),
+        }
+    }
+
+    #[inline(never)]
+    fn cut(&mut self, text: Value, range: Range<usize>) -> Value {
         let whole = self.piece(text);
         let (start, end) = match whole.is_ascii() {
             true => (range.start, range.end),
@@ -389,7 +406,7 @@ impl Heap<'_> {
         (PREFACE + self.number_at(buffer, CAPACITY)) / 4
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn piece(&self, text: Value) -> Piece {
         if text.tag() == LONG {
             let Span { buffer, bytes, chars } = self.span(text);
@@ -400,9 +417,11 @@ impl Heap<'_> {
         Piece { address: start..start + self.len(text), chars: text.aux() as usize }
     }
 
+    #[inline(always)]
     fn span(&self, text: Value) -> Span {
-        let range = |at| self.field(text, at).as_natural()..self.field(text, at + 1).as_natural();
-        Span { buffer: self.field(text, 0), bytes: range(1), chars: range(3) }
+        let fields = &self.words[text.index() + 1..][..5];
+        let range = |at: usize| Value(fields[at]).as_natural()..Value(fields[at + 1]).as_natural();
+        Span { buffer: Value(fields[0]), bytes: range(1), chars: range(3) }
     }
 
     fn make_span(&mut self, Span { buffer, bytes, chars }: Span) -> Value {

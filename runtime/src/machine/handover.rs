@@ -49,7 +49,7 @@ impl Machine<'_> {
             return None;
         }
         let has_stamps = matches!(config.cache.policy, Policy::Auto | Policy::Off);
-        let is_exact = config.count || !has_stamps;
+        let is_exact = config.count || config.fuel.is_some() || !has_stamps;
         let survey = Survey {
             code,
             profile: &self.tiers.profile,
@@ -58,7 +58,7 @@ impl Machine<'_> {
             prunes: self.tiers.engine != Engine::Native,
             is_exact,
             has_stamps,
-            may_forget: !is_exact && config.fuel.is_none(),
+
             has_veils: self.state.has_veils,
         };
         let compiled = self.tiers.native.as_mut()?.compile(&survey, at);

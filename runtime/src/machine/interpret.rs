@@ -56,7 +56,7 @@ pub(super) fn interpret(
     macro_rules! applied {
         ($dst:expr, $value:expr) => {{
             let (before, value) = (state.heap.size(), $value);
-            watch.rare(state.heap.size() - before > MODEST);
+            watch.rare(state.heap.size() - before > MODEST || value.is(Kind::BIG_INT));
             made!($dst, value);
         }};
     }
@@ -169,7 +169,7 @@ pub(super) fn interpret(
                 order!(is_ge, written, a, b.value(), target);
             }
             Op::Equal { when, a, b, target } => {
-                let (a, b) = (watch.tag(at.get(a)), watch.tag(at.get(b)));
+                let (a, b) = (watch.object(at.get(a)), watch.object(at.get(b)));
                 watch.compared(a, b);
                 at.jump_if(equal(state, a, b) == when, target);
             }

@@ -17,6 +17,9 @@ use rustc_hash::FxHashMap;
 const HOT: u32 = 2000;
 const PATIENCE: u32 = 400;
 
+/// Past so many registers, the time to compile an instruction grows with their number.
+const CROWDED: u32 = 24;
+
 /// In how many of a routine's first calls its arguments are looked at.
 const SAMPLES: u32 = 16;
 
@@ -108,11 +111,13 @@ impl Tiers {
             let arity = code.routines[routine.index()].arity as usize;
             self.profile.arguments[routine.index()].add(&frame[Reg::ARGUMENTS.index()..][..arity]);
         }
-        let seen = &mut self.profile.seen[at];
-        if (SAMPLES..self.threshold).contains(&seen.runs) {
-            seen.due = self.threshold;
+        let crowding = (code.notes[at].frame / CROWDED).max(1);
+        let (seen, threshold) =
+            (&mut self.profile.seen[at], self.threshold.saturating_mul(crowding.saturating_pow(2)));
+        if (SAMPLES..threshold).contains(&seen.runs) {
+            seen.due = threshold;
         }
-        seen.runs >= self.threshold
+        seen.runs >= threshold
     }
 
     pub fn code_at(&self, at: usize) -> Option<Compiled> {

@@ -38,10 +38,14 @@ pub(super) trait Watch {
     fn primitive(&mut self, args: &[Value]) {
         let second = args.get(1).copied().unwrap_or(Value::int(0));
         self.pair(args[0], second);
-        self.tag(args[0]);
-        if second.is_tagged() {
-            self.tag(second);
-        }
+        self.object(args[0]);
+        self.object(second);
+    }
+
+    /// As `tag`, for a value that is neither a number nor a string.
+    #[inline(always)]
+    fn object(&mut self, value: Value) -> Value {
+        if Class::of(value) == Class::Other { self.tag(value) } else { value }
     }
 
     #[inline(always)]

@@ -67,7 +67,7 @@ impl Translator<'_> {
 
     /// To remember is an effect only where it counts which checks are then left out.
     fn commit_entry(&mut self) {
-        if !self.survey.may_forget {
+        if self.survey.is_exact {
             self.commit();
         }
     }
@@ -130,7 +130,7 @@ impl Translator<'_> {
     fn remember(&mut self, a: Reg, key: Id) {
         let id = self.get(a);
         // It may never be made; and if it is, it is checked once more at most.
-        if self.path[id].is_virtual && self.survey.may_forget {
+        if self.path[id].is_virtual {
             return self.next();
         }
         let (word, has_parts) = (self.word(id), self.test_parts(id));

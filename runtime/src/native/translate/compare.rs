@@ -39,17 +39,17 @@ impl Relation {
 impl Translator<'_> {
     pub(super) fn compare(&mut self, relation: Relation, operands: [Id; 2], ways: Ways) {
         let (expected, of_floats) = (self.expected(operands), relation.codes().1);
-        self.by_ints(operands, &expected, |this, are_ints| {
+        self.by_both(Class::Int, operands, &expected, |this, are_ints| {
             let test = if are_ints {
                 return this.compare_ints(relation, operands, ways);
             } else if expected.are_numbers() && !this.seen().is_rare {
-                let others = expected.without_ints();
+                let others = expected.without(Class::Int);
                 let [x, y] = [0, 1].map(|at| this.as_float(operands[at], &others.of(at), true));
                 this.ins().fcmp(of_floats, x, y).into()
             } else if relation == Relation::Equal {
-                return this.equal(operands, &expected.without_ints(), ways);
+                return this.equal(operands, &expected.without(Class::Int), ways);
             } else {
-                let is_text = expected.without_ints().is_only(Class::Text);
+                let is_text = expected.without(Class::Int).is_only(Class::Text);
                 return this.by_order(operands, is_text, Query::Order, &mut |this, order| {
                     let zero = this.constant(Value::int(0));
                     this.compare_ints(relation, [order, zero], ways);
@@ -122,16 +122,24 @@ impl Translator<'_> {
                 return self.choose_by(a, Sort::of_tag(value.tag()), ways, |_| {});
             }
         }
-        if expected.is_only(Class::Text) {
-            let [a, b] = [a, b].map(|id| self.expect(id, Class::Text.into()));
-            let [x, y] = [a, b].map(|id| self.word(id));
-            let [x, y] = [x, y].map(|word| self.ins().ireduce(I32, word));
-            let is_as_long = self.ins().icmp(IntCC::Equal, x, y);
-            return self.part(is_as_long.into(), None, |this, is_as_long| match is_as_long {
-                true => this.ask_whether(Query::SameText, &[a, b], ways),
-                false => this.goto(ways.no),
-            });
-        }
+        self.by_both(Class::Text, [a, b], expected, |this, are_texts| match are_texts {
+            true => this.same_texts([a, b], ways),
+            false => this.same_objects([a, b], &expected.without(Class::Text), ways),
+        });
+    }
+
+    fn same_texts(&mut self, operands: [Id; 2], ways: Ways) {
+        let texts = operands.map(|id| self.expect(id, Class::Text.into()));
+        let words = texts.map(|id| self.word(id));
+        let [x, y] = words.map(|word| self.ins().ireduce(I32, word));
+        let is_as_long = self.ins().icmp(IntCC::Equal, x, y);
+        self.part(is_as_long.into(), None, |this, is_as_long| match is_as_long {
+            true => this.ask_whether(Query::SameText, &texts, ways),
+            false => this.goto(ways.no),
+        });
+    }
+
+    fn same_objects(&mut self, [a, b]: [Id; 2], expected: &Expected, ways: Ways) {
         let Some((tag, fields)) = self.small_object().filter(|_| expected.is_only(Class::Other))
         else {
             return self.ask_whether(Query::Equal, &[a, b], ways);

@@ -13,7 +13,7 @@ use crate::native::abi::{Context, Exit, Recipe, Site};
 use crate::value::Value;
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
@@ -158,14 +158,18 @@ impl Translator<'_> {
         self.require(fits.into());
     }
 
-    /// Exits unless all floats so far are finite. If one is not, neither is their sum.
+    /// Exits unless all floats so far are finite. Any other, less itself, is not a number.
     pub(super) fn settle(&mut self) {
         let doubtful = std::mem::take(&mut self.path.doubtful);
-        if let Some(sum) = doubtful.into_iter().reduce(|a, b| self.ins().fadd(a, b)) {
-            debug_assert_eq!(self.cursor.func.dfg.value_type(sum), F64);
-            let zero = self.ins().fsub(sum, sum);
-            let is_finite = self.ins().fcmp(FloatCC::Ordered, zero, zero);
-            self.require(is_finite.into());
+        let zeros: Vec<_> = doubtful.into_iter().map(|x| self.ins().fsub(x, x)).collect();
+        let sums = |this: &mut Self, zeros: &[ir::Value]| {
+            zeros.iter().copied().reduce(|a, b| this.ins().fadd(a, b))
+        };
+        let (left, right) = zeros.split_at(zeros.len() / 2);
+        if let Some(right) = sums(self, right) {
+            let left = sums(self, left).unwrap_or(right);
+            let are_finite = self.ins().fcmp(FloatCC::Ordered, left, right);
+            self.require(are_finite.into());
         }
     }
 

@@ -139,13 +139,16 @@ impl Translator<'_> {
             return *id;
         }
         let mut merged = shared(&meeting.paths, &column);
+        if self.keeps_boxes() && merged.is_only_float() {
+            merged.float = None;
+        }
         if let Some(fields) = virtual_fields(&meeting.paths, &column) {
             merged.fields = fields.into_iter().map(|it| Some(self.merge(meeting, it))).collect();
             merged.is_virtual = true;
         } else if !merged.is_at_hand() {
-            let is_unboxed = |it: &Known| it.float.is_some() && it.word.is_none();
-            let as_float =
-                merged.sort == Sort::Float && known(&meeting.paths, &column).any(is_unboxed);
+            let as_float = merged.sort == Sort::Float
+                && !self.keeps_boxes()
+                && known(&meeting.paths, &column).any(Known::is_only_float);
             let param = Some(self.param(meeting.block, if as_float { F64 } else { I64 }));
             *(if as_float { &mut merged.float } else { &mut merged.word }) = param;
             for ((path, passed), id) in
@@ -176,7 +179,8 @@ impl Meeting {
             for field in joined[id].fields() {
                 joined.known.entry(field).or_insert_with(|| {
                     todo.push(field);
-                    shared(paths, &vec![field; paths.len()])
+                    // Another path may have boxed it.
+                    Known { float: None, ..shared(paths, &vec![field; paths.len()]) }
                 });
             }
         }

@@ -87,7 +87,7 @@ impl Translator<'_> {
         let varying: Vec<_> =
             changing.into_iter().map(|slot| (slot, sort_of(slot).2.join(slots[&slot]))).collect();
         let (base, block) = (self.innermost().frame.base, self.block(self.path.is_cold));
-        let untouched = (!saves).then(Default::default);
+        let untouched = (!saves && !self.would_box_again(&steady)).then(Default::default);
         let mut head = Loop { key, base, block, varying, steady, numbers, untouched };
         self.enter_loop(&head);
         self.cursor.goto_bottom(block);
@@ -111,7 +111,13 @@ impl Translator<'_> {
 
     /// Whether a value of a sort goes round a loop as a float.
     fn is_unboxed(&self, sort: Sort) -> bool {
-        sort == Sort::Float && !self.survey.is_exact
+        sort == Sort::Float && !self.keeps_boxes()
+    }
+
+    /// Whether some slots hold a float that each round might give a box of its own.
+    fn would_box_again(&self, slots: &[(usize, Id, Sort)]) -> bool {
+        let is_bare = |id: Id| self.path[id].is_virtual || self.path[id].is_only_float();
+        self.keeps_boxes() && slots.iter().any(|(_, id, _)| is_bare(*id))
     }
 
     /// The arguments that have always been integers, or always floats, if a routine starts here.

@@ -50,6 +50,9 @@ use std::rc::Rc;
 const LARGEST: usize = 1 << 16;
 const ATTEMPTS: usize = 24;
 
+/// The most registers of a routine.
+const WIDEST: u32 = 256;
+
 /// All that the translator looks at.
 pub(crate) struct Survey<'a> {
     pub code: &'a Code,
@@ -58,12 +61,12 @@ pub(crate) struct Survey<'a> {
     pub statics: &'a [Value],
     /// Whether what has not run yet is left to the interpreter.
     pub prunes: bool,
-    /// Whether counts may depend on the moments of collections and of merges. The code then
+    /// Whether counts or fuel may depend on the moments of collections and of merges. The code then
     /// allocates, and tests for room, just where the interpreter does.
     pub is_exact: bool,
-    /// Whether the cache keeps its entries in stamps, and whether it may miss some that change fuel.
+    /// Whether the cache keeps its entries in stamps.
     pub has_stamps: bool,
-    pub may_forget: bool,
+
     /// Whether a value that is no function may be under a monitor. The code is void once one is.
     pub has_veils: bool,
 }
@@ -147,7 +150,10 @@ pub(super) fn translate(
     first: (usize, usize),
 ) -> Option<Translation> {
     let (code, mut assumptions) = (survey.code, Assumptions::default());
-    let (routine, liveness) = (code.notes[start].routine?, code.liveness(start)?);
+    let (routine, liveness) = (
+        code.notes[start].routine?,
+        code.liveness(start).filter(|_| code.notes[start].frame <= WIDEST)?,
+    );
     let arity = code.routines[routine.index()].arity as usize;
     for _ in 0..ATTEMPTS {
         let (cursor, params) = begin(backend.function(routine_signature(arity)));

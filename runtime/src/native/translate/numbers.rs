@@ -35,8 +35,9 @@ impl Expected {
         Class::ALL.into_iter().filter(|it| self.0.iter().any(|pair| pair[operand] == *it)).collect()
     }
 
-    pub fn without_ints(&self) -> Expected {
-        Expected(self.0.iter().copied().filter(|pair| *pair != [Class::Int; 2]).collect())
+    /// These but for two of one class.
+    pub fn without(&self, class: Class) -> Expected {
+        Expected(self.0.iter().copied().filter(|pair| *pair != [class; 2]).collect())
     }
 }
 
@@ -52,20 +53,29 @@ impl Translator<'_> {
         Expected(pairs)
     }
 
-    /// Parts the path by whether two values are integers, as far as either case is expected.
-    pub(super) fn by_ints(
+    /// Parts the path by whether two values are both of a class, as far as either case is expected.
+    /// Where only that is expected, `arm` has to require it.
+    pub(super) fn by_both(
         &mut self,
-        [a, b]: [Id; 2],
+        class: Class,
+        operands: [Id; 2],
         expected: &Expected,
         mut arm: impl FnMut(&mut Self, bool),
     ) {
-        if expected.is_only(Class::Int) || !expected.has(Class::Int, Class::Int) {
-            return arm(self, expected.is_only(Class::Int));
+        if expected.is_only(class) || !expected.has(class, class) {
+            return arm(self, expected.is_only(class));
         }
-        let test = self.are_ints(&[a, b]);
+        let test = match class {
+            Class::Int => self.are_ints(&operands),
+            _ => match operands.map(|id| self.test(id, class.into())) {
+                [Test::Computed(a, _), Test::Computed(b, _)] => self.ins().band(a, b).into(),
+                [Test::Known(true), other] | [other, Test::Known(true)] => other,
+                _ => Test::Known(false),
+            },
+        };
         self.part(test, None, |this, holds| {
             if holds {
-                [a, b].into_iter().for_each(|id| this.learn(id, Sort::Int, true));
+                operands.into_iter().for_each(|id| this.learn(id, class.into(), true));
             }
             arm(this, holds);
         });
@@ -153,20 +163,22 @@ impl Translator<'_> {
         if self.seen().is_rare {
             return self.step();
         }
-        self.by_ints(operands, &expected, |this, are_ints| match prim {
+        self.by_both(Class::Int, operands, &expected, |this, are_ints| match prim {
             Prim::Div if are_ints => {
                 this.of_floats(prim, dst, operands, &Expected(vec![[Class::Int; 2]]))
             }
             _ if are_ints => this.of_ints(prim, dst, operands),
             Prim::Add | Prim::Sub | Prim::Mul | Prim::Div if expected.are_numbers() => {
-                let others = expected.without_ints();
+                let others = expected.without(Class::Int);
                 if others.of(0).contains(&Class::Int) && others.of(1).contains(&Class::Int) {
                     let are_ints = this.are_ints(&operands);
                     this.require(!are_ints);
                 }
                 this.of_floats(prim, dst, operands, &others);
             }
-            Prim::Add if expected.without_ints().is_only(Class::Text) && !this.survey.is_exact => {
+            Prim::Add
+                if expected.without(Class::Int).is_only(Class::Text) && !this.survey.is_exact =>
+            {
                 let texts = operands.map(|id| this.expect(id, Class::Text.into()));
                 this.give_answer(dst, Query::Concatenate, &texts, Class::Text.into());
             }

@@ -10,7 +10,7 @@ use super::sort::Sort;
 use crate::heap::SHORT;
 use crate::native::abi::Query;
 use crate::profile::Class;
-use crate::value::Value;
+use crate::value::{Tag, Value};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
@@ -22,29 +22,34 @@ impl<'a> Translator<'a> {
     /// The order of two keys.
     pub(super) fn by_keys(&mut self, operands: [Id; 2], arm: Arm<'_, 'a>) {
         let expected = self.expected(operands);
-        self.by_ints(operands, &expected, |this, are_ints| {
-            let others = expected.without_ints();
-            let Some((tag, fields)) =
-                this.small_object().filter(|_| !are_ints && others.is_only(Class::Other))
-            else {
-                return match are_ints {
-                    true => this.by_pairs(&[operands], arm),
-                    false => {
-                        this.by_order(operands, others.is_only(Class::Text), Query::Compare, arm)
-                    }
-                };
-            };
-            let objects = operands.map(|id| this.expect(id, Sort::Tag(tag)));
-            let pairs: Vec<_> =
-                fields.into_iter().map(|at| objects.map(|id| this.field(id, at))).collect();
-            let are_ints = this.are_ints(pairs.as_flattened());
-            this.part(are_ints, Some(false), |this, are_ints| {
-                if !are_ints {
-                    return this.ask_order(objects, Query::Compare, arm);
+        self.by_both(Class::Int, operands, &expected, |this, are_ints| {
+            if are_ints {
+                return this.by_pairs(&[operands], arm);
+            }
+            let others = expected.without(Class::Int);
+            this.by_both(Class::Text, operands, &others, |this, are_texts| {
+                match this
+                    .small_object()
+                    .filter(|_| others.without(Class::Text).is_only(Class::Other))
+                {
+                    Some((tag, fields)) if !are_texts => this.by_fields(operands, tag, fields, arm),
+                    _ => this.by_order(operands, are_texts, Query::Compare, arm),
                 }
-                pairs.as_flattened().iter().for_each(|id| this.learn(*id, Sort::Int, true));
-                this.by_pairs(&pairs, arm);
             });
+        });
+    }
+
+    fn by_fields(&mut self, operands: [Id; 2], tag: Tag, fields: Vec<usize>, arm: Arm<'_, 'a>) {
+        let objects = operands.map(|id| self.expect(id, Sort::Tag(tag)));
+        let pairs: Vec<_> =
+            fields.into_iter().map(|at| objects.map(|id| self.field(id, at))).collect();
+        let are_ints = self.are_ints(pairs.as_flattened());
+        self.part(are_ints, Some(false), |this, are_ints| {
+            if !are_ints {
+                return this.ask_order(objects, Query::Compare, arm);
+            }
+            pairs.as_flattened().iter().for_each(|id| this.learn(*id, Sort::Int, true));
+            this.by_pairs(&pairs, arm);
         });
     }
 

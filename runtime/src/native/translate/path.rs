@@ -39,6 +39,10 @@ impl Known {
         is_held || self.is_virtual || matches!(self.sort, Sort::Const(_))
     }
 
+    pub fn is_only_float(&self) -> bool {
+        self.float.is_some() && self.word.is_none() && self.home.is_none()
+    }
+
     pub fn fields(&self) -> impl Iterator<Item = Id> + use<> {
         let fields = self.fields.clone();
         (0..fields.len()).filter_map(move |at| fields[at])

@@ -22,7 +22,7 @@ impl Translator<'_> {
         let pair = [args[0], args.get(1).copied().unwrap_or_else(|| self.constant(Value::int(0)))];
         let expected = self.expected(pair);
         let (query, sort) = match prim {
-            Prim::Neg | Prim::Floor if expected.are_numbers() => {
+            Prim::Neg | Prim::Floor if expected.are_numbers() && !self.seen().is_rare => {
                 let mut arm =
                     |this: &mut Self, class| this.round_or_negate(prim, dst, args[0], class);
                 return self.by_class(args[0], &expected.of(0), &mut arm);

@@ -169,6 +169,11 @@ impl Translator<'_> {
         *self.path[id].float.insert(float)
     }
 
+    /// Whether a float must keep its word. Merging checks and the cache tell boxes apart.
+    pub(super) fn keeps_boxes(&self) -> bool {
+        self.survey.heap.has_boxed_floats || self.survey.is_exact
+    }
+
     fn box_float(&mut self, float: ir::Value) -> ir::Value {
         let bits = self.bits_of(float);
         let biased = self.ins().iadd_imm_s(bits, FLOAT_BIAS as i64);
