@@ -196,16 +196,18 @@ impl Source {
     /// The refusal of [`Source::json`], with the place of `error` marked. A tree makes only good
     /// JSON, so that place is also one in the text.
     pub(crate) fn refusal(&self, error: JsonError) -> Invalid {
-        let hint = match self.line {
-            Some(_) => error.is_not_one_value().then(|| ONE_A_LINE.into()),
-            None if self.format.is_some() => None,
-            None => Format::guess(&self.text).map(|format| {
-                format!("If this is {}, say `--input-format {}`.", format.title(), format.name())
-            }),
-        };
-        self.invalid(|file| {
-            let diagnostic = error.diagnostic(file);
-            Diagnostic { notes: hint.map_or(diagnostic.notes, |hint| vec![hint]), ..diagnostic }
+        let is_split = self.line.is_some() && error.is_not_one_value();
+        let is_open = self.format.is_none() && !error.is_not_one_value();
+        let guess = is_open.then(|| Format::guess(&self.text)).flatten();
+        self.invalid(|file| match (error.diagnostic(file), guess) {
+            (diagnostic, _) if is_split => {
+                Diagnostic { notes: vec![ONE_A_LINE.into()], ..diagnostic }
+            }
+            (diagnostic, Some(format)) => {
+                let (title, name) = (format.title(), format.name());
+                diagnostic.note(format!("If this is {title}, say `--input-format {name}`."))
+            }
+            (diagnostic, None) => diagnostic,
         })
     }
 

@@ -115,6 +115,21 @@ fn a_closed_pipe_ends_the_run_while_the_input_is_open() {
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &[][..]));
 }
 
+#[cfg(unix)]
+#[test]
+fn a_closed_pipe_for_reports_ends_the_run_only_if_values_go_there_too() {
+    let files = Sandbox::new("input");
+    let closed = || std::io::pipe().unwrap().1;
+    let mut command = files.command();
+    let mut child = command.args(["run", "main.lcon", "--lines"]).stderr(closed()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(b"x\n1\n").unwrap();
+    assert_eq!(child.wait_with_output().unwrap().stdout, b"1\n");
+    let both = closed();
+    let mut child = command.stdout(both.try_clone().unwrap()).stderr(both).spawn().unwrap();
+    while child.stdin.as_ref().unwrap().write_all(b"x\n").is_ok() {}
+    assert_eq!(child.wait().unwrap().code(), Some(2));
+}
+
 #[test]
 fn what_cannot_be_lines_is_refused() {
     let files = Sandbox::new("input").with("zipped", b"\x1f\x8b\x08\0").with("d/a", "");

@@ -212,11 +212,14 @@ impl Screen {
         let print = || {
             let mut stdout = io::stdout().lock();
             is_heard(texts.iter().try_for_each(|(stream, text)| {
-                if *stream == Stream::Err {
-                    err(text);
-                    return Ok(());
+                match stream {
+                    Stream::Out => stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()),
+                    Stream::Err => match io::stderr().write_all(text.as_bytes()) {
+                        // After `2>&1`, a run in which all lines fail has no other way to notice.
+                        Err(error) if is_one_stream() == Some(true) => Err(error),
+                        _ => Ok(()),
+                    },
                 }
-                stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush())
             }))
         };
         if self.bar.is_hidden() {
@@ -231,4 +234,21 @@ impl Screen {
             self.is_shared || texts.iter().any(|(stream, _)| *stream == Stream::Err);
         if is_in_the_way { self.bar.suspend(print) } else { print() }
     }
+}
+
+/// Whether standard output and standard error lead to the same place.
+#[cfg(unix)]
+fn is_one_stream() -> Option<bool> {
+    use std::os::fd::{AsFd, BorrowedFd};
+    use std::os::unix::fs::MetadataExt;
+    let identity = |stream: BorrowedFd| {
+        let about = std::fs::File::from(stream.try_clone_to_owned().ok()?).metadata().ok()?;
+        Some((about.dev(), about.ino()))
+    };
+    Some(identity(io::stdout().as_fd())? == identity(io::stderr().as_fd())?)
+}
+
+#[cfg(not(unix))]
+fn is_one_stream() -> Option<bool> {
+    None
 }
