@@ -33,6 +33,7 @@ pub fn check_json(text: &str) -> Result<(), JsonError> {
     read_json(&mut Nowhere, text)
 }
 
+#[inline]
 fn malformed(text: &str) -> impl Fn(JiterError) -> JsonError {
     |error| JsonError::malformed(text, &error)
 }
