@@ -74,8 +74,9 @@ impl Checks {
         let is_news = stage == Stage::Review
             || entry.current.is_none()
             || check.checked().is_none_or(|checked| !checked.counterexamples.is_empty());
-        entry.current = Some(check).filter(|check| check.readings.hold_in(files));
-        (is_news && entry.current.is_some()).then_some(path)
+        // One that is outdated already is left to `revise`, by which the client hears of that.
+        let holds = entry.current.insert(check).readings.hold_in(files);
+        (is_news && holds).then_some(path)
     }
 
     pub fn is_done(&self, path: &Path) -> bool {

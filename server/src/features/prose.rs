@@ -49,7 +49,9 @@ pub fn verdict(check: &Check, checked: &Checked, finding: &Finding) -> String {
         details.iter().take(MOST_PLACES).map(item).chain(more).collect::<String>()
     };
     let mut text = match status {
-        Status::Verified => format!("`{label}` is **verified**: no check of it is left."),
+        Status::Verified => {
+            format!("`{label}` is **verified**: nothing is left to check, or no run reaches it.")
+        }
         Status::Violated => {
             format!("`{label}` is **violated** whenever it is reached:{}", list(details))
         }
