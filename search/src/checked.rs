@@ -3,7 +3,7 @@
 use crate::{Counterexample, counterexamples};
 use calculus::term::{Program, Var};
 use calculus::{Span, prune_imports};
-use simplify::{Duty, Finding, Review, Status, review};
+use simplify::{Duty, Finding, Report, Review, Status, review_in_steps};
 
 /// The verdicts on a module, and the runs that show them to be no false alarm.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,12 +20,12 @@ pub struct Checked {
 impl Checked {
     /// Judges the main module of a program as it was loaded, and searches if it is not safe.
     pub fn of(program: Program) -> Checked {
-        Checked::reviewed(&program).searched(program)
+        Checked::reviewed(&program, |_| {}).searched(program)
     }
 
-    /// The first half of [`Checked::of`], which is the quicker one.
-    pub fn reviewed(program: &Program) -> Checked {
-        let review = review(program);
+    /// The first half of [`Checked::of`], which is the quicker one. For `early`, see [`review_in_steps`].
+    pub fn reviewed(program: &Program, early: impl FnOnce(&Report)) -> Checked {
+        let review = review_in_steps(program, early);
         let unused = review.unused.iter().map(|var| program.tables[*var].span).collect();
         Checked { review, counterexamples: Vec::new(), unused }
     }

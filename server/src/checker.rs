@@ -5,9 +5,10 @@ use crate::session::Event;
 use calculus::{Diagnostic, FileId, Interrupt, Linker, Loader, Sources, Span, Summary};
 use rustc_hash::FxHashMap;
 use search::Checked;
+use simplify::Report;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::rc::Rc;
+
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::{io, thread};
@@ -34,12 +35,18 @@ pub struct Verdicts {
     summary: Summary,
 }
 
-/// What is found of one module, and in which texts.
-pub struct Check {
+/// The texts that a module was checked in.
+#[derive(Default)]
+pub struct Texts {
     pub readings: Readings,
     pub sources: Sources,
     /// For each imported file, the path in the module that leads to it.
     pub entries: FxHashMap<FileId, Span>,
+}
+
+/// What is found of one module.
+pub struct Check {
+    pub texts: Arc<Texts>,
     pub result: Result<Arc<Verdicts>, Vec<Diagnostic>>,
 }
 
@@ -54,10 +61,10 @@ pub struct Counts {
 
 /// News of the task in hand.
 pub enum Progress {
-    /// The module has no faults, and its review begins.
-    Valid,
+    /// The violations and the warnings are known, and the proofs begin.
+    Early(Arc<Texts>, Report),
     /// It is over, with no result if it was interrupted.
-    Done(Option<Box<Check>>, Counts),
+    Done(Option<Check>, Counts),
 }
 
 struct Checker {
@@ -89,7 +96,7 @@ impl Checker {
         });
         self.counts.parsed = self.linker.parses();
         self.counts.cancelled += usize::from(check.is_none());
-        _ = self.events.send(Event::Progress(Progress::Done(check.map(Box::new), self.counts)));
+        _ = self.events.send(Event::Progress(Progress::Done(check, self.counts)));
     }
 
     fn check(&mut self, task: &Task, recorder: &mut Recorder) -> Check {
@@ -98,14 +105,19 @@ impl Checker {
             Err(why) => return Check::failed(recorder.readings.clone(), &why),
         };
         let linked = self.linker.link(&task.path, &text, recorder);
+        let (readings, sources) = (recorder.readings.clone(), Sources::clone(&linked.sources));
+        let texts = Arc::new(Texts { readings, sources, entries: linked.entries });
         let result = linked.program.map(|(program, summary)| {
             let earlier = task.earlier.as_ref().filter(|earlier| earlier.summary == summary);
             let kept = earlier.and_then(|it| {
                 Some((it.checked.moved(|span| it.summary.follow(span, &summary))?, it.stage))
             });
             let (mut checked, mut stage) = kept.unwrap_or_else(|| {
-                _ = self.events.send(Event::Progress(Progress::Valid));
-                let checked = Checked::reviewed(&program);
+                let checked = Checked::reviewed(&program, |report| {
+                    _ = self
+                        .events
+                        .send(Event::Progress(Progress::Early(texts.clone(), report.clone())));
+                });
                 self.counts.reviewed += 1;
                 let stage = if checked.review.is_safe() { Stage::Search } else { Stage::Review };
                 (checked, stage)
@@ -116,15 +128,14 @@ impl Checker {
             }
             Arc::new(Verdicts { checked, stage, summary })
         });
-        let (readings, sources) = (recorder.readings.clone(), Rc::unwrap_or_clone(linked.sources));
-        Check { readings, sources, entries: linked.entries, result }
+        Check { texts, result }
     }
 }
 
 impl Check {
     fn failed(readings: Readings, why: &str) -> Check {
-        let (sources, entries) = Default::default();
-        Check { readings, sources, entries, result: Err(vec![Diagnostic::error(why)]) }
+        let texts = Arc::new(Texts { readings, ..Texts::default() });
+        Check { texts, result: Err(vec![Diagnostic::error(why)]) }
     }
 
     /// None if the module has faults.

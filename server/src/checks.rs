@@ -11,7 +11,7 @@ use std::sync::mpsc::Sender;
 #[derive(Default)]
 struct Entry {
     /// None once a text that it read has changed.
-    current: Option<Box<Check>>,
+    current: Option<Check>,
     /// They outlast edits and faults, since the module may come back to their summary.
     last: Option<Arc<Verdicts>>,
 }
@@ -36,7 +36,7 @@ impl Checks {
 
     /// The check of a module as it is now.
     pub fn current(&self, path: &Path) -> Option<&Check> {
-        self.entries.get(path)?.current.as_deref()
+        self.entries.get(path)?.current.as_ref()
     }
 
     pub fn running(&self) -> Option<&Path> {
@@ -57,7 +57,7 @@ impl Checks {
     pub fn revise(&mut self, files: &Files, is_wanted: impl Fn(&Path) -> bool) -> bool {
         let mut any = false;
         for entry in self.entries.values_mut() {
-            any |= entry.current.take_if(|check| !check.readings.hold_in(files)).is_some();
+            any |= entry.current.take_if(|check| !check.texts.readings.hold_in(files)).is_some();
         }
         self.entries.retain(|path, entry| entry.current.is_some() || is_wanted(path));
         if any {
@@ -67,7 +67,7 @@ impl Checks {
     }
 
     /// Takes in the result of the running task. Gives its path if there is news of the module.
-    pub fn finish(&mut self, check: Option<Box<Check>>, files: &Files) -> Option<PathBuf> {
+    pub fn finish(&mut self, check: Option<Check>, files: &Files) -> Option<PathBuf> {
         let (Running { path, stage, .. }, check) = (self.running.take()?, check?);
         let entry = self.entries.entry(path.clone()).or_default();
         entry.last = check.result.as_ref().ok().cloned().or(entry.last.take());
@@ -75,7 +75,7 @@ impl Checks {
             || entry.current.is_none()
             || check.checked().is_none_or(|checked| !checked.counterexamples.is_empty());
         // One that is outdated already is left to `revise`, by which the client hears of that.
-        let holds = entry.current.insert(check).readings.hold_in(files);
+        let holds = entry.current.insert(check).texts.readings.hold_in(files);
         (is_news && holds).then_some(path)
     }
 

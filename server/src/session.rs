@@ -1,32 +1,30 @@
 //! The life cycle of the server, and its one loop.
 
-use crate::checker::Progress;
+use crate::checker::{Progress, Texts};
 use crate::checks::Checks;
 use crate::features::diagnostics;
 use crate::project::{Indexes, Project};
 use crate::requests::{self, Context, Refusal};
 use crate::text::Encoding;
 use crate::transport::{Client, Malformed};
-use crate::workspace::Workspace;
+use crate::workspace::{Buffer, Workspace};
 use crate::{Ending, uri};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId};
 use lsp_types::{
-    Diagnostic, DidChangeTextDocumentParams, DidChangeWorkspaceFoldersParams,
-    DidCloseTextDocumentParams, DidOpenTextDocumentParams, PublishDiagnosticsParams, Uri,
-    WorkspaceFolder,
+    DidChangeTextDocumentParams, DidChangeWorkspaceFoldersParams, DidCloseTextDocumentParams,
+    DidOpenTextDocumentParams, PublishDiagnosticsParams, WorkspaceFolder,
 };
-use rustc_hash::FxHashSet;
+
 use serde_json::{Value, from_value};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// How often the disk is looked at when nothing happens. Not every client can watch it.
 const POLL: Duration = Duration::from_secs(1);
 
-/// How long errors that are mended stay up, so that the verdicts can replace them in one step.
-const GRACE: Duration = Duration::from_millis(50);
+const PUBLISH: &str = "textDocument/publishDiagnostics";
 
 pub enum Event {
     Message(Message),
@@ -47,10 +45,8 @@ struct Session<'o> {
     checks: Checks,
     indexes: Indexes,
     waiting: Vec<Waiting>,
-    /// The buffers for which the client shows that the program is invalid.
-    invalid: FxHashSet<PathBuf>,
-    /// One of those that no longer is, and when to say so.
-    mended: Option<(PathBuf, Instant)>,
+    /// What has been published of the review in hand.
+    early: Option<PublishDiagnosticsParams>,
     /// What the client said that it can do.
     abilities: Value,
 }
@@ -61,17 +57,16 @@ pub fn serve(
     checks: Checks,
     library: Option<PathBuf>,
 ) -> io::Result<Ending> {
-    let early = (ErrorCode::ServerNotInitialized, "the first request must be `initialize`");
-    let Some(Request { id, params, .. }) = idle(&mut client, events, Some("initialize"), early)?
+    let unready = (ErrorCode::ServerNotInitialized, "the first request must be `initialize`");
+    let Some(Request { id, params, .. }) = idle(&mut client, events, Some("initialize"), unready)?
     else {
         return Ok(Ending::Abrupt);
     };
     let workspace = workspace(&params, library);
     client.answer(id, requests::introduction(workspace.encoding))?;
-    let (indexes, waiting, invalid, mended) = Default::default();
+    let (indexes, waiting, early) = Default::default();
     let abilities = params["capabilities"].clone();
-    let mut session =
-        Session { client, workspace, checks, indexes, waiting, invalid, mended, abilities };
+    let mut session = Session { client, workspace, checks, indexes, waiting, early, abilities };
     let Some(shutdown) = session.run(events)? else { return Ok(Ending::Abrupt) };
 
     let late = (ErrorCode::InvalidRequest, "the server is shut down");
@@ -130,8 +125,7 @@ impl Session<'_> {
     /// Serves until `shutdown`, and gives the `id` of that; none if the client leaves first.
     fn run(&mut self, events: &Receiver<Event>) -> io::Result<Option<RequestId>> {
         loop {
-            let until = |(_, due): &(_, Instant)| due.saturating_duration_since(Instant::now());
-            match events.recv_timeout(self.mended.as_ref().map_or(POLL, until)) {
+            match events.recv_timeout(POLL) {
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(None),
                 Ok(event) if event.is_last() => return Ok(None),
@@ -155,16 +149,7 @@ impl Session<'_> {
                 }
             }
             Event::Malformed(it) => self.client.reject(it)?,
-            Event::Progress(Progress::Valid) => {
-                let path = self.checks.running().filter(|path| self.invalid.contains(*path));
-                self.mended = path.map(|path| (path.into(), Instant::now() + GRACE));
-            }
-            Event::Progress(Progress::Done(check, counts)) => {
-                (self.checks.counts, self.mended) = (counts, None);
-                if let Some(path) = self.checks.finish(check, &self.workspace.files()) {
-                    self.publish(&path)?;
-                }
-            }
+            Event::Progress(progress) => self.publish(progress)?,
             Event::Message(Message::Response(_)) | Event::Closed => {}
         }
         Ok(())
@@ -189,8 +174,11 @@ impl Session<'_> {
                 let DidCloseTextDocumentParams { text_document: it } = from_value(params)?;
                 let path = self.workspace.path(&it.uri);
                 self.workspace.close(&path);
-                self.invalid.remove(&path);
-                self.show(it.uri.clone(), None, Vec::new())?;
+                let (uri, diagnostics) = (it.uri.clone(), Vec::new());
+                self.client.notify(
+                    PUBLISH,
+                    PublishDiagnosticsParams { uri, version: None, diagnostics },
+                )?;
                 it.uri
             }
             "workspace/didChangeWorkspaceFolders" => {
@@ -209,7 +197,7 @@ impl Session<'_> {
             _ => return Ok(()),
         };
         self.checks.touch(&self.workspace.path(&touched));
-        self.mended = None;
+        self.early = None;
         let is_outdated = |it: &Request| it.params["textDocument"]["uri"] == touched.0;
         self.dismiss(is_outdated, ErrorCode::ContentModified, "the document has changed")
     }
@@ -231,9 +219,6 @@ impl Session<'_> {
         if is_outdated && self.abilities["workspace"]["inlayHint"]["refreshSupport"] == true {
             self.client.ask("workspace/inlayHint/refresh")?;
         }
-        if let Some((path, _)) = self.mended.take_if(|(_, due)| *due <= Instant::now()) {
-            self.publish(&path)?;
-        }
         let project = Project::new(&self.workspace, &files, &self.indexes);
         let open = self.workspace.buffers.iter().rev().map(|buffer| &*buffer.path);
         let open = open.filter(|path| !self.workspace.is_library(path));
@@ -252,25 +237,35 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Shows what is known of a buffer, which is nothing while it is being checked.
-    fn publish(&mut self, path: &Path) -> io::Result<()> {
-        let Some(buffer) = self.workspace.buffer(path) else { return Ok(()) };
-        let check = self.checks.current(path);
-        match check.is_some_and(|check| check.result.is_err()) {
-            true => self.invalid.insert(path.into()),
-            false => self.invalid.remove(path),
+    /// Shows the news of the task in hand, if its texts still hold.
+    fn publish(&mut self, progress: Progress) -> io::Result<()> {
+        let (workspace, files) = (&self.workspace, self.workspace.files());
+        let params = |path: &Path, texts: &Texts, messages| {
+            let Buffer { uri, version, text, .. } = workspace.buffer(path)?;
+            let diagnostics = diagnostics::placed(workspace, text, texts, messages);
+            Some(PublishDiagnosticsParams {
+                uri: uri.clone(),
+                version: Some(*version),
+                diagnostics,
+            })
         };
-        let all = check.map(|check| diagnostics::of(&self.workspace, &buffer.text, check));
-        self.show(buffer.uri.clone(), Some(buffer.version), all.unwrap_or_default())
-    }
-
-    fn show(
-        &mut self,
-        uri: Uri,
-        version: Option<i32>,
-        diagnostics: Vec<Diagnostic>,
-    ) -> io::Result<()> {
-        let params = PublishDiagnosticsParams { uri, version, diagnostics };
-        self.client.notify("textDocument/publishDiagnostics", params)
+        let news = match progress {
+            Progress::Early(texts, report) => {
+                let path = self.checks.running().filter(|_| texts.readings.hold_in(&files));
+                self.early =
+                    path.and_then(|path| params(path, &texts, diagnostics::of_report(&report)));
+                self.early.clone()
+            }
+            Progress::Done(check, counts) => {
+                let (early, path) = (self.early.take(), self.checks.finish(check, &files));
+                self.checks.counts = counts;
+                let all = path.and_then(|path| {
+                    let check = self.checks.current(&path)?;
+                    params(&path, &check.texts, diagnostics::of_check(check))
+                });
+                all.filter(|all| Some(all) != early.as_ref())
+            }
+        };
+        news.map_or(Ok(()), |news| self.client.notify(PUBLISH, news))
     }
 }

@@ -4,7 +4,7 @@ use crate::bench::{Bench, Scale};
 use crate::job::median;
 use crate::section::Bound::AtMost;
 use crate::section::{Section, count, greatest, milliseconds, row};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 use std::io::BufReader;
@@ -41,8 +41,9 @@ const PROJECTS: [(&str, &str); 2] = [
     ("tower", "a.report$(n)"),
 ];
 
-/// Code that importers use, and what the edits make of it: a bad call, and a syntax error.
+/// Code that importers use, and what the edits make of it.
 const SOUND: &str = "line.qty * line.price";
+const PROVABLE: &str = "line.qty * line.price + 1";
 const VIOLATING: &str = "if line.qty == 77 then clamp0(1, -1) else line.qty * line.price";
 const BROKEN: &str = "line.qty * (line.price";
 
@@ -65,31 +66,33 @@ pub fn run(bench: &Bench) -> Result<Section> {
     for (name, far) in PROJECTS.into_iter().filter(|(name, _)| bench.wants(name)) {
         let texts: Vec<_> = (0..modules).map(|number| module(number, far)).collect();
         let mut editor = Editor::open(bench, &texts)?;
-        let (mut verdicts, mut errors) = (Vec::new(), Vec::new());
+        let [mut errors, mut violations, mut hints] = [const { Vec::new() }; 3];
         for (number, text) in texts.iter().enumerate() {
             let edit = |code| text.replacen(SOUND, code, 1);
-            verdicts.push(editor.edit(number, &edit(VIOLATING), Some("violates"))?);
-            verdicts.push(editor.edit(number, text, None)?);
+            violations.push(editor.edit(number, &edit(VIOLATING), Some("violates"))?);
+            violations.push(editor.edit(number, text, None)?);
             errors.push(editor.edit(number, &edit(BROKEN), Some("expected"))?);
+            hints.push(editor.edit(number, &edit(PROVABLE), None)? + editor.hints(number)?);
             editor.edit(number, text, None)?;
         }
-        let (typical, worst) = (median(verdicts.iter().copied()), greatest(verdicts.into_iter()));
-        let what = format!("From an edit to its verdicts in `{name}`, median, ms");
-        section.judge(what, Some(1000.0 * typical), AtMost(100.0));
+        let worst = greatest(violations.iter().copied());
+        let times = [errors, violations, hints].map(|times| median(times.into_iter()));
+        let what = format!("From an edit to its diagnostics in `{name}`, median, ms");
+        section.judge(what, Some(1000.0 * times[1]), AtMost(100.0));
         let lines = texts.iter().map(|text| text.lines().count() as u64).sum();
-        let times =
-            [median(errors.into_iter()), typical].into_iter().chain(worst).map(milliseconds);
+        let times = times.into_iter().chain(worst).map(milliseconds);
         rows.push(row(name, [count(modules as u64), count(lines)].into_iter().chain(times)));
     }
     let header = [
         "Project",
         "Modules",
         "Lines",
-        "Syntax error, median",
-        "Verdicts, median",
-        "Verdicts, worst",
+        "Syntax errors",
+        "Violations",
+        "Hints",
+        "Violations, worst",
     ];
-    section.table("Milliseconds from an edit to its diagnostics:", &header, rows);
+    section.table("Median milliseconds from an edit to each result:", &header, rows);
     Ok(section)
 }
 
@@ -130,8 +133,22 @@ impl Editor {
 
     fn ask(&mut self, method: &str, params: Value) -> Result<()> {
         Message::from(Request::new(0.into(), method.into(), params)).write(&mut self.input)?;
-        while !matches!(self.next()?, Message::Response(_)) {}
-        Ok(())
+        loop {
+            if let Message::Response(response) = self.next()? {
+                return response.response_result.map(drop).map_err(|error| anyhow!(error.message));
+            }
+        }
+    }
+
+    /// The seconds until the module's hints come.
+    fn hints(&mut self, number: usize) -> Result<f64> {
+        let [start, end] = [0, 1000].map(|line| json!({"line": line, "character": 0}));
+        let (range, asked) = (json!({"start": start, "end": end}), Instant::now());
+        self.ask(
+            "textDocument/inlayHint",
+            json!({"textDocument": {"uri": uri(number)}, "range": range}),
+        )?;
+        Ok(asked.elapsed().as_secs_f64())
     }
 
     /// The seconds until the module's diagnostics come. They must have a word in them if one is

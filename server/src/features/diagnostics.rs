@@ -1,22 +1,34 @@
 //! Faults, violations, warnings and counterexamples, each at a place in the module itself.
 
-use crate::checker::Check;
+use crate::checker::{Check, Texts};
 use crate::text::Text;
 use crate::workspace::Workspace;
-use calculus::{Diagnostic, FileId, Severity, Span};
+use calculus::{Diagnostic, FileId, Severity, Sources, Span};
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, Message};
-use search::Checked;
-use search::messages::{explained, outside_library, refuted};
-use simplify::{Finding, Status};
 
-pub fn of(workspace: &Workspace, text: &Text, check: &Check) -> Vec<lsp_types::Diagnostic> {
-    let messages = match &check.result {
-        Ok(verdicts) => messages(&verdicts.checked),
-        Err(faults) => faults.iter().map(|fault| with_short_paths(fault, check)).collect(),
-    };
-    let files = workspace.files();
+use search::messages::{explained, outside_library, refuted};
+use simplify::{Finding, Report, Status};
+
+pub fn of_check(Check { texts, result }: &Check) -> Vec<Diagnostic> {
+    match result.as_ref().map(|verdicts| &verdicts.checked) {
+        Ok(checked) => {
+            let refutations = checked.counterexamples.iter().map(refuted);
+            of_report(&checked.review.report).into_iter().chain(refutations).collect()
+        }
+        Err(faults) => faults.iter().map(|fault| with_short_paths(fault, &texts.sources)).collect(),
+    }
+}
+
+/// As the client takes them. `text` is that of the module.
+pub fn placed(
+    workspace: &Workspace,
+    text: &Text,
+    texts: &Texts,
+    messages: Vec<Diagnostic>,
+) -> Vec<lsp_types::Diagnostic> {
+    let (Texts { readings, sources, entries }, files) = (texts, workspace.files());
     let related = |(span, label): &(Span, String)| {
-        let reading = check.readings.get(&check.sources[span.file].path)?;
+        let reading = readings.get(&sources[span.file].path)?;
         let (uri, text) = (workspace.uri(&files, &reading.identity), reading.text.as_ref().ok()?);
         let location = Location { uri, range: text.range(*span) };
         Some(DiagnosticRelatedInformation { location, message: label.clone() })
@@ -25,7 +37,7 @@ pub fn of(workspace: &Workspace, text: &Text, check: &Check) -> Vec<lsp_types::D
     for message in messages {
         let first = message.labels.first().map(|(span, _)| *span);
         let Diagnostic { severity, mut message, mut labels, notes } =
-            outside_library(message, &check.sources);
+            outside_library(message, sources);
         let own = labels.iter().position(|(span, _)| span.file == FileId::MAIN);
         let span = match (own.map(|at| labels.remove(at)), first) {
             (Some((span, label)), _) => {
@@ -35,8 +47,8 @@ pub fn of(workspace: &Workspace, text: &Text, check: &Check) -> Vec<lsp_types::D
             }
             // What lies in another file is shown at the import that leads there.
             (None, Some(far)) => {
-                message = format!("{}: {message}", super::prose::place(check, far));
-                check.entries.get(&far.file).copied().unwrap_or_default()
+                message = format!("{}: {message}", super::prose::place(sources, far));
+                entries.get(&far.file).copied().unwrap_or_default()
             }
             (None, None) => Span::default(),
         };
@@ -61,16 +73,16 @@ pub fn of(workspace: &Workspace, text: &Text, check: &Check) -> Vec<lsp_types::D
 }
 
 /// Spells paths as the command would if it were run in the module's directory.
-fn with_short_paths(fault: &Diagnostic, check: &Check) -> Diagnostic {
-    let directory = fault.labels.first().and_then(|_| check.sources[FileId::MAIN].path.parent());
+fn with_short_paths(fault: &Diagnostic, sources: &Sources) -> Diagnostic {
+    let directory = fault.labels.first().and_then(|_| sources[FileId::MAIN].path.parent());
     let prefix = directory.map(|directory| format!(" {}", directory.join("").display()));
     let message = prefix.map(|prefix| fault.message.replace(&prefix, " "));
     Diagnostic { message: message.unwrap_or(fault.message.clone()), ..fault.clone() }
 }
 
-fn messages(checked: &Checked) -> Vec<Diagnostic> {
-    let (report, mut messages) = (&checked.review.report, Vec::new());
-    for finding in checked.having(Status::Violated) {
+pub fn of_report(report: &Report) -> Vec<Diagnostic> {
+    let mut messages = Vec::new();
+    for finding in report.findings.iter().filter(|it| it.status == Status::Violated) {
         // Each call that breaks a contract is underlined by itself.
         let apart = finding.details.iter().map(|detail| {
             let (label, details) = (finding.label.clone(), vec![detail.clone()]);
@@ -79,7 +91,7 @@ fn messages(checked: &Checked) -> Vec<Diagnostic> {
         messages.extend(apart.chain(finding.details.is_empty().then(|| explained(finding))));
     }
     messages.extend(report.warnings.iter().cloned());
-    messages.extend(checked.counterexamples.iter().map(refuted));
+
     messages.extend(report.notes.iter().map(|note| Diagnostic::new(Severity::Note, note)));
     messages
 }

@@ -75,10 +75,12 @@ fn declaration(
 }
 
 fn is_file(check: &Check, file: FileId, module: &Module) -> bool {
-    let file = &check.sources[file];
+    let file = &check.texts.sources[file];
     match file.is_std {
         true => module.is_std && module.path.with_extension("").ends_with(&file.path),
-        false => check.readings.get(&file.path).is_some_and(|it| it.identity == module.identity),
+        false => {
+            check.texts.readings.get(&file.path).is_some_and(|it| it.identity == module.identity)
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::checker::Check;
 
 use calculus::value::abridge;
-use calculus::{FileId, Span};
+use calculus::{FileId, Sources, Span};
 use lsp_types::{MarkupContent, MarkupKind};
 use search::Checked;
 use search::messages::{MOST_PLACES, refuted};
@@ -22,8 +22,8 @@ pub fn on_one_line(text: &str) -> String {
 }
 
 /// A place, as seen from the module that is checked.
-pub fn place(check: &Check, span: Span) -> String {
-    let (sources, (line, _)) = (&check.sources, check.sources.line_column(span));
+pub fn place(sources: &Sources, span: Span) -> String {
+    let (line, _) = sources.line_column(span);
     match sources[span.file].path.file_name() {
         _ if span.file == FileId::MAIN => format!("line {line}"),
         Some(name) if sources.is_users(span) => format!("{}:{line}", name.display()),
@@ -42,7 +42,11 @@ pub fn verdict(check: &Check, checked: &Checked, finding: &Finding) -> String {
     let Finding { label, span, status, details } = finding;
     let list = |details: &[Detail]| {
         let item = |Detail { span, contract, reason }: &Detail| {
-            format!("\n- `{}`, {}: {reason}", abridge(contract, 200), place(check, *span))
+            format!(
+                "\n- `{}`, {}: {reason}",
+                abridge(contract, 200),
+                place(&check.texts.sources, *span)
+            )
         };
         let more = details.len().checked_sub(MOST_PLACES).filter(|more| *more > 0);
         let more = more.map(|more| format!("\n- {more} more"));

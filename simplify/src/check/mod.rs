@@ -192,94 +192,103 @@ pub fn check(program: &Program) -> Report {
 /// assert_eq!(review.obligations[0].duty, Duty::Client);
 /// ```
 pub fn review(program: &Program) -> Review {
+    review_in_steps(program, |_| {})
+}
+
+/// As [`review`]. Before the prover starts, `early` gets a report with all the violated assertions
+/// and all the warnings, and nothing else.
+pub fn review_in_steps(program: &Program, early: impl FnOnce(&Report)) -> Review {
     with_deep_stack(|| {
-        let program = &mut program.clone();
-        prune_imports(program);
-        prepare(program, Checks::All, Audience::Module);
-        let program = &*program;
-        let opened = faces::with_unused_functions_exported(program);
-        let own = faces::own_functions(program).map(|function| function.var);
+        let mut program = program.clone();
+        prune_imports(&mut program);
+        prepare(&mut program, Checks::All, Audience::Module);
+        let (opened, tables) = (faces::with_unused_functions_exported(&program), &program.tables);
+        let own = faces::own_functions(&program).map(|function| function.var);
         let unused = own.filter(|var| opened.is_public(*var) && !program.is_public(*var)).collect();
         let clients = Clients::of(&opened, Audience::Module).trusted();
         // With these rules an assertion could vanish because another one fails in its place.
         let without = vec![Rule::PushIf, Rule::Condense, Rule::Blame, Rule::Subset, Rule::Lift];
         let options =
             Options { level: Level::Full, audience: Audience::Module, without, explain: false };
-        let mut leftovers = Leftovers::default();
-        let observe = |world: &World, result: &Program| {
-            leftovers = remainder::leftovers(&opened, world, result)
-        };
-        let mut notes =
-            rewrite_and_prove(&mut faces::with_faces(opened.clone()), &options, clients, observe)
-                .notes;
-        analysed(opened, &options, clients, |source| {
-            notes.extend(source.facts.note().filter(|note| !notes.contains(note)));
-            let (warnings, signatures) = (lint::warnings(source, program), signatures(source));
-            let report = Report { findings: Vec::new(), warnings, signatures, notes };
-            let mut review =
-                Review { report, imports: Vec::new(), obligations: Vec::new(), unused };
-            let mut sites: Vec<_> = program
-                .tables
-                .sites()
-                .filter(|site| program.tables[*site].contract.is_some())
-                .collect();
-            sites.sort_by_key(|site| program.tables[*site].span);
+        let mut sites: Vec<_> =
+            tables.sites().filter(|it| tables[*it].contract.is_some()).collect();
+        sites.sort_by_key(|site| tables[*site].span);
+
+        analysed(opened.clone(), &options, clients, |source| {
+            let (findings, warnings) = (Vec::new(), lint::warnings(source, &program));
+            let mut report =
+                Report { findings, warnings, signatures: Vec::new(), notes: Vec::new() };
+            sites.retain(|site| !report_failures(source, *site, &mut report));
+            report.warnings.sort_by_key(|warning| warning.labels.first().map(|(span, _)| *span));
+            early(&report);
+
+            let mut leftovers = Leftovers::default();
+            let observe = |world: &World, result: &Program| {
+                leftovers = remainder::leftovers(&opened, world, result)
+            };
+            let mut faced = faces::with_faces(opened.clone());
+            report.notes = rewrite_and_prove(&mut faced, &options, clients, observe).notes;
+            report.notes.extend(source.facts.note().filter(|note| !report.notes.contains(note)));
+            report.signatures = signatures(source);
+            let imports = report.findings.iter().filter(|it| it.span.file != FileId::MAIN);
+            let imports = imports.cloned().collect();
+            let mut review = Review { report, imports, obligations: Vec::new(), unused };
             for site in sites {
                 judge(source, site, leftovers.remove(&site).unwrap_or_default(), &mut review);
             }
-            review
-                .report
-                .warnings
-                .sort_by_key(|warning| warning.labels.first().map(|(span, _)| *span));
+            review.report.findings.sort_by_key(|finding| finding.span);
+            review.imports.sort_by_key(|finding| finding.span);
             review
         })
     })
 }
 
-fn judge<'a>(
-    source: &'a Analysed<'a>,
-    site: SiteId,
-    mut left: Vec<(Duty, Detail)>,
-    review: &mut Review,
-) {
-    let Program { tables, sources, .. } = source.program;
-    let (label, span) = (tables.label(site, sources), tables[site].span);
-    let finding = |status, details| Finding {
-        label: label.clone(),
-        span,
-        status,
-        details: cited(source.program, site, details),
-    };
+fn finding(program: &Program, site: SiteId, status: Status, details: Vec<Detail>) -> Finding {
+    let (label, span) = (program.tables.label(site, &program.sources), program.tables[site].span);
+    Finding { label, span, status, details: cited(program, site, details) }
+}
+
+/// Reports the checks of an assertion that surely fail, and says whether it is violated as a whole.
+fn report_failures<'a>(source: &'a Analysed<'a>, site: SiteId, report: &mut Report) -> bool {
     let Failures { calls, values, is_sure } = violation::failures(source, site);
-    let is_imported = span.file != FileId::MAIN;
     if is_sure {
-        let violated = finding(Status::Violated, [calls, values].concat());
-        review.imports.extend(is_imported.then(|| violated.clone()));
-        return review.report.findings.push(violated);
+        report.findings.push(finding(
+            source.program,
+            site,
+            Status::Violated,
+            [calls, values].concat(),
+        ));
+        return true;
     }
+    let label = source.program.tables.label(site, &source.program.sources);
     let messages = [
         (calls, format!("this call violates `{label}` whenever it is made")),
         (values, format!("this part of `{label}` is violated whenever it is checked")),
     ];
     for (details, message) in messages {
         let warn = |Detail { span, reason, .. }| lint::warning(&message).at(span, reason);
-        review.report.warnings.extend(cited(source.program, site, details).into_iter().map(warn));
+        report.warnings.extend(cited(source.program, site, details).into_iter().map(warn));
     }
+    false
+}
+
+/// Gives its verdict to an assertion that is not violated.
+fn judge(source: &Analysed, site: SiteId, mut left: Vec<(Duty, Detail)>, review: &mut Review) {
     // The rules may lose what the analysis can see in the source.
     left.retain(|_| !source.needs.is_needless(site));
     left.sort_by_key(|(duty, detail)| (*duty, detail.span));
     for same in left.chunk_by(|(a, _), (b, _)| a == b) {
         let details = same.iter().map(|(_, detail)| detail.clone()).collect();
-        review
-            .obligations
-            .push(Obligation { duty: same[0].0, finding: finding(Status::Remains, details) });
+        let finding = finding(source.program, site, Status::Remains, details);
+        review.obligations.push(Obligation { duty: same[0].0, finding });
     }
     left.sort_by_key(|(_, detail)| detail.span);
     let status = if left.is_empty() { Status::Verified } else { Status::Remains };
-    let whole = finding(status, left.into_iter().map(|(_, detail)| detail).collect());
-    match is_imported {
-        true => review.imports.extend((status == Status::Remains).then_some(whole)),
-        false => review.report.findings.push(whole),
+    let details = left.into_iter().map(|(_, detail)| detail).collect();
+    let whole = finding(source.program, site, status, details);
+    match whole.span.file == FileId::MAIN {
+        true => review.report.findings.push(whole),
+        false => review.imports.extend((status == Status::Remains).then_some(whole)),
     }
 }
 

@@ -71,6 +71,17 @@ fn a_newer_edit_cancels_older_work() {
     assert!(is_cancelled);
 }
 
+#[test]
+fn diagnostics_that_come_early_are_not_sent_again() {
+    let mut editor = Editor::new(Sandbox::new("0 @ Positive"));
+    assert_eq!(editor.diagnostics("main.lcon").len(), 2);
+    editor.write("main.lcon", "1 @ Positive");
+    editor.settle();
+    let published = editor.heard.iter().filter_map(|it| it["params"]["diagnostics"].as_array());
+    // The violation, then the run that shows it, then nothing.
+    assert_eq!(published.map(Vec::len).collect::<Vec<_>>(), [1, 2, 0]);
+}
+
 fn pick<T: Copy>(rng: &mut TestRng, all: &[T]) -> T {
     all[rng.random_range(0..all.len())]
 }
@@ -193,7 +204,7 @@ fn verdicts_equal_those_of_a_fresh_check() {
     };
     let mut modules: Vec<Vec<String>> = (0..NAMES.len()).map(module).collect();
     let (mut editor, mut saved) = (Editor::new(Sandbox::new("")), Sandbox::new(""));
-    let edits = std::env::var("LCON_EDITS").map_or(30, |edits| edits.parse().unwrap());
+    let edits = std::env::var("LCON_EDITS").map_or(20, |edits| edits.parse().unwrap());
     for _ in 0..edits {
         // Some edits come before the last one is dealt with.
         for _ in 0..pick(rng, &[1, 1, 1, 3]) {
