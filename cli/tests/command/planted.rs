@@ -26,6 +26,9 @@ enum Tree {
     },
 }
 
+/// The key of the part at a position; none in a list.
+type Key = fn(usize) -> Option<String>;
+
 /// Contracts, each with a good value and a bad one.
 const LEAVES: [[&str; 3]; 6] = [
     ["Natural", "0", "-1"],
@@ -84,8 +87,7 @@ impl Tree {
 
     /// Writes the value with each leaf at the start of a line, and notes the bad ones.
     fn write(&self, path: &str, text: &mut String, bad: &mut Vec<(String, String)>) {
-        let (open, close, parts, key): (_, _, Vec<&Tree>, fn(usize) -> Option<String>) = match self
-        {
+        let (open, close, parts, key): (_, _, Vec<&Tree>, Key) = match self {
             Tree::Leaf { kind, is_bad } => {
                 *text += &format!("\n{}", LEAVES[*kind][1 + usize::from(*is_bad)]);
                 let place = format!("in.json:{}:1", text.lines().count());

@@ -78,7 +78,8 @@ a_number_passed_on:
 the_tag_picks: TAG_LAST, "in.json" = nested(2);
 a_bad_tag: TAG_FIRST, "in.json" = r#"{"op": "add", "args": [{"op": "mull", "args": []}, {"opp": "neg", "args": []}]}"#;
 no_tag: "input @[source] {file: String} | {url: String}", "in.json" = r#"{"ulr": "x"}"#;
-a_conjunct: JOB, "in.json" = r#"[{"name": "a", "timeout": 3, "delay": 10}]"#;
+either_list: "input @[ids] List(Natural) | List(String)", "in.json" = "[\n  1,\n  -2\n]";
+    a_conjunct: JOB, "in.json" = r#"[{"name": "a", "timeout": 3, "delay": 10}]"#;
 a_conjunct_in_a_function:
     "fun sorted(xs) = match xs { [a, b, ..more] => a <= b && sorted([b, ..more]), _ => true };\n\
      input @[times] flat(sorted)",
@@ -142,6 +143,11 @@ fn bad_parts_are_found_under_each_form_of_contract() {
             "{n: Even, a: 1} | {n: Even, b: 1}",
             r#"{"n": 1}"#,
             &[".n 1:7 Even", " 1:1 {n: Even, a: 1} | {n: Even, b: 1}"],
+        ),
+        (
+            "{k: Negative, x: [Null]} | {k: Positive, x: [Odd]}",
+            r#"{"k": 1, "x": [2]}"#,
+            &[".x[0] 1:16 Odd"],
         ),
         ("{a: Even} | {b: Odd, c: Any}", r#"{"b": 2, "c": 0}"#, &[".b 1:7 Odd"]),
         (

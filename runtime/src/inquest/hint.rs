@@ -1,7 +1,7 @@
 //! What may have been meant: a near spelling, or the same value in another form.
 
+use super::side::{admits, sides_of};
 use super::survey::{Spot, Survey};
-use super::union::{admits, sides_of};
 use crate::finding::Hint;
 use crate::value::Value;
 use calculus::nearest;

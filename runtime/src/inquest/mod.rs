@@ -7,18 +7,20 @@
 //! | Module | Job |
 //! |---|---|
 //! | `ask` | questions to the machine, and their budget |
-//! | `survey` | the walk over the bad parts of a value |
+//! | `survey`, `data`, `union` | the walk over the bad parts of a value |
 //! | `path` | paths into the value |
-//! | `union` | the side of a union that was meant |
+//! | `side` | the side of a union that was meant |
 //! | `refusal` | why a predicate failed |
 //! | `hint` | near spellings and other forms |
 //! | `origin` | where in the input a part lies |
 
 mod ask;
+mod data;
 mod hint;
 mod origin;
 mod path;
 mod refusal;
+mod side;
 mod survey;
 mod union;
 

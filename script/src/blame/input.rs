@@ -1,8 +1,8 @@
 //! The places of bad parts in the input file.
 
-use super::Report;
 use super::finding::key;
 use super::predicate::message;
+use super::{MOST_ALTERNATIVES, Report};
 use crate::{Part, Place, Source};
 use calculus::value::quote;
 use calculus::{FileId, Sources, Span};
@@ -27,7 +27,9 @@ impl Places {
         while let Some(fault) = todo.pop() {
             match (&fault.finding, &fault.end) {
                 (Some(finding), _) => {
-                    let both = finding.violations.iter().flat_map(|it| [path(it), misspelled(it)]);
+                    let all =
+                        finding.violations.iter().flat_map(|it| [it].into_iter().chain(inside(it)));
+                    let both = all.flat_map(|it| [path(it), misspelled(it)]);
                     paths.extend(both.flatten());
                 }
                 (None, End::Alternatives(_, sides)) => todo.extend(sides),
@@ -68,6 +70,13 @@ impl Places {
     }
 }
 
+/// The faults of the sides of a union that lie in parts of its value, and so have places of their own.
+fn inside(violation: &Violation) -> impl Iterator<Item = &Violation> {
+    let sides =
+        if let Problem::Alternatives(sides) = &violation.problem { &sides[..] } else { &[] };
+    sides.iter().take(MOST_ALTERNATIVES).filter(|side| !side.path.is_empty())
+}
+
 fn path(violation: &Violation) -> Option<Vec<Part>> {
     let part = |access: &Access| match access {
         Access::Key(key) => Some(Part::Key(key.clone())),
@@ -89,6 +98,7 @@ fn misspelled(violation: &Violation) -> Option<Vec<Part>> {
 impl Report<'_> {
     /// Underlines a bad part in the input, if it lies there, and gives its place.
     pub(super) fn underline(&mut self, violation: &Violation) -> Option<Span> {
+        inside(violation).for_each(|side| _ = self.underline(side));
         let place = self.places.of(path(violation))?;
         let mut range = self.places.stand_in(place.clone(), &violation.value);
         let text = match (&violation.problem, &violation.hint) {
