@@ -1,6 +1,6 @@
 //! What a run tells: its outcome, its cost, and why it failed.
 
-use crate::finding::{Finding, Violation};
+use crate::finding::{Finding, Hint, Violation};
 use calculus::term::{Contract, Junction, Name, SiteId};
 use calculus::value::{abridge, is_plain_key, quote};
 use calculus::{Counts, Outcome, Span};
@@ -64,6 +64,8 @@ pub struct Explained {
     pub fault: Option<Fault>,
     /// The calls that were pending at an error.
     pub callers: Callers,
+    /// What may have been meant, if the error of a traced run is a missing field.
+    pub hint: Option<Hint>,
 }
 
 /// The pending calls that the user wrote, innermost first. A tail call is not pending.
@@ -154,7 +156,7 @@ pub enum End {
 
 impl From<Run> for Explained {
     fn from(run: Run) -> Explained {
-        Explained { run, fault: None, callers: Callers::default() }
+        Explained { run, fault: None, callers: Callers::default(), hint: None }
     }
 }
 

@@ -9,7 +9,7 @@ mod input;
 mod naming;
 mod predicate;
 
-pub use naming::one_line;
+pub use naming::{key, one_line};
 
 use crate::{Source, Violation};
 use calculus::term::{ContractKind, Junction, Program, SiteId};

@@ -5,7 +5,7 @@ use crate::blame::{self, Version};
 use calculus::term::Program;
 use calculus::value::abridge;
 use calculus::{Counts, Diagnostic, Outcome, Severity, Sources, Span};
-use runtime::{Caller, Callers, Explained};
+use runtime::{Caller, Callers, Explained, Hint};
 use std::rc::Rc;
 
 /// How a run of a [`Script`](crate::Script) ended.
@@ -52,7 +52,7 @@ impl Run {
         explained: Explained,
         input: &Source,
     ) -> Run {
-        let Explained { run, fault, callers, .. } = explained;
+        let Explained { run, fault, callers, hint, .. } = explained;
         let (mut sources, mut violations) = (program.sources.clone(), Vec::new());
         let mut place = run.place.filter(|place| sources.is_users(*place));
         let placed = |severity, message: &str, label: &str| {
@@ -69,7 +69,7 @@ impl Run {
                 Some(told.diagnostic)
             }
             Outcome::Error(message) => Some(Diagnostic {
-                notes: pending(&callers, &sources),
+                notes: near_key(hint).into_iter().chain(pending(&callers, &sources)).collect(),
                 ..placed(Severity::Error, message, "here")
             }),
             Outcome::Limit(message) => Some(placed(Severity::Limit, message, "the run got here")),
@@ -96,6 +96,11 @@ impl Run {
     pub fn violations(&self) -> &[Violation] {
         &self.violations
     }
+}
+
+fn near_key(hint: Option<Hint>) -> Option<String> {
+    let Hint::Spelling(key) = hint? else { return None };
+    Some(format!("It has a field {}. Is one of the two misspelled?", blame::key(&key)))
 }
 
 /// The lines on the calls that were pending at an error.

@@ -91,8 +91,8 @@ an_own_error:
 the_call_of_a_result:
     "fun left(stock, sold) @ (Natural, Natural) -> Natural = stock - sold;\n[left(5, 1), left(2, input)]",
     "in.json" = "3";
-pending_calls:
-    "fun mean(sum, n) = sum // n;\nfun down(n) = if n == 0 then [mean(1, n)] else [down(n - 1)];\ndown(input)",
+a_field_that_is_read: "input.port", "in.json" = r#"{"prot": 80}"#;
+    pending_calls: "fun mean(sum, n) = sum // n;\nfun down(n) = if n == 0 then [mean(1, n)] else [down(n - 1)];\ndown(input)",
     "in.json" = "1000";
 many_pending_calls:
     "fun a(n) = if n == 0 then error(\"no more\") else [b(n)];\nfun b(n) = [a(n - 1)];\na(input)",
@@ -339,6 +339,17 @@ fn the_work_in_a_wide_union_with_its_tag_last_is_linear() {
         let paths = Vec::from_iter(run.violations().iter().map(|it| it.path.clone()));
         assert_eq!(paths, Vec::from_iter((leaf != "1").then(|| ".arg".repeat(300))));
     }
+}
+
+#[test]
+fn a_traced_recursion_gives_up_old_arguments_before_memory_runs_out() {
+    let program = r#"import "std/list" as list;
+        fun go(n, xs) @ (Any, Any) -> Natural = if n == 0 then -1 else 1 + go(n - 1, list.range(0, 100));
+        go(5000, [])"#;
+    let mut settings = Settings::default();
+    settings.machine.max_memory = 2 << 20;
+    let told = run_with(program, &Source::none(), settings).report(false);
+    assert!(told.contains("The call was `go(0, [0, 1, 2"), "{told}");
 }
 
 #[test]

@@ -6,12 +6,12 @@ use crate::cache::Cache;
 use crate::code::{Op, Slot};
 use crate::compile::Compiler;
 use crate::config::{Config, Policy};
-use crate::finding::Raised;
+use crate::finding::{Hint, Raised};
 use crate::heap::Heap;
 use crate::monitor::{Lead, Tracer, Verdict};
 use crate::report::{Caller, Callers};
 use crate::stop::Fallible;
-use crate::value::Value;
+use crate::value::{Kind, Value};
 use calculus::term::{Prim, Program};
 use std::collections::VecDeque;
 
@@ -39,6 +39,17 @@ impl<'p> Machine<'p> {
             }
         }
         Callers { outer: outer.into(), ..callers }
+    }
+
+    /// In a trace that stopped at a missing field, a key of the record that is spelled nearly so.
+    pub(super) fn key_like_missing(&self) -> Option<Hint> {
+        let (code, heap) = (&self.compiler.code, &self.state.heap);
+        let last = self.config.trace.then(|| code.ops[self.stack.at.next.max(1) - 1])?;
+        let Op::Field { key, src, .. } = last else { return None };
+        let record = Some(heap.unveil(self.stack.get(src))).filter(|it| it.is(Kind::RECORD))?;
+        let keys =
+            heap.entries(record).into_iter().flat_map(|(key, _)| str::from_utf8(heap.bytes(key)));
+        calculus::nearest(&code.keys[key.get()], keys).map(|key| Hint::Spelling(key.into()))
     }
 
     /// Gives the reason for a verdict, and gets ready for questions about it. None if the run was

@@ -130,11 +130,11 @@ impl<'p> Machine<'p> {
             nodes: profile.iter().map(|(_, counts)| counts.nodes).sum(),
         };
         let (mut place, mut site, mut fault) = (None, None, None);
-        let mut callers = Callers::default();
+        let (mut callers, mut hint) = (Callers::default(), None);
         let outcome = match end.map_err(|stop| *stop) {
             Ok(text) => Outcome::Value(text),
             Err(Stop::Error(message)) => {
-                (place, callers) = (self.place(), self.callers());
+                (place, callers, hint) = (self.place(), self.callers(), self.key_like_missing());
                 Outcome::Error(message)
             }
             Err(Stop::Limit(limit)) => {
@@ -149,7 +149,12 @@ impl<'p> Machine<'p> {
             }
         };
         let cause = fault.as_ref().map(Cause::from);
-        Explained { run: Run { outcome, counts, profile, place, site, cause }, fault, callers }
+        Explained {
+            run: Run { outcome, counts, profile, place, site, cause },
+            fault,
+            callers,
+            hint,
+        }
     }
 
     /// The innermost place that the user wrote and that is running.

@@ -12,7 +12,7 @@ impl Machine<'_> {
             self.stack.resize(limit, &self.compiler.code)?;
         }
         let State { heap, statics, cache, tracer, .. } = &mut self.state;
-        let live = self.stack.live(&self.compiler.code, self.tiers.sites());
+        let live = self.stack.live(&self.compiler.code, heap, self.tiers.sites());
         let beside = live.len() + statics.len() + tracer.held.len() - 1
             + self.compiler.code.widest
             + cache.weight();

@@ -139,7 +139,7 @@ impl Stack {
     }
 
     /// Wipes what is dead, and gives the frames: the roots of a collection.
-    pub fn live(&mut self, code: &Code, sites: &[Site]) -> &mut [Value] {
+    pub fn live(&mut self, code: &Code, heap: &Heap, sites: &[Site]) -> &mut [Value] {
         let wipe = |frame: &mut [Value], live: Registers| {
             for (reg, word) in frame.iter_mut().enumerate().skip(Reg::CALLEE.index()) {
                 *word = if live.has(reg) { *word } else { Value::NULL };
@@ -153,7 +153,7 @@ impl Stack {
             wipe(&mut self.words[base..top], liveness.before(next));
         }
         // Recursion repeats one call.
-        let (mut last, mut kept) = ((Code::LEAVE, None), Kept::new(code));
+        let (mut last, mut kept) = ((Code::LEAVE, None), Kept::new(code, heap));
         while base > 0 {
             let Link { next, window } = self.link_of(base, sites);
             if next != last.0 {

@@ -1,10 +1,10 @@
 //! The bad parts of one value, in words.
 
-use super::naming::{count, enumerate, split_path, steps_to};
+use super::naming::{count, enumerate, key, split_path, steps_to};
 use super::{Line, Report, capitalised};
 use calculus::Span;
 use calculus::term::{Builtin, Contract, ContractKind, Data};
-use calculus::value::{abridge, is_plain_key, quote};
+use calculus::value::{abridge, quote};
 use runtime::{Call, Finding, Hint, Omission, Problem, Step, Violation};
 
 /// The most bytes of a value that a label quotes.
@@ -203,11 +203,6 @@ impl Report<'_> {
         };
         [sentence].into_iter().chain(hint(violation)).collect::<Vec<_>>().join(" ")
     }
-}
-
-/// A key as a contract spells it.
-pub(super) fn key(key: &str) -> String {
-    format!("`{}`", if is_plain_key(key) { key.into() } else { quote(key) })
 }
 
 fn hint(Violation { hint, problem, value, input, .. }: &Violation) -> Option<String> {

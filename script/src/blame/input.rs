@@ -1,6 +1,6 @@
 //! The places of bad parts in the input file.
 
-use super::finding::key;
+use super::naming::key;
 use super::predicate::message;
 use super::{MOST_ALTERNATIVES, Report};
 use crate::{Part, Place, Source};

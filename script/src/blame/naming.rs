@@ -3,7 +3,7 @@
 use super::Report;
 use calculus::print_contract;
 use calculus::term::{Arg, Atom, Contract, ContractKind, Program};
-use calculus::value::abridge;
+use calculus::value::{abridge, is_plain_key, quote};
 use runtime::{Finding, Step};
 
 /// The most bytes of a contract that a sentence quotes.
@@ -98,6 +98,11 @@ pub(super) fn split_path(steps: &[Step], chains: bool) -> (&[Step], String) {
         steps.split_at(start + steps[start..].iter().take_while(|step| !is_part(step)).count());
     let path = path.iter().map(|step| if let Step::Part(part) = step { part } else { "(…)" });
     (outer, path.collect())
+}
+
+/// A key as a program spells it.
+pub fn key(key: &str) -> String {
+    format!("`{}`", if is_plain_key(key) { key.into() } else { quote(key) })
 }
 
 /// Source text on one line.
