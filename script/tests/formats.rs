@@ -195,6 +195,8 @@ fn a_path_leads_to_its_place_in_every_format() {
     assert_eq!(places(&yaml, &["y"]), ["y|y|1"]);
     let toml = Source::new("a.toml", "[['é']]\n[['é']]\nb = 1_0 # ten\n");
     assert_eq!(places(&toml, &paths), ["b|1_0|3", "|[['é']]|2", "|[['é']]|2", "'é'|[['é']]|1"]);
+    assert_eq!(places(&Source::new("a.toml", "# a\n[b]\n"), &[""]), ["|[b]|0"]);
+    assert_eq!(places(&Source::new("a.yaml", "- \n-\n"), &["0", "1"]), ["|-|1", "|-|1"]);
     assert_eq!(places(&Source::line("a", 7, " [[]] "), &["", "0"]), ["|[[]]|0", "|[]|1"]);
     assert!(places(&Source::new("a", "[1, "), &["0"]).is_empty());
 }

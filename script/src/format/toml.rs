@@ -14,7 +14,9 @@ const DEEPEST: usize = 80;
 
 pub fn parse(text: &str) -> Result<Node, Refusal> {
     let table = DeTable::parse(text).map_err(|error| malformed(text, &error).or_pasted(text))?;
-    let (root, _) = record(text, 0..text.trim_end().len(), table.get_ref())?;
+    let start =
+        table.get_ref().iter().map(|(key, value)| value.span().start.min(key.span().start)).min();
+    let (root, _) = record(text, start.unwrap_or(0)..text.trim_end().len(), table.get_ref())?;
     if root.depth > deepest() { Err(Refusal::too_deep(text, 0, deepest())) } else { Ok(root) }
 }
 

@@ -145,12 +145,22 @@ impl<'a> Reader<'a> {
                     return Ok(Node::new(closed(at, style, end), Value::List(items)));
                 }
                 (event, span) => {
-                    let item = self.item(event, span, depth)?.value()?;
+                    let mut item = self.item(event, span, depth)?.value()?;
+                    if item.at.is_empty()
+                        && let Some(dash) = self.dash_before(item.at.start)
+                    {
+                        item.at = dash..dash + 1;
+                    }
                     at.end = at.end.max(item.at.end);
                     items.push(item);
                 }
             }
         }
+    }
+
+    /// Where the `-` of an item that is left out stands.
+    fn dash_before(&self, offset: usize) -> Option<usize> {
+        Some(self.text.get(..offset)?.trim_end().strip_suffix('-')?.len())
     }
 
     fn record(

@@ -154,7 +154,9 @@ fn work<R: Results>(turn: &Mutex<Turn<R>>, path: &Path, each: impl Fn(Line) -> R
                     return;
                 }
             }
-            cuts.extend(std::iter::from_fn(|| splitter.ready()).take(wanted - 1));
+            // A short input is shared out line by line, however quick its first lines are.
+            let more = (wanted - 1).min(cuts[0].number / 16);
+            cuts.extend(std::iter::from_fn(|| splitter.ready()).take(more));
             if queue.send(Batch { results: results.clone(), worker }).is_err() {
                 return;
             }
