@@ -135,14 +135,13 @@ pub struct LevelFlag {
     pub level: Option<Level>,
 }
 
+pub const MONITORS: [(&str, Monitor); 3] =
+    [("lax", Monitor::Lax), ("picky", Monitor::Picky), ("indy", Monitor::Indy)];
+
 #[derive(Args, Debug)]
 pub struct MonitorFlag {
     /// What a predicate gets to see
-    #[arg(long, default_value = "lax", value_parser = one_of([
-        ("lax", Monitor::Lax),
-        ("picky", Monitor::Picky),
-        ("indy", Monitor::Indy),
-    ]))]
+    #[arg(long, default_value = "lax", value_parser = one_of(MONITORS))]
     pub monitor: Monitor,
 }
 

@@ -32,6 +32,11 @@ pub fn stats(figures: &[(&str, String)]) -> String {
     figures.iter().map(|(name, figure)| format!("{name}: {figure}\n")).collect()
 }
 
+/// `3 steps`, `1 step`.
+pub fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
 pub fn millis(time: Duration) -> String {
     format!("{:.1} ms", time.as_secs_f64() * 1000.0)
 }

@@ -1,6 +1,8 @@
 //! The data for comparing levels and monitors. These runs are on the bytecode machine.
 
-use super::{Subject, run::kind};
+use super::Subject;
+use crate::flags::MONITORS;
+use crate::output::outcome_json;
 use crate::summary::users_firings;
 use calculus::term::Program;
 use calculus::value::abridge;
@@ -20,14 +22,6 @@ const LONGEST_PROGRAM: usize = 30_000;
 const LONGEST_TERM: usize = 300;
 const MOST_FIRINGS: usize = 100;
 const MOST_CONTRACTS: usize = 12;
-
-pub fn name(monitor: Monitor) -> &'static str {
-    match monitor {
-        Monitor::Lax => "lax",
-        Monitor::Picky => "picky",
-        Monitor::Indy => "indy",
-    }
-}
 
 pub fn data(subject: &Subject) -> Result<Value, Invalid> {
     let mut original = subject.source.load()?;
@@ -76,19 +70,18 @@ fn execute(
 }
 
 fn ending(outcome: &Outcome) -> Value {
-    json!({"kind": kind(outcome), "text": abridge(&outcome.to_string(), LONGEST_TERM)})
+    let kind = &outcome_json(outcome)["outcome"];
+    json!({"kind": kind, "text": abridge(&outcome.to_string(), LONGEST_TERM)})
 }
 
 /// The outcome under each monitor, if they disagree.
 fn monitors(subject: &Subject, program: &Program) -> Result<Value, Invalid> {
-    let all = [Monitor::Lax, Monitor::Picky, Monitor::Indy];
-    let outcomes = all.iter().map(|monitor| Ok(execute(subject, program, *monitor)?.outcome));
+    let outcomes =
+        MONITORS.iter().map(|(_, monitor)| Ok(execute(subject, program, *monitor)?.outcome));
     let outcomes = outcomes.collect::<Result<Vec<_>, Invalid>>()?;
     let disagree = outcomes.iter().any(|outcome| *outcome != outcomes[0]);
-    let verdicts = all.iter().zip(&outcomes).filter(|_| disagree);
-    Ok(verdicts
-        .map(|(monitor, end)| json!({"name": name(*monitor), "ending": ending(end)}))
-        .collect())
+    let verdicts = MONITORS.iter().zip(&outcomes).filter(|_| disagree);
+    Ok(verdicts.map(|((name, _), end)| json!({"name": name, "ending": ending(end)})).collect())
 }
 
 fn column(level: Level, simplified: &Simplified, run: &runtime::Run) -> Value {

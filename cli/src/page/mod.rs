@@ -6,6 +6,7 @@
 mod compare;
 mod run;
 
+use crate::flags::MONITORS;
 use crate::trace::Trace;
 use calculus::Sources;
 use lcon::{Checks, Invalid, Level, Monitor, Rule, Source};
@@ -34,10 +35,11 @@ pub struct Subject {
 
 /// The whole page. `sources` are those of the program that `trace` is a run of.
 pub fn render(subject: &Subject, sources: &Sources, trace: &Trace) -> Result<String, Invalid> {
+    let monitor = MONITORS.iter().find(|(_, monitor)| *monitor == subject.monitor);
     let data = json!({
         "path": subject.source.path().to_string_lossy(),
         "level": subject.level.name(),
-        "monitor": compare::name(subject.monitor),
+        "monitor": monitor.map(|(name, _)| name),
         "run": run::data(trace, sources),
         "report": compare::report(subject, &trace.run.outcome)?,
         "compare": compare::data(subject)?,

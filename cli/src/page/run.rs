@@ -1,9 +1,10 @@
 //! The data for stepping through a run.
 
+use crate::output::outcome_json;
 use crate::trace::{Entry, Trace};
 use calculus::step::Rule;
 use calculus::value::abridge;
-use calculus::{FileId, Outcome, Sources, Span};
+use calculus::{FileId, Sources, Span};
 use serde_json::{Map, Value, json};
 
 /// The most files that are shown, and the most bytes of each.
@@ -31,7 +32,7 @@ pub fn data(trace: &Trace, sources: &Sources) -> Value {
     };
     let rules = Rule::ALL.iter().map(|rule| (rule.name().into(), rule.summary().into()));
     json!({
-        "outcome": kind(&trace.run.outcome),
+        "outcome": outcome_json(&trace.run.outcome)["outcome"],
         "verdict": trace.verdict,
         "length": trace.steps,
         "steps": steps,
@@ -39,15 +40,6 @@ pub fn data(trace: &Trace, sources: &Sources) -> Value {
         "files": files.iter().map(file).collect::<Value>(),
         "rules": rules.collect::<Map<_, _>>(),
     })
-}
-
-pub fn kind(outcome: &Outcome) -> &'static str {
-    match outcome {
-        Outcome::Value(_) => "value",
-        Outcome::Blame { .. } => "blame",
-        Outcome::Error(_) => "error",
-        Outcome::Limit(_) => "limit",
-    }
 }
 
 /// A span as JavaScript counts it, in one of `files`; none if that text is not on the page.

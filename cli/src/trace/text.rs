@@ -1,6 +1,7 @@
 //! A trace for the terminal.
 
 use super::{Entry, Shown, Trace};
+use crate::summary::count;
 use calculus::step::{Rule, Truths};
 use calculus::{FileId, Sources, Span};
 use clap::builder::styling::{AnsiColor, Style};
@@ -36,10 +37,6 @@ pub fn text(trace: &Trace, sources: &Sources, colour: bool) -> String {
         format!("{}, {}", count(trace.steps, "step"), count(trace.run.counts.checks, "check"));
     let gap = if steps.is_empty() { "" } else { "\n" };
     format!("{steps}{gap}{}\n{}\n", trace.verdict, writer.paint(FAINT, &totals))
-}
-
-fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 impl Writer<'_> {

@@ -1,9 +1,10 @@
 //! `lcon diff --random` and `--every`.
 
 use super::Args;
-use super::table::{columns, count, trial_json, trial_table};
+use super::table::{columns, trial_json, trial_table};
 use crate::output::{out, out_json, write_file};
 use crate::status::Status;
+use crate::summary::count;
 use indicatif::{ProgressBar, ProgressStyle};
 use lcon::diff::{Case, Crew, Fault, Finding, Origin, Series, Tally};
 use lcon::{Invalid, Rule};

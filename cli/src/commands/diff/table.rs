@@ -1,6 +1,7 @@
 //! Trials as tables and as JSON.
 
 use crate::output::outcome_json;
+use crate::summary::count;
 use calculus::value::abridge;
 use lcon::Outcome;
 use lcon::diff::{Ending, Row, Trial, Verdict};
@@ -27,10 +28,6 @@ pub fn columns(rows: &[Vec<String>]) -> String {
         format!("  {}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
     };
     rows.iter().map(line).collect()
-}
-
-pub fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 fn verdict(verdict: &Verdict) -> String {
