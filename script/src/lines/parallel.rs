@@ -75,7 +75,7 @@ impl Script {
     ///         ControlFlow::Continue(())
     ///     },
     /// )?;
-    /// assert_eq!(all, "2; line 3 is bad; 4; ");
+    /// assert_eq!(all, "value 2; line 3 is bad; value 4; ");
     /// # Ok::<(), lcon_script::Invalid>(())
     /// ```
     pub fn run_lines<R: Results>(
