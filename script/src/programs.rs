@@ -56,10 +56,16 @@ impl Programs {
                 runners.push((way, runner));
                 runners.len() - 1
             });
-            runners[at].1.run(Some(input))
+            // A runner in which a run panics is not put back.
+            let (way, mut runner) = runners.swap_remove(at);
+            let run = runner.run(Some(input));
+            runners.push((way, runner));
+            run
         })
     }
 }
+
+impl std::panic::UnwindSafe for Programs {}
 
 impl Terms {
     fn get(&self, version: Version) -> &Program {

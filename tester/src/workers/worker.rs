@@ -10,7 +10,8 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Stdio};
 
 /// Small blocks are a quarter of a worker's time, and glibc keeps only seven of a size at hand.
-const ALLOCATOR: &str = "glibc.malloc.tcache_count=4096:glibc.malloc.trim_threshold=67108864";
+/// It must not keep thousands: it searches them all whenever it suspects a double free.
+const ALLOCATOR: &str = "glibc.malloc.tcache_count=64:glibc.malloc.trim_threshold=67108864";
 
 /// A process that is started when it is needed, and again after it dies.
 pub struct Worker<'c> {
