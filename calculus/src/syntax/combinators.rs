@@ -173,9 +173,10 @@ pub fn fields<'s, T: 's>(item: Rule<'s, T>, named: fn(Ident) -> T) -> Rule<'s, V
     commas(whole.or(short).boxed())
 }
 
-/// `..item`, or nothing.
+/// `..item`, which a comma may follow, or nothing.
 pub fn rest<'s, T: 's>(item: Rule<'s, T>) -> Rule<'s, Option<T>> {
-    fixed(Token::DotDot).ignore_then(item).or_not().boxed()
+    let comma = fixed(Token::Comma).or_not();
+    fixed(Token::DotDot).ignore_then(item).then_ignore(comma).or_not().boxed()
 }
 
 pub fn list<'s, T: 's>(item: Rule<'s, T>) -> Rule<'s, (Vec<T>, Option<T>)> {

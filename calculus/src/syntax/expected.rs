@@ -55,6 +55,10 @@ impl Expected {
         self.tokens >> token as u8 & 1 == 1
     }
 
+    pub fn is_only(self, token: Token) -> bool {
+        self.tokens == 1 << token as u8 && self.phrases == 0
+    }
+
     pub fn has_any(self, phrase: Phrase) -> bool {
         self.phrases >> phrase as u8 & 1 == 1
     }

@@ -134,6 +134,14 @@ fn for_tokens(mistake: &Mistake) -> Option<&'static str> {
         (Some(Comma), Some(DotDot)) if expects_any(Phrase::FieldName) => {
             "An update starts with its record: `{..old, x: 1}`. A record pattern takes no `..`, since it fits any record that has its fields."
         }
+        (Some(Comma), Some(found))
+            if !matches!(found, Comma | CloseParen | CloseBracket | CloseBrace | Semicolon)
+                && [CloseBracket, CloseBrace]
+                    .into_iter()
+                    .any(|it| mistake.expected.is_only(it)) =>
+        {
+            "The rest comes last: `[x, ..rest]`, `{x: C, ..Never}`. Lists join with `append` in `std/list`."
+        }
         (Some(CloseBracket), _)
             if expects_any(Phrase::Contract)
                 && matches!(mistake.before, [.., (At, _), (OpenBracket, _), _, _]) =>

@@ -97,6 +97,8 @@ fn the_habits_of_other_languages_get_a_hint() {
         (".5", "as in JSON"),
         ("007", "as in JSON"),
         ("[1, ...input]", "two dots"),
+        ("[..input, ..input]", "rest comes last"),
+        ("input @ {..Never, a: Any}", "rest comes last"),
         ("1 @ number", "capitalised"),
         ("import list;", "import \"std/list\" as list;"),
         ("fun f(x) = type T = A; x; 1", "top level"),

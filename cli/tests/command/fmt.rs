@@ -50,6 +50,15 @@ fn a_bad_file_is_left_alone_and_the_others_are_formatted() {
 }
 
 #[test]
+fn a_comma_may_follow_a_rest() {
+    let program = "let [x, ..xs,] = [1, ..[2],]; {x, xs} @ {x: 1, xs: [..2,], ..Never,}";
+    let files = Sandbox::new(program);
+    assert_eq!(files.piped("run -", program), ran(0, "{\"x\": 1, \"xs\": [2]}\n"));
+    let tidy = "let [x, ..xs] = [1, ..[2]];\n{x, xs} @ {x: 1, xs: [..2], ..Never}\n";
+    assert_eq!(files.piped("fmt -", program), ran(0, tidy));
+}
+
+#[test]
 fn a_directory_is_searched() {
     let names = ["b/c.lcon", "a.lcon", ".hidden/d.lcon", "notes.txt"];
     let files = names.iter().fold(Sandbox::new(TIDY), |files, name| files.with(name, UNTIDY));
