@@ -74,6 +74,8 @@ pub struct Violation {
     pub hint: Option<Hint>,
     /// The way to it from `input`, if it is a part of that.
     pub input: Option<Vec<Access>>,
+    /// Whether it is the key of the field at the end of that way, and not its value.
+    pub is_key: bool,
     pub(crate) anchor: Option<Anchor>,
 }
 

@@ -192,6 +192,8 @@ fn data_is_followed_through_the_program_and_an_equal_value_is_not_taken_for_it()
         ("fun id(x) @ Any -> Positive = x; id(input.b)", &[".b"]),
         ("f(input.b @ Any -> Any)", &[".b"]),
         ("input.b @ flat(fun (s) => string.length(s) > 0)", &[".b"]),
+        ("{b: input.b} @ {..Never}", &[".b"]),
+        ("{c: input.b, d: input.t} @ {..Never}", &[]),
         ("f(-1)", &[]),
         ("f(input.a + 0)", &[]),
         ("f(null)", &[]),
@@ -206,6 +208,12 @@ fn data_is_followed_through_the_program_and_an_equal_value_is_not_taken_for_it()
 }
 
 #[test]
+fn a_bad_key_is_underlined_and_not_its_value() {
+    let program = r#"import "std/record" as record; record.keys(input) @ List("a")"#;
+    assert_eq!(listed(&run(program, r#"{"a": 1, "b": "b"}"#)), [r#".b 1:10 "a""#]);
+}
+
+#[test]
 fn a_hint_is_given_only_if_it_would_help() {
     for (contract, input, hint) in [
         ("Integer", "2.0", Some("it is a float, and 2 would pass")),
@@ -215,6 +223,14 @@ fn a_hint_is_given_only_if_it_would_help() {
         ("String", "1.5", Some("it would pass in quotes")),
         ("{port?: Any, ..Never}", r#"{"Port": 1}"#, Some("Did you mean `port`?")),
         (r#""red" | "green" | Null"#, r#""gren""#, Some(r#"Did you mean "green"?"#)),
+        (r#""3.9" | "3.10""#, "3.10", Some(r#"Did you mean "3.10"?"#)),
+        (r#""3.9" | "3.1""#, "3.10", Some(r#"Did you mean "3.1"?"#)),
+        (r#""3.1" | "3.10""#, "3.10", Some("it would pass in quotes")),
+        (r#""0644" | "0755""#, "755", Some(r#"Did you mean "0755"?"#)),
+        (r#""2021" | "2024""#, "2021", Some("it would pass in quotes")),
+        ("{a: Integer} & {a: Natural}", r#"{"a": 1.0}"#, Some("and 1 would pass")),
+        ("{a: Integer} & {a: Positive}", r#"{"a": -1.0}"#, None),
+        ("{a: Positive} & {a: Integer}", r#"{"a": -1.0}"#, None),
         ("Integer", "2.5", None),
         ("Natural", r#""-2""#, None),
         ("Integer & Between(5, 9)", "2.0", None),

@@ -40,6 +40,17 @@ impl Survey<'_, '_, '_> {
         let sides: Vec<_> =
             sides_of(tables, &spot.contract).iter().map(|it| tables.unalias(it)).collect();
         let is_wrong_kind = !sides.iter().any(|side| admits(self.inquest, side, value));
+        let strings = || {
+            sides.iter().filter_map(|side| match side.kind() {
+                ContractKind::Literal(Literal::Text(string)) => Some(&**string),
+                _ => None,
+            })
+        };
+        if let View::Number(number) = self.inquest.heap().view(&value)
+            && let Some(string) = spelling_of(number, strings())
+        {
+            return Some(Hint::Spelling(string.into()));
+        }
         for form in other_forms(self.inquest.heap().view(&value), is_wrong_kind) {
             let other = self.inquest.machine.heap_mut().literal(&form);
             let other = self.inquest.hold(other);
@@ -50,12 +61,16 @@ impl Survey<'_, '_, '_> {
         }
         let value = self.value(spot);
         let View::Text(text) = self.inquest.heap().view(&value) else { return None };
-        let strings = sides.iter().filter_map(|side| match side.kind() {
-            ContractKind::Literal(Literal::Text(string)) => Some(&**string),
-            _ => None,
-        });
-        nearest(text, strings).map(|string| Hint::Spelling(string.into()))
+        nearest(text, strings()).map(|string| Hint::Spelling(string.into()))
     }
+}
+
+/// The one string that spells a number, unless quotes around its print are sure to give it. A file
+/// may have `3.10` for the float 3.1.
+fn spelling_of<'s>(number: Num, strings: impl Iterator<Item = &'s str>) -> Option<&'s str> {
+    let mut equal = strings.filter(|string| string.parse() == Ok(number.to_float()));
+    let only = equal.next().filter(|_| equal.next().is_none())?;
+    (matches!(number, Num::Float(_)) || only != number.to_string()).then_some(only)
 }
 
 /// The other ways to write what a value says. Any value can be put in quotes, so that is offered

@@ -9,10 +9,10 @@
 
 use super::path::{Segment, cells};
 use crate::code::RoutineId;
-use crate::finding::Access;
+use crate::finding::{Access, Problem, Violation};
 use crate::heap::Heap;
 use crate::monitor::marked;
-use crate::report::Fault;
+use crate::report::{Fault, cut_field_step};
 use crate::value::{Kind, Tag, Value};
 use calculus::term::Name;
 use rustc_hash::FxHashMap;
@@ -75,6 +75,8 @@ enum Sighting {
     None,
     /// It lies at the end of this way. For a cell, that is the way to its head.
     Once(Vec<Access>),
+    /// It is the key of the field at the end of this way.
+    Key(Vec<Access>),
     /// Several records have it as a key.
     Often,
 }
@@ -88,14 +90,14 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn see(&mut self, value: Value) {
+    fn see(&mut self, value: Value, first: fn(Vec<Access>) -> Sighting) {
         let Some(sighting) = self.wanted.get_mut(&value) else { return };
         let access = |step: &Value| match step.is_int() {
             true => Access::Index(step.as_natural()),
             false => Access::Key(String::from_utf8_lossy(self.heap.bytes(*step)).into()),
         };
         *sighting = match sighting {
-            Sighting::None => Sighting::Once(self.way.iter().map(access).collect()),
+            Sighting::None => first(self.way.iter().map(access).collect()),
             _ => Sighting::Often,
         };
     }
@@ -103,7 +105,7 @@ impl Search<'_> {
     fn visit(&mut self, value: Value) {
         let heap = self.heap;
         if !value.is(Kind::CONS) {
-            self.see(value);
+            self.see(value, Sighting::Once);
         }
         let entries = if value.is(Kind::RECORD) { heap.entries(value) } else { Vec::new() };
         let fields = entries.into_iter().map(|(key, field)| (key, key, field));
@@ -111,7 +113,7 @@ impl Search<'_> {
         let items = items.map(|(at, cell)| (Value::natural(at), cell, heap.field(cell, 0)));
         for (step, object, part) in fields.chain(items) {
             self.way.push(step);
-            self.see(object);
+            self.see(object, if step.is_int() { Sighting::Once } else { Sighting::Key });
             self.visit(part);
             self.way.pop();
         }
@@ -134,6 +136,10 @@ pub(super) fn place(heap: &Heap, input: Value, fault: &mut Fault) {
             (Sighting::None, _) => None,
             (_, loose @ Anchor::Loose(_)) => return violation.anchor = Some(loose),
             (Sighting::Often, _) => None,
+            (Sighting::Key(way), _) => {
+                violation.is_key = true;
+                Some(way.clone())
+            }
             (Sighting::Once(way), Anchor::Field(_, key)) => {
                 Some([&way[..], &[Access::Key(key.to_string())]].concat())
             }
@@ -143,7 +149,18 @@ pub(super) fn place(heap: &Heap, input: Value, fault: &mut Fault) {
             }
             (Sighting::Once(way), _) => Some(way.clone()),
         };
+        if is_renamed(violation) {
+            violation.input = None;
+        }
     });
+}
+
+/// Whether the fault is a surplus key that the program gave to a part of the input.
+fn is_renamed(Violation { problem, path, input, .. }: &Violation) -> bool {
+    let is_spelled =
+        |last: &Access| matches!(last, Access::Key(key) if path.ends_with(&cut_field_step(key)));
+    matches!(problem, Problem::Surplus)
+        && !input.as_ref().and_then(|way| way.last()).is_some_and(is_spelled)
 }
 
 /// The bad values that only a run with marks can tell from their equals.

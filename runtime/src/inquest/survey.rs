@@ -125,7 +125,8 @@ impl<'i, 'm, 'p> Survey<'i, 'm, 'p> {
 
     fn walk(&mut self, start: Spot, room: usize, unions: usize) -> Vec<Violation> {
         let mut walk = Walk { room, unions, next: Vec::new() };
-        let (mut todo, mut found) = (vec![Task::Enter(start.clone())], Vec::new());
+        let (mut todo, mut found) = (vec![Task::Enter(start.clone())], Vec::<Violation>::new());
+        let mut first_at = FxHashMap::default();
         let (mut seen, is_aside) =
             (FxHashSet::default(), self.aim == Aim::First && unions < UNIONS);
         while let Some(task) = todo.pop().filter(|_| found.len() < room) {
@@ -137,8 +138,19 @@ impl<'i, 'm, 'p> Survey<'i, 'm, 'p> {
                         Problem::Refused(_) => (None, Some(spot.contract.clone())),
                         _ => (None, None),
                     };
-                    if seen.insert((spot.path, missing, predicate)) {
-                        found.push(self.violation(spot, problem, hint));
+                    let path = spot.path;
+                    let mut violation = self.violation(spot, problem, hint);
+                    let first = *first_at.entry(path).or_insert(found.len());
+                    if let Some(first) = found.get_mut(first)
+                        && first.hint != violation.hint
+                    {
+                        // A form that mends one fault of a part leaves it the other.
+                        for hint in [&mut first.hint, &mut violation.hint] {
+                            hint.take_if(|hint| matches!(hint, Hint::Form(_)));
+                        }
+                    }
+                    if seen.insert((path, missing, predicate)) {
+                        found.push(violation);
                     }
                 }
                 _ if !self.inquest.step() || is_aside && !self.inquest.side_step() => {
@@ -169,6 +181,7 @@ impl<'i, 'm, 'p> Survey<'i, 'm, 'p> {
             problem,
             hint,
             input: None,
+            is_key: false,
             anchor,
         }
     }

@@ -28,7 +28,7 @@ impl Places {
             match (&fault.finding, &fault.end) {
                 (Some(finding), _) => {
                     let all =
-                        finding.violations.iter().flat_map(|it| [it].into_iter().chain(inside(it)));
+                        finding.violations.iter().flat_map(|it| [it].into_iter().chain(sides(it)));
                     let both = all.flat_map(|it| [path(it), misspelled(it)]);
                     paths.extend(both.flatten());
                 }
@@ -70,11 +70,11 @@ impl Places {
     }
 }
 
-/// The faults of the sides of a union that lie in parts of its value, and so have places of their own.
-fn inside(violation: &Violation) -> impl Iterator<Item = &Violation> {
+/// The faults of the sides of a union, as far as a report tells them.
+fn sides(violation: &Violation) -> impl Iterator<Item = &Violation> {
     let sides =
         if let Problem::Alternatives(sides) = &violation.problem { &sides[..] } else { &[] };
-    sides.iter().take(MOST_ALTERNATIVES).filter(|side| !side.path.is_empty())
+    sides.iter().take(MOST_ALTERNATIVES)
 }
 
 fn path(violation: &Violation) -> Option<Vec<Part>> {
@@ -98,14 +98,20 @@ fn misspelled(violation: &Violation) -> Option<Vec<Part>> {
 impl Report<'_> {
     /// Underlines a bad part in the input, if it lies there, and gives its place.
     pub(super) fn underline(&mut self, violation: &Violation) -> Option<Span> {
-        inside(violation).for_each(|side| _ = self.underline(side));
+        for side in sides(violation) {
+            match side.path.is_empty() {
+                true => self.underline_misspelled(side),
+                false => _ = self.underline(side),
+            }
+        }
         let place = self.places.of(path(violation))?;
-        let mut range = self.places.stand_in(place.clone(), &violation.value);
+        let mut range = match place.key.clone().filter(|_| violation.is_key) {
+            Some(key) => key,
+            None => self.places.stand_in(place.clone(), &violation.value),
+        };
         let text = match (&violation.problem, &violation.hint) {
             (Problem::Missing(wanted), _) => {
-                if let Some(found) = self.places.of(misspelled(violation)).and_then(|it| it.key) {
-                    self.places.label(found, format!("did you mean {}?", key(wanted)));
-                }
+                self.underline_misspelled(violation);
                 format!("lacks the field {}", quote(wanted))
             }
             (Problem::Surplus, hint) => {
@@ -129,5 +135,14 @@ impl Report<'_> {
             _ => format!("fails {}", self.contract(self.failed(violation))),
         };
         Some(self.places.label(range, text))
+    }
+
+    /// Underlines the key that seems to be meant for a missing one.
+    fn underline_misspelled(&mut self, violation: &Violation) {
+        if let Problem::Missing(wanted) = &violation.problem
+            && let Some(found) = self.places.of(misspelled(violation)).and_then(|it| it.key)
+        {
+            self.places.label(found, format!("did you mean {}?", key(wanted)));
+        }
     }
 }
