@@ -27,13 +27,15 @@ pub enum Origin {
     Data,
     /// Relations and users' predicates that hold narrowly.
     Relations,
+    /// Loops over values whose types change in mid-run.
+    Loops,
 }
 
 impl Origin {
     /// All of them.
     pub const ALL: &[Origin] = {
         use Origin::*;
-        &[Typed, Small, Mutated, Knots, Races, Modules, Data, Relations]
+        &[Typed, Small, Mutated, Knots, Races, Modules, Data, Relations, Loops]
     };
 
     /// How the command line spells it.
@@ -47,6 +49,7 @@ impl Origin {
             Origin::Modules => "modules",
             Origin::Data => "data",
             Origin::Relations => "relations",
+            Origin::Loops => "loops",
         }
     }
 
@@ -54,9 +57,8 @@ impl Origin {
     fn share(self) -> usize {
         match self {
             Origin::Small => 1,
-            Origin::Typed => 4,
-            Origin::Mutated | Origin::Data | Origin::Relations => 3,
-            Origin::Knots | Origin::Races | Origin::Modules => 2,
+            Origin::Typed | Origin::Data | Origin::Relations => 3,
+            Origin::Mutated | Origin::Knots | Origin::Races | Origin::Modules | Origin::Loops => 2,
         }
     }
 
@@ -84,6 +86,7 @@ impl Origin {
                 Origin::Modules => from(&grammar::MODULES),
                 Origin::Data => from(&grammar::DATA),
                 Origin::Relations => from(&grammar::RELATIONS),
+                Origin::Loops => from(&grammar::LOOPS),
                 Origin::Typed => generate::attempt(rng.fork(), &blank, witness),
                 Origin::Small => Some(any_small(&mut rng, &blank)).filter(|it| witness.accepts(it)),
                 Origin::Mutated => mutate::attempt(&mut rng, &blank, witness),

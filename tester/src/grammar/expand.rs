@@ -88,7 +88,7 @@ impl<'a> Expansion<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{DATA, KNOTS, MODULES, RACES, RELATIONS};
+    use super::super::{DATA, KNOTS, LOOPS, MODULES, RACES, RELATIONS};
     use super::*;
     use std::collections::BTreeSet;
 
@@ -96,7 +96,7 @@ mod tests {
     #[test]
     fn each_alternative_is_part_of_some_valid_program() {
         let mut complaints = String::new();
-        for grammar in [&KNOTS, &RACES, &MODULES, &DATA, &RELATIONS] {
+        for grammar in [&KNOTS, &RACES, &MODULES, &DATA, &RELATIONS, &LOOPS] {
             let (mut rng, blank) = (Rng::with_seed(1), Sketch::blank(&mut Rng::with_seed(1)));
             let (mut valid, mut refused) = (BTreeSet::new(), BTreeMap::new());
             for _ in 0..20_000 {

@@ -27,6 +27,7 @@ grammars! {
     MODULES: "common" "modules";
     DATA: "common" "data";
     RELATIONS: "common" "relations";
+    LOOPS: "common" "loops";
 }
 
 pub struct Grammar {
