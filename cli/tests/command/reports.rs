@@ -208,6 +208,13 @@ fn data_is_followed_through_the_program_and_an_equal_value_is_not_taken_for_it()
 }
 
 #[test]
+fn an_item_that_is_left_out_is_underlined_at_its_dash() {
+    let input = Source::new("in.yaml", "-\n- # to do -\n  # later\n- 1\n- # last");
+    let run = run_with("input @ List(1)", &input, Settings::default());
+    assert_eq!(listed(&run), ["[0] in.yaml:1:1 1", "[1] in.yaml:2:1 1", "[3] in.yaml:5:1 1"]);
+}
+
+#[test]
 fn a_bad_key_is_underlined_and_not_its_value() {
     let program = r#"import "std/record" as record; record.keys(input) @ List("a")"#;
     assert_eq!(listed(&run(program, r#"{"a": 1, "b": "b"}"#)), [r#".b 1:10 "a""#]);

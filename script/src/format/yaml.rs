@@ -147,6 +147,7 @@ impl<'a> Reader<'a> {
                 (event, span) => {
                     let mut item = self.item(event, span, depth)?.value()?;
                     if item.at.is_empty()
+                        && !matches!(style, StructureStyle::Flow)
                         && let Some(dash) = self.dash_before(item.at.start)
                     {
                         item.at = dash..dash + 1;
@@ -158,9 +159,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Where the `-` of an item that is left out stands.
+    /// Where the `-` of an item that is left out stands. Comments may follow it.
     fn dash_before(&self, offset: usize) -> Option<usize> {
-        Some(self.text.get(..offset)?.trim_end().strip_suffix('-')?.len())
+        let mut before = self.text.get(..offset)?.trim_end();
+        loop {
+            let line = before.rfind('\n').map_or(0, |end| end + 1);
+            match before[line..].find('#') {
+                Some(comment) => before = before[..line + comment].trim_end(),
+                None => return Some(before.strip_suffix('-')?.len()),
+            }
+        }
     }
 
     fn record(
