@@ -126,8 +126,9 @@ impl Variant {
                 return guarded(|| agree(program, &inputs, &config, Engine::Native));
             }
             Switching(_) => {
-                let config =
-                    Config { lean: true, count: false, max_memory: 1 << 14, ..base.clone() };
+                // Under a cache in a table, native code would be as careful as it is when it counts.
+                let (cache, max_memory) = (Cache::default(), 1 << 14);
+                let config = Config { lean: true, count: false, cache, max_memory, ..base.clone() };
                 let inputs = Vec::from_iter([input; 2].into_iter().chain(inputs()));
                 return guarded(|| agree(program, &inputs, &config, Engine::Switching));
             }

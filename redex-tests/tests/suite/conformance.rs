@@ -2,7 +2,7 @@
 
 use calculus::{step, with_deep_stack};
 use lcon::diff::{Case, Ending, Promise, Verdict};
-use lcon::{Cache, Config, Counts, Level, Monitor, Outcome, Policy, Script, Settings};
+use lcon::{Cache, Config, Counts, Engine, Level, Monitor, Outcome, Policy, Script, Settings};
 use lcon_redex_tests::{Example, examples};
 
 const SETS: [(&str, usize); 7] = [
@@ -50,13 +50,19 @@ fn judge(level: Level, example: &Example, outcome: Outcome, counts: Counts) -> R
 
 /// Runs the cases as `lcon run` would.
 fn run_at(level: Option<Level>) {
+    run_on(Engine::Auto, level);
+}
+
+fn run_on(engine: Engine, level: Option<Level>) {
     for_all(|example| {
         let policy = if level == Some(Level::None) { Policy::Off } else { Policy::Auto };
         let cache = Cache { policy, ..Cache::default() };
         let machine = Config { monitor: example.monitor, cache, count: true, ..Config::default() };
         let script =
             Script::compile(&example.source, Settings { level, machine, ..Settings::default() });
-        let run = script.and_then(|it| it.run(&example.input)).map_err(|why| why.to_string())?;
+        let run = script
+            .and_then(|it| it.with_engine(engine).run(&example.input))
+            .map_err(|why| why.to_string())?;
         judge(level.unwrap_or(Level::Baseline), example, run.outcome, run.counts)
     });
 }
@@ -102,6 +108,11 @@ fn subset() {
 #[test]
 fn full() {
     run_at(Some(Level::Full));
+}
+
+#[test]
+fn native() {
+    run_on(Engine::Native, Some(Level::None));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The machine's layouts and limits, against the reference semantics.
 
 mod collections;
+mod engines;
 mod inlining;
 mod memory;
 mod records;
