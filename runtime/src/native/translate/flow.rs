@@ -91,6 +91,9 @@ impl Translator<'_> {
         let is_cold = [true, false].map(|holds| self.path.is_cold || cold == Some(holds));
         let [yes, no] = is_cold.map(|is_cold| self.block(is_cold));
         self.branch(test, yes, no);
+        let branch =
+            self.cursor.current_block().and_then(|it| self.cursor.func.layout.last_inst(it));
+        self.even.extend(branch.filter(|_| cold.is_none()));
         let path = std::mem::take(&mut self.path);
         self.resume(Path { block: Some(yes), is_cold: is_cold[0], ..path.clone() });
         arm(self, true);

@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `sort`, `range`, `path` | what is known |
 //! | `emit`, `values` | loads, stores, tests, boxes and objects |
-//! | `flow`, `join`, `loops` | where paths part and meet |
+//! | `flow`, `join`, `loops`, `select` | where paths part and meet |
 //! | `exit` | the ways back to the interpreter |
 //! | `calls`, `inlining` | calls, and which are compiled in place |
 //! | `instruction`, and the others | each instruction |
@@ -29,6 +29,7 @@ mod order;
 mod path;
 mod primitives;
 mod range;
+mod select;
 mod sort;
 mod values;
 
@@ -39,7 +40,7 @@ use crate::heap::Heap;
 use crate::profile::{Profile, Seen};
 use crate::value::Value;
 use cranelift_codegen::cursor::FuncCursor;
-use cranelift_codegen::ir::{self, Block, SigRef};
+use cranelift_codegen::ir::{self, Block, Inst, SigRef};
 use loops::{Assumptions, Loop};
 use path::{Home, Id, Path};
 use rustc_hash::FxHashMap;
@@ -126,6 +127,8 @@ struct Translator<'a> {
     /// For each open call, the paths that have returned from it.
     returns: Vec<Vec<Path>>,
     loops: Vec<Loop>,
+    /// The branches of which neither way is rare.
+    even: Vec<Inst>,
     assumptions: &'a mut Assumptions,
     /// The closure that the function was given, if it needs one, and its routine.
     own: Option<(Id, RoutineId)>,
@@ -169,6 +172,7 @@ pub(super) fn translate(
             bodies: Vec::new(),
             returns: Vec::new(),
             loops: Vec::new(),
+            even: Vec::new(),
             assumptions: &mut assumptions,
             own: None,
             names: 0,
@@ -180,9 +184,13 @@ pub(super) fn translate(
             out: Translation { least_call: usize::MAX, ..Translation::default() },
         };
         translator.function(routine, liveness, &params);
-        let translation = (!translator.is_too_large()).then_some(translator.out)?;
-        if !assumptions.take_changed() {
-            return Some(translation);
+        if translator.is_too_large() {
+            break;
+        } else if !translator.assumptions.take_changed() {
+            std::mem::take(&mut translator.even)
+                .into_iter()
+                .for_each(|it| translator.select_instead(it));
+            return Some(translator.out);
         }
     }
     None
