@@ -12,12 +12,13 @@ use std::rc::Rc;
 /// Runs a program again and again, and keeps all the code that it has compiled for it.
 ///
 /// ```
+/// use calculus::Outcome;
 /// use lcon_runtime::{Config, Engine, Runner};
 ///
 /// let program = calculus::load_text("input * 2").unwrap();
 /// let mut runner = Runner::new(&program, Config::default(), Engine::Auto);
 /// for (input, twice) in [("21", "42"), ("0.25", "0.5")] {
-///     assert_eq!(runner.run(Some(input)).unwrap().run.outcome.to_string(), twice);
+///     assert_eq!(runner.run(Some(input)).unwrap().run.outcome, Outcome::Value(twice.into()));
 /// }
 /// ```
 pub struct Runner<'p> {

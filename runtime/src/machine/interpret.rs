@@ -336,13 +336,11 @@ pub(super) fn interpret(
 
             Op::Instance { len, dst, state: number, first } => {
                 let captured = &at.frame()[first.index()..][..len.get()];
-                let key = state.cache.instance(&state.heap, number, captured);
-                at.set(dst, Value::int(key as i64));
+                let key = state.instance(number, captured);
+                at.set(dst, key);
             }
             Op::RootedKey { dst, state: number, variable } => {
-                let context = monitor::context_of(&state.heap, at.get(variable));
-                let key = context.map(|context| Value::int(cache::rooted(number, context) as i64));
-                at.set(dst, key.unwrap_or(Value::FALSE));
+                at.set(dst, state.rooted_key(number, at.get(variable)));
             }
             Op::Failures { dst } => at.set(dst, Value::int(state.failures as i64)),
             Op::Recall { when, a, state: key, target } => {

@@ -4,11 +4,11 @@ use super::Machine;
 use super::interpret::{equal, holds};
 use super::state::State;
 use crate::cache;
-use crate::code::Op;
+use crate::code::{Op, RoutineId};
 use crate::heap::Heap;
 use crate::monitor;
 use crate::native::Query;
-use crate::value::Value;
+use crate::value::{Kind, Value};
 use calculus::term::{Builtin, Prim};
 use std::cmp::Ordering;
 
@@ -37,14 +37,9 @@ impl Machine<'_> {
             Query::Length => heap.try_apply(Prim::Length, &[a]).unwrap_or(Value::NONE),
             Query::Count => heap.try_apply(Prim::Count, &[a]).unwrap_or(Value::NONE),
             Query::Hash => heap.try_apply(Prim::Hash, &[a]).unwrap_or(Value::NONE),
-            Query::Concatenate => made(heap, |heap| heap.concatenate(a, b).ok()),
-            Query::Slice => made(heap, |heap| heap.try_apply(Prim::Slice, &[a, b, c])),
-            Query::Apply => made(heap, |heap| {
-                let Op::Prim { prim, .. } = self.compiler.code.ops[d.0 as usize] else {
-                    return None;
-                };
-                heap.apply(prim, &[a, b, c][..prim.arity()]).ok()
-            }),
+            Query::Concatenate => unless_full(heap.concatenate(a, b).ok(), heap),
+            Query::Slice => unless_full(heap.try_apply(Prim::Slice, &[a, b, c]), heap),
+            Query::Apply => unless_full(self.result(d.0 as usize, [a, b, c]), &self.state.heap),
             Query::Exp => float(x.exp()),
             Query::Log => float(x.ln()),
             Query::Sin => float(x.sin()),
@@ -61,10 +56,45 @@ impl Machine<'_> {
             }
         }
     }
+
+    /// The result of an instruction, unless it takes more than to work that out.
+    #[inline(always)]
+    fn result(&mut self, at: usize, operands @ [a, b, _]: [Value; 3]) -> Option<Value> {
+        let (code, state) = (&self.compiler.code, &mut self.state);
+        let (heap, is_new_veil) =
+            (&mut state.heap, |it: &Value| it.is(Kind::VEIL) && !state.has_veils);
+        // If they are swapped, that only matters to an error.
+        let prim = match code.ops[at] {
+            Op::Add { .. } | Op::AddSmall { .. } => Prim::Add,
+            Op::Sub { .. } | Op::SubSmall { .. } => Prim::Sub,
+            Op::Mul { .. } | Op::MulSmall { .. } => Prim::Mul,
+            Op::Quot { .. } | Op::QuotSmall { .. } => Prim::Quot,
+            Op::Rem { .. } | Op::RemSmall { .. } => Prim::Rem,
+            Op::Div { .. } => Prim::Div,
+            Op::Prim { prim, .. } => return heap.apply(prim, &operands[..prim.arity()]).ok(),
+            Op::Wrap { len, wrapper, .. } => {
+                let fields = operands.into_iter().take(len.get());
+                return Some(monitor::wrap(heap, &code.routines, wrapper, fields))
+                    .filter(|it| !is_new_veil(it));
+            }
+            Op::WrapClosed { wrapper, .. } => {
+                let wrapper = RoutineId(wrapper.get() as u32);
+                return Some(monitor::wrap_closed(heap, &code.routines, wrapper, [a, b]))
+                    .filter(|it| !is_new_veil(it));
+            }
+            Op::Instance { len, state: number, .. } => {
+                return Some(state.instance(number, &operands[..len.get()]));
+            }
+            Op::RootedKey { state: number, .. } => return Some(state.rooted_key(number, a)),
+            Op::Failures { .. } => return Some(Value::int(state.failures as i64)),
+            _ => return None,
+        };
+        heap.arithmetic(prim, a, b).ok()
+    }
 }
 
-/// What some work makes, unless that fills the nursery. The interpreter then makes it again.
+/// A new value, unless it has filled the nursery. The interpreter then makes it again.
 #[inline(always)]
-fn made(heap: &mut Heap, work: impl FnOnce(&mut Heap) -> Option<Value>) -> Value {
-    work(heap).filter(|_| !heap.is_full()).unwrap_or(Value::NONE)
+fn unless_full(made: Option<Value>, heap: &Heap) -> Value {
+    made.filter(|_| !heap.is_full()).unwrap_or(Value::NONE)
 }

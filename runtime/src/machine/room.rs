@@ -79,7 +79,7 @@ impl Machine<'_> {
         }
         let needed = self.stack.at.base + widest;
         match (limit + widest).min(self.state.heap.spare_words()) {
-            size if size < needed + needed / 16 => Err(Limit::Memory.into()),
+            size if size < (needed + needed / 16).min(limit + widest) => Err(Limit::Memory.into()),
             size => Ok(self.stack.resize(size - widest, &self.compiler.code)?),
         }
     }

@@ -1,10 +1,10 @@
 //! What instructions read and change, beside the stack.
 
-use crate::cache::{Cache, Key};
+use crate::cache::{Cache, Key, rooted};
 use crate::code::{Code, Constant, Written};
 use crate::config::Config;
 use crate::heap::{Heap, Origin};
-use crate::monitor::Tracer;
+use crate::monitor::{Tracer, context_of};
 use crate::profile::Guess;
 use crate::stop::Fallible;
 use crate::value::{Kind, Value};
@@ -173,6 +173,19 @@ impl<'p> State<'p> {
                 heap.cons(key, rest)
             },
         )
+    }
+
+    /// The cache's key for a state and what it captures.
+    #[inline(always)]
+    pub fn instance(&mut self, state: u32, captured: &[Value]) -> Value {
+        Value::int(self.cache.instance(&self.heap, state, captured) as i64)
+    }
+
+    /// The cache's key for a deep contract at a root; or false, at any other variable.
+    #[inline(always)]
+    pub fn rooted_key(&self, state: u32, variable: Value) -> Value {
+        let key = context_of(&self.heap, variable).map(|context| rooted(state, context));
+        key.map_or(Value::FALSE, |key| Value::int(key as i64))
     }
 
     /// The order of two operands, or the error of the comparison as it was written.

@@ -12,10 +12,16 @@ use crate::native::{Compiled, Native, Site, Target};
 use crate::profile::{Profile, Seen};
 use crate::value::Value;
 use rustc_hash::FxHashMap;
+use std::time::{Duration, Instant};
 
 /// The runs after which a head is hot, and the exits after which its first code is given up.
 const HOT: u32 = 2000;
 const PATIENCE: u32 = 400;
+
+/// A head is left to the interpreter if this version of its code, or a later one, runs for less than
+/// this between two exits. The clock thus decides only which engine runs.
+const VERSIONS: u32 = 3;
+const FUTILE: Duration = Duration::from_nanos(500);
 
 /// Past so many registers, the time to compile an instruction grows with their number.
 const CROWDED: u32 = 24;
@@ -29,6 +35,8 @@ struct Head {
     /// How often it has been compiled, and how often its code has left to the interpreter.
     versions: u32,
     exits: u64,
+    /// When it was compiled last.
+    since: Option<Instant>,
 }
 
 pub(super) struct Tiers {
@@ -138,7 +146,12 @@ impl Tiers {
     pub fn install(&mut self, code: &Code, at: usize, compiled: Option<Compiled>) {
         let Some(compiled) = compiled else { return self.profile.seen[at].due = u32::MAX };
         let head = self.heads.entry(at).or_default();
-        *head = Head { code: Some(compiled), versions: head.versions + 1, exits: 0 };
+        *head = Head {
+            code: Some(compiled),
+            versions: head.versions + 1,
+            exits: 0,
+            since: Some(Instant::now()),
+        };
         entered(code, at)
             .into_iter()
             .for_each(|it| self.targets[it.index()].code = compiled.address);
@@ -152,6 +165,10 @@ impl Tiers {
         if head.code.is_some_and(|it| it.address == address && it.appetite <= spare) {
             head.exits += 1;
             if head.exits >= self.patience.saturating_mul(4_u64.saturating_pow(head.versions - 1)) {
+                let pace = head.since.map(|since| since.elapsed().div_f64(head.exits as f64));
+                if self.engine == Engine::Auto && head.versions >= VERSIONS && pace < Some(FUTILE) {
+                    self.profile.seen[at].due = u32::MAX;
+                }
                 self.discard(code, at);
             }
         }

@@ -13,6 +13,9 @@ use std::rc::Rc;
 /// How many arguments are passed in registers.
 pub(crate) const IN_REGISTERS: usize = 4;
 
+/// How many operands [`Query::Apply`] takes.
+pub(crate) const APPLIED: usize = 3;
+
 /// What native code reads and changes beside its frames. A register always points to it.
 #[derive(Default)]
 #[repr(C)]
@@ -69,7 +72,7 @@ pub(crate) enum Query {
     RememberList,
     Concatenate,
     Slice,
-    /// The primitive at the instruction whose position is the fourth word.
+    /// The result of the instruction whose position comes after its operands.
     Apply,
 }
 

@@ -149,6 +149,16 @@ fn a_predicate_catches_an_error_in_code_that_was_compiled_in_place() {
 }
 
 #[test]
+fn a_check_that_passes_on_an_overflow_is_not_remembered() {
+    let source = "
+        contract T = Null | {next: T, x: flat(fun (x) => x * x > 0.0)};
+        fun make(i, vs) = if i == 9000 then vs else make(i + 1, [{next: null, x: if i == 0 then 1e300 else 1.5}, ..vs]);
+        fun go(vs, n) = match vs { [v, ..rest] => go(rest, if v is flat(fun (v) => v is T) then n + 1 else n), _ => n };
+        go(make(0, []), 0)";
+    assert_eq!(on_all(source, &["null"], &lean()), [value(8999)]);
+}
+
+#[test]
 fn the_first_veil_voids_code_that_knows_of_none() {
     let source = "
         fun size(xs) = match xs { [] => 0, [_, ..more] => 1 + size(more) };

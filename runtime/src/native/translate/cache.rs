@@ -65,11 +65,10 @@ impl Translator<'_> {
         }
     }
 
-    /// To remember is an effect only where it counts which checks are then left out.
+    /// An entry outlasts an exit, so no float on the way to it may be in doubt. Beyond that, it is an
+    /// effect only where it counts which checks are then left out.
     fn commit_entry(&mut self) {
-        if self.survey.is_exact {
-            self.commit();
-        }
+        if self.survey.is_exact { self.commit() } else { self.settle() }
     }
 
     /// Whether one end of the latest step for a key is a stamp; and the address of that step.

@@ -106,6 +106,7 @@ impl Translator<'_> {
 
     fn ask_whether(&mut self, query: Query, ids: &[Id], ways: Ways) {
         let words: Vec<_> = ids.iter().map(|id| self.word(*id)).collect();
+        self.settle();
         let answer = self.ask(query, &words);
         self.choose(answer.into(), ways);
     }

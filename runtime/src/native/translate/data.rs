@@ -179,7 +179,7 @@ impl Translator<'_> {
         }
         self.part(test, None, |this, is_bare| {
             if !is_bare {
-                return this.step();
+                return this.apply(dst, fields, Sort::Any);
             }
             this.learn(fields[0], closure, true);
             let monitor = this.object(Tag::new(Kind::MONITOR, wrapper), fields);

@@ -219,8 +219,16 @@ impl Translator<'_> {
             | RememberInstance { .. } | RememberList { .. } => self.cache(op),
 
             Others { .. } => self.step_to(Sort::List),
-            Instance { .. } | Failures { .. } => self.step_to(Sort::Int),
-            Link { .. } | Fail { .. } | Tie { .. } | Lend { .. } | RootedKey { .. }
+            Instance { len, dst, first, .. } => {
+                let captured: Vec<_> = (0..len.get()).map(|at| self.get(first.plus(at))).collect();
+                self.apply(dst, &captured, Sort::Int);
+            }
+            RootedKey { dst, variable, .. } => {
+                let variable = self.get(variable);
+                self.apply(dst, &[variable], Sort::Any);
+            }
+            Failures { dst } => self.apply(dst, &[], Sort::Int),
+            Link { .. } | Fail { .. } | Tie { .. } | Lend { .. }
             | RememberFields { .. } | Trace(_) => self.step(),
             NoMatch { .. } | Blame { .. } | Halt { .. } | Leave => self.exit(),
         }

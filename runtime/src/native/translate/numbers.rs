@@ -160,8 +160,10 @@ impl Translator<'_> {
 
     pub(super) fn arithmetic(&mut self, prim: Prim, dst: Reg, operands: [Id; 2]) {
         let expected = self.expected(operands);
-        if self.seen().is_rare {
-            return self.step();
+        match self.seen().is_rare {
+            true if expected.of(0).contains(&Class::Text) => return self.step(),
+            true => return self.apply(dst, &operands, Sort::Any),
+            false => {}
         }
         self.by_both(Class::Int, operands, &expected, |this, are_ints| match prim {
             Prim::Div if are_ints => {
@@ -182,7 +184,7 @@ impl Translator<'_> {
                 let texts = operands.map(|id| this.expect(id, Class::Text.into()));
                 this.give_answer(dst, Query::Concatenate, &texts, Class::Text.into());
             }
-            _ => this.step(),
+            _ => this.apply(dst, &operands, Sort::Any),
         });
     }
 

@@ -8,7 +8,7 @@ use super::range::Range;
 use super::sort::Sort;
 use crate::code::Reg;
 use crate::heap::{Header, ITEMS, SHORT};
-use crate::native::abi::Query;
+use crate::native::abi::{APPLIED, Query};
 use crate::profile::Class;
 use crate::value::{Kind, Value};
 use calculus::term::Prim;
@@ -57,13 +57,23 @@ impl Translator<'_> {
         self.give_answer(dst, query, &args, sort);
     }
 
+    /// Has the machine work out the result of the instruction at hand from its operands.
+    pub(super) fn apply(&mut self, dst: Reg, operands: &[Id], sort: Sort) {
+        match self.survey.is_exact || operands.len() > APPLIED {
+            true => self.step_to(sort),
+            false => self.give_answer(dst, Query::Apply, operands, sort),
+        }
+    }
+
     /// The answer to a query, which is of a sort if there is any.
     pub(super) fn answer_to(&mut self, query: Query, args: &[Id], sort: Sort) -> Id {
         let mut words: Vec<_> = args.iter().map(|id| self.word(*id)).collect();
         if query == Query::Apply {
-            words.resize(3, words[0]);
-            words.push(self.number(self.at));
+            let position = self.number(self.at);
+            words.resize(APPLIED + 1, position);
         }
+        // The machine never sees a float that is not finite.
+        self.settle();
         let answer = self.ask(query, &words);
         self.require_some(answer);
         self.of_sort(answer, sort)
