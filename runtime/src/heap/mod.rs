@@ -153,6 +153,7 @@ impl<'p> Heap<'p> {
     }
 
     /// Copies an object, with one field replaced.
+    #[inline]
     pub fn copy_with(&mut self, object: Value, at: usize, field: Value) -> Value {
         self.copy_with_all(object, [(at, field)].into_iter())
     }

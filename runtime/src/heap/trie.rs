@@ -31,6 +31,7 @@ struct Seat {
 }
 
 impl Heap<'_> {
+    #[inline(always)]
     pub(super) fn trie_get(&self, mut node: Value, key: &[u8], hash: u32) -> Option<Entry> {
         let mut shift = 0;
         while node.is(Kind::BRANCH) {
@@ -75,16 +76,16 @@ impl Heap<'_> {
         entries
     }
 
-    #[inline]
+    #[inline(always)]
     fn entry(&self, leaf: Value) -> Entry {
         let [key, hash, value, rank] = std::array::from_fn(|at| self.field(leaf, at));
         Entry { key, hash: hash.as_int() as u32, value, rank: rank.as_natural() }
     }
 
-    #[inline]
+    #[inline(always)]
     fn seat(&self, branch: Value, key: &[u8], hash: u32, shift: u32) -> Seat {
         if shift == HASH_BITS {
-            let at = self.fields(branch).position(|leaf| self.bytes(self.entry(leaf).key) == key);
+            let at = self.among_twins(branch, key);
             return Seat {
                 bit: 0,
                 at: at.unwrap_or(0),
@@ -94,6 +95,12 @@ impl Heap<'_> {
         let bit = 1 << (hash >> shift & ((1 << STEP) - 1));
         let at = (branch.aux() & (bit - 1)).count_ones() as usize;
         Seat { bit, at, child: (branch.aux() & bit != 0).then(|| self.field(branch, at)) }
+    }
+
+    /// Where a key is in the last level.
+    #[cold]
+    fn among_twins(&self, branch: Value, key: &[u8]) -> Option<usize> {
+        self.fields(branch).position(|leaf| self.bytes(self.entry(leaf).key) == key)
     }
 
     fn insert(&mut self, branch: Value, leaf: Value, shift: u32) -> Value {
