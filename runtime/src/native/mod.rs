@@ -16,6 +16,10 @@ pub(crate) use abi::{Context, Exit, Helpers, IN_REGISTERS, Query, Site, SiteId, 
 pub(crate) use translate::Survey;
 
 use backend::Backend;
+use calculus::affordable;
+
+/// The bytes that compiling the largest function takes. Cranelift cannot be refused them gracefully.
+const WORKSPACE: usize = 1 << 26;
 
 /// What a routine, or a loop in one, was compiled to.
 #[derive(Clone, Copy)]
@@ -53,8 +57,12 @@ impl Native {
         Some(Native { backend, helpers, entrance, stand_in, sites, exits, spill, density: 1 })
     }
 
-    /// Compiles a routine from its entry, or from the head of a loop. None if that is too large.
+    /// Compiles a routine from its entry, or from the head of a loop. None if that is too large, or
+    /// if memory is short.
     pub fn compile(&mut self, survey: &Survey, start: usize) -> Option<Compiled> {
+        if affordable(WORKSPACE, 1) < WORKSPACE {
+            return None;
+        }
         let first = (self.sites.len(), self.exits.len());
 
         let done = translate::translate(&mut self.backend, &self.helpers, survey, start, first)?;

@@ -208,6 +208,16 @@ fn a_boxed_float_stays_the_same_value_to_checks_that_merge() {
 }
 
 #[test]
+fn a_list_that_is_made_again_is_another_value_to_checks_that_merge() {
+    let source = "
+        fun f(n, xs) @ (Any, xs: Any) -> flat(fun (r) => r != xs) =
+          match xs { [h, ..t] => if n == 0 then input else f(n - 1, [h, ..t]) };
+        f(30000, [1, 2])";
+    let outcomes = on_all(source, &["1"], &Config { max_depth: 20_000, ..lean() });
+    assert!(matches!(outcomes[..], [Outcome::Limit(_)]), "{outcomes:?}");
+}
+
+#[test]
 fn no_frame_keeps_a_value_that_it_will_not_read() {
     let source = "
         fun shrink(xs) = match xs { [] => 0, [_, ..more] => 1 + shrink(list.reverse(more)) };

@@ -19,13 +19,7 @@ impl Translator<'_> {
     pub(super) fn cons(&mut self, dst: Reg, head: Reg, tail: Reg) {
         let (head, tail) = (self.get(head), self.unveiled(tail));
         let fields = [head, self.expect(tail, Sort::List)];
-        // A cell that a pattern has just taken apart need not be made again.
-        let is_same = |(_, it): &(&Id, &Known)| {
-            it.sort == Sort::CONS && it.is_at_hand() && it.fields[..] == fields.map(Some)
-        };
-        let same = self.path.known.iter().filter(is_same).map(|(id, _)| *id).min_by_key(|id| id.0);
-        let same = same.filter(|_| !self.survey.is_exact);
-        let cell = same.unwrap_or_else(|| self.object(Tag::new(Kind::CONS, 0), &fields));
+        let cell = self.object(Tag::new(Kind::CONS, 0), &fields);
         self.give(dst, cell);
     }
 

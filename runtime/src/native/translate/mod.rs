@@ -7,14 +7,16 @@
 //! | Module | Job |
 //! |---|---|
 //! | `sort`, `range`, `path` | what is known |
-//! | `emit`, `values` | loads, stores, tests, boxes and objects |
+//! | `emit`, `values`, `classes` | loads, stores, tests, boxes and objects |
 //! | `flow`, `join`, `loops`, `select` | where paths part and meet |
 //! | `exit` | the ways back to the interpreter |
 //! | `calls`, `inlining` | calls, and which are compiled in place |
 //! | `instruction`, and the others | each instruction |
 
+mod builtins;
 mod cache;
 mod calls;
+mod classes;
 mod compare;
 mod data;
 mod emit;
