@@ -15,7 +15,9 @@
 
 mod blame;
 mod decode;
+mod disk;
 mod format;
+mod invalid;
 mod lines;
 mod place;
 mod programs;
@@ -25,12 +27,14 @@ mod source;
 mod style;
 
 pub use calculus::{Checks, Counts, Monitor, Outcome, Party};
+pub use disk::Disk;
 pub use format::Format;
+pub use invalid::Invalid;
 pub use lines::{Line, Lines, Results};
 pub use place::{Part, Place};
 pub use run::{Run, Violation};
 pub use runtime::{Cache, Config, Engine, Policy};
 pub use script::{Cost, Script, Settings};
 pub use simplify::{Level, Rule};
-pub use source::{Disk, Invalid, Source};
+pub use source::Source;
 pub use style::Style;

@@ -5,7 +5,7 @@ mod split;
 
 pub use parallel::Results;
 
-use crate::source::{LARGEST_INPUT, STDIN, describe, unreadable};
+use crate::disk::{LARGEST_INPUT, STDIN, describe, unreadable};
 use crate::{Invalid, Source};
 use split::{Cut, Splitter};
 use std::fs::File;

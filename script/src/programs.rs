@@ -65,6 +65,7 @@ impl Programs {
     }
 }
 
+/// A panic leaves no runner behind that it has run in.
 impl std::panic::UnwindSafe for Programs {}
 
 impl Terms {

@@ -103,7 +103,7 @@ impl Script {
         })
     }
 
-    /// Runs with the JSON in `input`. Only a bad input is an `Err`.
+    /// Runs on `input`, in any of its formats. Only a bad input is an `Err`.
     pub fn run(&self, input: &Source) -> Result<Run, Invalid> {
         with_deep_stack(|| {
             let first = self.execute(Version::Simplified, input, self.config())?;

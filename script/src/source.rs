@@ -1,22 +1,18 @@
-//! Program and input files, and why they may be refused.
+//! The text of a program or of an input, and what it means as either.
 
-use crate::decode::{decode, normalise};
+use crate::Invalid;
+use crate::decode::normalise;
+use crate::disk::{
+    Disk, LARGEST_INPUT, LARGEST_PROGRAM, STDIN, read_file, read_text, too_large, unreadable,
+};
 use crate::format::{Format, Parsed, Refusal};
 use crate::place::{self, Part, Place};
 use calculus::term::Program;
 use calculus::value::{JsonError, check_json};
-use calculus::{Diagnostic, FileId, Loader, Sources, Span, with_deep_stack};
-use std::io::{self, Read};
+use calculus::{Diagnostic, FileId, Sources, Span, with_deep_stack};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::{fmt, fs};
-
-const MIB: u64 = 1 << 20;
-const LARGEST_PROGRAM: u64 = 16 * MIB;
-pub(crate) const LARGEST_INPUT: u64 = 1024 * MIB;
-
-/// What messages call standard input.
-pub(crate) const STDIN: &str = "<stdin>";
 
 const ONE_A_LINE: &str = "In JSON Lines each line is one whole value.";
 
@@ -214,83 +210,6 @@ impl Source {
     fn invalid(&self, diagnostic: impl FnOnce(FileId) -> Diagnostic) -> Invalid {
         let mut sources = Sources::default();
         let diagnostic = diagnostic(self.add_to(&mut sources));
-        Invalid(Box::new(calculus::Invalid { sources, diagnostic }))
+        Box::new(calculus::Invalid { sources, diagnostic }).into()
     }
 }
-
-/// Finds imports in the file system.
-#[derive(Clone, Copy, Debug)]
-pub struct Disk;
-
-impl Loader for Disk {
-    fn identify(&mut self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| path.components().collect())
-    }
-
-    fn read(&mut self, path: &Path) -> Result<String, String> {
-        read_file(path, LARGEST_PROGRAM)
-    }
-}
-
-fn read_file(path: &Path, limit: u64) -> Result<String, String> {
-    let file = fs::File::open(path).map_err(describe)?;
-    match file.metadata().map_or(0, |about| about.len()) {
-        size if size > limit => Err(too_large("it", limit)),
-        size => read_text(file, size, limit),
-    }
-}
-
-fn read_text(stream: impl Read, expected: u64, limit: u64) -> Result<String, String> {
-    let mut bytes = Vec::with_capacity(expected as usize + 1);
-    stream.take(limit + 1).read_to_end(&mut bytes).map_err(describe)?;
-    if bytes.len() as u64 > limit { Err(too_large("it", limit)) } else { decode(bytes) }
-}
-
-pub(crate) fn too_large(what: &str, limit: u64) -> String {
-    format!("{what} is larger than the limit of {} MiB", limit / MIB)
-}
-
-pub(crate) fn unreadable(path: &Path, why: String) -> Invalid {
-    Invalid::new(format!("cannot read {}: {why}", path.display()))
-}
-
-pub(crate) fn describe(error: io::Error) -> String {
-    match error.kind() {
-        io::ErrorKind::NotFound => "there is no such file".into(),
-        io::ErrorKind::IsADirectory => "it is a directory".into(),
-        _ => error.to_string(),
-    }
-}
-
-/// Why a program, an input or a request is refused. It displays on one line.
-#[derive(Clone, Debug)]
-pub struct Invalid(Box<calculus::Invalid>);
-
-impl Invalid {
-    /// A refusal that cites no source.
-    pub fn new(message: impl Into<String>) -> Invalid {
-        let diagnostic = Diagnostic::error(message);
-        Invalid(Box::new(calculus::Invalid { sources: Sources::default(), diagnostic }))
-    }
-
-    /// The whole message, with the source quoted.
-    pub fn render(&self, colour: bool) -> String {
-        self.0.diagnostic.render(&self.0.sources, colour)
-    }
-}
-
-impl From<Box<calculus::Invalid>> for Invalid {
-    fn from(invalid: Box<calculus::Invalid>) -> Invalid {
-        Invalid(invalid)
-    }
-}
-
-impl fmt::Display for Invalid {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let calculus::Invalid { sources, diagnostic } = &*self.0;
-        f.write_str(&diagnostic.summary(sources))?;
-        diagnostic.notes.iter().try_for_each(|note| write!(f, "; {note}"))
-    }
-}
-
-impl std::error::Error for Invalid {}

@@ -53,7 +53,6 @@ enum Definition<'p> {
 pub struct World<'p> {
     pub program: &'p Program,
     pub options: &'p Options,
-
     pub logic: &'p Logic,
     /// What static analysis leaves to be checked; only in the second pass of [`Level::Full`].
     pub needs: Option<&'p Needs<'p>>,
@@ -69,7 +68,6 @@ impl<'p> World<'p> {
     pub fn new(
         program: &'p Program,
         options: &'p Options,
-
         logic: &'p Logic,
         needs: Option<&'p Needs<'p>>,
     ) -> World<'p> {

@@ -31,7 +31,7 @@ pub struct Case {
     pub libraries: Vec<Source>,
     /// The JSON text of its input.
     pub input: String,
-    /// Further inputs, on which only the levels themselves are tried.
+    /// Further inputs, on which only some of the variants are tried.
     pub variations: Vec<String>,
     /// The monitor of all runs.
     pub monitor: Monitor,

@@ -73,8 +73,8 @@ impl Sketch {
         }
     }
 
-    /// The variants to try it in: both engines, `full`, one other level, and its share of the
-    /// rest. Simplifying and parsing cost most, and a new program finds more than another level.
+    /// The variants to try it in: every engine, `full`, one other level, and its share of the
+    /// rest. A new program finds more than another level does.
     pub fn variants(&self) -> Vec<Variant> {
         use Level::{Baseline, Full, Subset, Success};
         let mut variants = self.case().variants();

@@ -219,6 +219,19 @@ impl Expr {
         }
     }
 
+    /// Whether this is a connective, a comparison, `is` or `meets`, and so gives a boolean.
+    pub fn is_test(&self) -> bool {
+        use Prim::*;
+        matches!(
+            self.kind,
+            ExprKind::And(..)
+                | ExprKind::Or(..)
+                | ExprKind::Is(..)
+                | ExprKind::Meets(..)
+                | ExprKind::Prim(Not | Eq | Ne | Lt | Le | Gt | Ge, _)
+        )
+    }
+
     /// What lies under this expression's outer assertions, and those, innermost first.
     pub fn peel(&self) -> (&Expr, Vec<&Assertion>) {
         let (mut inner, mut assertions) = (self, Vec::new());

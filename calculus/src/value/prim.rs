@@ -114,6 +114,29 @@ impl Prim {
         }
     }
 
+    /// The comparison that holds when this one is false without an error. Only for comparisons.
+    pub fn opposite(self) -> Prim {
+        match self {
+            Prim::Lt => Prim::Ge,
+            Prim::Le => Prim::Gt,
+            Prim::Gt => Prim::Le,
+            Prim::Ge => Prim::Lt,
+            Prim::Eq => Prim::Ne,
+            _ => Prim::Eq,
+        }
+    }
+
+    /// The comparison that holds of `b` and `a` when this one holds of `a` and `b`.
+    pub fn mirrored(self) -> Prim {
+        match self {
+            Prim::Lt => Prim::Gt,
+            Prim::Le => Prim::Ge,
+            Prim::Gt => Prim::Lt,
+            Prim::Ge => Prim::Le,
+            other => other,
+        }
+    }
+
     /// Applies it to as many operands as it takes.
     pub fn run<S: Store>(self, store: &mut S, args: &[S::Value]) -> Result<S::Value, Stop> {
         let Some(made) = self.compute(store, args) else {

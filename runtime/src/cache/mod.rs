@@ -50,7 +50,7 @@ enum Entries {
     Table(Table),
 }
 
-/// The cache of one run.
+/// The cache of one machine, which is [reset](Cache::reset) between its runs.
 pub(crate) struct Cache {
     entries: Entries,
     /// How many levels of a value are entered.

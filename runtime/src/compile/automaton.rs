@@ -14,7 +14,6 @@ use super::recall::Entries;
 use super::scope::{Binding, Place};
 use crate::code::{Label, Op, Reg};
 use crate::config::Policy;
-
 use crate::value::{Kind, Tag, Value};
 use calculus::term::{Builtin, Contract, ContractKind, Data, DefBody, Field, Variant};
 
@@ -224,7 +223,6 @@ impl Compiler<'_> {
     /// Tests a list against a shape with some first items, or with no rest.
     fn items(
         &mut self,
-
         items: &[Contract],
         rest: Option<&Contract>,
         list: Reg,
@@ -249,7 +247,6 @@ impl Compiler<'_> {
 
     fn variants(
         &mut self,
-
         mut variants: Vec<Variant>,
         src: Reg,
         parts: Option<Reg>,

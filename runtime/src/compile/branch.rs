@@ -10,26 +10,6 @@ use calculus::Span;
 use calculus::term::{Arm, Expr, ExprKind, Literal, Pattern, Prim};
 use std::cmp::Ordering;
 
-/// The ordering that holds when `prim` does not.
-fn negation(prim: Prim) -> Prim {
-    match prim {
-        Prim::Lt => Prim::Ge,
-        Prim::Le => Prim::Gt,
-        Prim::Gt => Prim::Le,
-        _ => Prim::Lt,
-    }
-}
-
-/// The ordering that holds with the operands swapped.
-fn mirror(prim: Prim) -> Prim {
-    match prim {
-        Prim::Lt => Prim::Gt,
-        Prim::Le => Prim::Ge,
-        Prim::Gt => Prim::Lt,
-        _ => Prim::Le,
-    }
-}
-
 /// Whether a pattern matches only values with parts; none if it matches both kinds, or has a
 /// guard, which must run in its turn.
 fn has_parts(pattern: &Pattern) -> Option<bool> {
@@ -150,7 +130,7 @@ impl Compiler<'_> {
     }
 
     fn ordering(&mut self, prim: Prim, a: &Expr, b: &Expr, Jump { when, target }: Jump) -> Op {
-        let relation = if when { prim } else { negation(prim) };
+        let relation = if when { prim } else { prim.opposite() };
         let (swapped, a, b) = match (self.small_int(a), self.small_int(b)) {
             (_, Some(b)) => (false, self.operand(a), b),
             (Some(a), None) => (true, self.operand(b), a),
@@ -166,7 +146,7 @@ impl Compiler<'_> {
             }
         };
         let written = Written { prim, swapped };
-        match if swapped { mirror(relation) } else { relation } {
+        match if swapped { relation.mirrored() } else { relation } {
             Prim::Lt => Op::LessSmall { written, a, b, target },
             Prim::Le => Op::LessEqSmall { written, a, b, target },
             Prim::Gt => Op::GreaterSmall { written, a, b, target },

@@ -6,7 +6,6 @@ use super::scope::{Binding, Place};
 use crate::code::{Constant, Label, Op, PendingId, Reg, Short, Small};
 use crate::value::{Kind, Tag, Value};
 use calculus::term::{CtorId, Expr, ExprKind, Name, Prim};
-use std::cmp::Ordering;
 
 /// What becomes of an expression's value.
 #[derive(Clone, Copy)]
@@ -40,15 +39,6 @@ pub(super) fn lone_tag(expr: &Expr) -> Option<Tag> {
     }
 }
 
-fn is_test(expr: &Expr) -> bool {
-    match expr.kind {
-        ExprKind::And(..) | ExprKind::Or(..) | ExprKind::Is(..) | ExprKind::Meets(..) => true,
-        ExprKind::Prim(Prim::Eq | Prim::Ne | Prim::Not, _) => true,
-        ExprKind::Prim(prim, _) => prim.accepts(Ordering::Equal).is_some(),
-        _ => false,
-    }
-}
-
 impl Compiler<'_> {
     pub(super) fn expr(&mut self, expr: &Expr, dest: Dest) {
         self.scoped(|this| match &expr.kind {
@@ -64,7 +54,7 @@ impl Compiler<'_> {
                 this.expr(tail, dest);
             }
             ExprKind::Assert(..) => this.asserted(expr, dest),
-            _ if is_test(expr) => this.choose(
+            _ if expr.is_test() => this.choose(
                 dest,
                 |this, jump| this.branch(expr, jump),
                 |this, holds| {

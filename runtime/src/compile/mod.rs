@@ -20,6 +20,7 @@ mod inline;
 mod instance;
 mod overload;
 mod predicate;
+mod property;
 mod question;
 mod recall;
 mod scope;
@@ -76,7 +77,6 @@ pub(crate) struct Compiler<'p> {
     globals: Scope,
     free: FreeVariables,
     constants: FxHashMap<Constant, Slot>,
-
     instances: FxHashMap<Instance, RoutineId>,
     /// The number of each contract whose monitors absorb one another.
     families: FxHashMap<Closed, u32>,
@@ -106,7 +106,6 @@ impl<'p> Compiler<'p> {
             globals: Scope::default(),
             free: FreeVariables::default(),
             constants: FxHashMap::default(),
-
             families: FxHashMap::default(),
             instances: FxHashMap::default(),
             states: FxHashMap::default(),

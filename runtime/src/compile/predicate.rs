@@ -6,7 +6,6 @@ use super::expr::{Dest, lone_tag};
 use super::flat::Probe;
 use crate::code::{Clue, Label, Op, Reg};
 use crate::config::Policy;
-
 use calculus::term::{Atom, Contract, ContractKind, Expr, ExprKind, Prim};
 use calculus::{Effect, Monitor};
 

@@ -9,7 +9,6 @@ use super::scope::Place;
 use crate::code::{Clue, Op, Reg, Turn};
 use crate::monitor::Root;
 use crate::value::Value;
-
 use calculus::term::{Link, Origin, Target};
 use std::rc::Rc;
 

@@ -11,7 +11,6 @@ use super::instance::{Closed, Role};
 use super::scope::{Binding, Place};
 use super::sink::Sink;
 use crate::code::{Clue, Op, Reg, Routine, RoutineId, Turn, Twins};
-
 use crate::monitor::Root;
 use calculus::Monitor;
 use calculus::term::{

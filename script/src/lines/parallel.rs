@@ -6,7 +6,7 @@
 //! queue, behind a slow line; and large results.
 
 use super::{Line, Lines};
-use crate::source::unreadable;
+use crate::disk::unreadable;
 use crate::{Invalid, Script, Source};
 use calculus::{FileId, affordable, with_deep_stack};
 use std::ops::ControlFlow;

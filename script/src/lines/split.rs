@@ -1,7 +1,7 @@
 //! Cuts a stream into lines, and never waits for a byte that the next line does not need.
 
 use crate::decode::Encoding;
-use crate::source::{describe, too_large};
+use crate::disk::{describe, too_large};
 use std::io::{ErrorKind, Read};
 
 /// The bytes that are asked for at a time.

@@ -3,133 +3,17 @@
 use super::frame::{Frame, Lessons, Outcomes, Subject};
 use super::pattern::Matcher;
 use super::predicate::Order;
-use super::primitive::{compared, negate};
+use super::primitive::compared;
 use super::solver::{Note, Solver, address};
 use super::value::Value;
+use crate::logic::Ty;
 use crate::logic::scalar::{Floats, Ints};
-use crate::logic::{Field, Shape, Ty, mirror};
-use calculus::term::{Arm, Contract, Expr, ExprKind, Literal, Pattern, Prim};
-use calculus::value::Num;
-
-/// Whether an expression is a test, whose two outcomes can teach different things.
-pub fn is_test(expr: &Expr) -> bool {
-    use Prim::*;
-    matches!(
-        expr.kind,
-        ExprKind::And(..)
-            | ExprKind::Or(..)
-            | ExprKind::Is(..)
-            | ExprKind::Meets(..)
-            | ExprKind::Prim(Not | Eq | Ne | Lt | Le | Gt | Ge, _)
-    )
-}
-
-/// What is learnt of a name is carried back through so many `let`s that only rename it.
-const MOST_ALIASES: usize = 8;
+use calculus::term::{Arm, Contract, Expr, ExprKind, Pattern, Prim};
 
 /// A value, and what its evaluation taught.
 type Path = Option<(Value, Lessons)>;
 
 impl<'p> Solver<'p> {
-    /// Notes that the value of `expr` is of type `ty`. None if it cannot be.
-    pub fn learn(&mut self, frame: &mut Frame<'p>, expr: &Expr, ty: &Ty) -> Option<()> {
-        self.learn_through(frame, expr, ty, MOST_ALIASES)
-    }
-
-    fn learn_through(
-        &mut self,
-        frame: &mut Frame<'p>,
-        expr: &Expr,
-        ty: &Ty,
-        aliases: usize,
-    ) -> Option<()> {
-        let logic = self.logic;
-        match &expr.kind {
-            ExprKind::Var(var) => {
-                let before = self.variable(frame, *var)?.ty;
-                if before.cases().iter().any(|case| case.shape.is_wide()) {
-                    return Some(());
-                }
-                let after = logic.meet(&before, ty);
-                if after != before {
-                    (!after.is_never()).then_some(())?;
-                    frame.set(Subject::Var(*var), after);
-                    if let Some(named) = frame.aliases.get(var).copied().filter(|_| aliases > 0) {
-                        return self.learn_through(frame, named, ty, aliases - 1);
-                    }
-                }
-            }
-            ExprKind::Assert(inner, _) => return self.learn_through(frame, inner, ty, aliases),
-            ExprKind::Field(record, key) => {
-                let field = Field { ty: ty.clone(), optional: false };
-                return self.learn_through(frame, record, &Ty::having(key, field), aliases);
-            }
-            ExprKind::Call(callee, args) if !ty.cases().iter().any(|case| case.shape.is_wide()) => {
-                if let Some(subject) = self.result_of(frame, callee, args) {
-                    return self.apply(frame, &vec![(subject, ty.clone())]);
-                }
-            }
-            ExprKind::List(items, None) => {
-                let mut rest = ty.clone();
-                for item in items {
-                    let [Shape::Cons(head, tail)] = &shapes(&rest)[..] else { break };
-                    self.learn(frame, item, head)?;
-                    rest = tail.clone();
-                }
-            }
-            ExprKind::Prim(Prim::Rem, args) if is_two(&args[1]) => {
-                let leaves = |odd: bool| {
-                    !logic.meet(ty, &Shape::Int(Ints::only(odd.into())).into()).is_never()
-                };
-                let odd = (leaves(true) != leaves(false)).then(|| leaves(true));
-                let ints = Ints::new(i64::MIN.into(), i64::MAX.into(), odd);
-                return self.learn(frame, &args[0], &Ty::numbers(ints, None));
-            }
-            _ => {}
-        }
-        Some(())
-    }
-
-    /// The subject for a call of one variable on others. A summary has none, since there each call
-    /// gives a placeholder of its own.
-    pub fn result_of(&self, frame: &Frame, callee: &Expr, args: &[Expr]) -> Option<Subject> {
-        let name = |mut expr: &Expr| loop {
-            match &expr.kind {
-                ExprKind::Var(var) => return Some(*var),
-                ExprKind::Assert(inner, it) if self.logic.tables().is_flat(&it.contract) => {
-                    expr = inner
-                }
-                _ => return None,
-            }
-        };
-        let mut names = [None; 3];
-        for (at, arg) in args.iter().enumerate() {
-            *names.get_mut(at)? = Some(name(arg)?);
-        }
-        self.instances[frame.instance]
-            .origin
-            .scope
-            .is_none()
-            .then_some(Subject::Result(name(callee)?, names))
-    }
-
-    /// Takes in lessons that hold here.
-    pub fn apply(&mut self, frame: &mut Frame<'p>, lessons: &Lessons) -> Option<()> {
-        for (subject, ty) in lessons {
-            let before = match subject {
-                Subject::Var(var) => self.variable(frame, *var).map(|value| value.ty),
-                Subject::Difference(..) | Subject::Result(..) => frame.learnt(*subject).cloned(),
-            };
-            let before = before.unwrap_or_else(Ty::any);
-            let after = self.logic.meet(&before, ty);
-            if after != before {
-                (!after.is_never()).then_some(())?;
-                frame.set(*subject, after);
-            }
-        }
-        Some(())
-    }
-
     /// Runs `work` on one path, and takes back what it learnt.
     fn on_path<T>(
         &mut self,
@@ -290,7 +174,7 @@ impl<'p> Solver<'p> {
             ExprKind::Is(subject, flat) | ExprKind::Meets(subject, flat, _) => {
                 self.membership(frame, subject, flat)
             }
-            ExprKind::Prim(prim, args) if is_test(expr) => {
+            ExprKind::Prim(prim, args) if expr.is_test() => {
                 self.comparison(frame, *prim, &args[0], &args[1])
             }
             _ => {
@@ -313,12 +197,6 @@ impl<'p> Solver<'p> {
                 }))
             }
         }
-    }
-
-    /// Notes that `expr`, which was known to be of type `old`, is of type `new`.
-    pub fn narrow(&mut self, frame: &mut Frame<'p>, expr: &Expr, old: &Ty, new: Ty) -> Option<()> {
-        (!new.is_never()).then_some(())?;
-        if new == *old { Some(()) } else { self.learn(frame, expr, &new) }
     }
 
     fn membership(
@@ -344,9 +222,9 @@ impl<'p> Solver<'p> {
     ) -> Option<Outcomes> {
         let (logic, left, right) = (self.logic, self.eval(frame, a)?.ty, self.eval(frame, b)?.ty);
         Some(self.by_outcome(frame, |solver, frame, truth| {
-            let prim = if truth { prim } else { negate(prim) };
+            let prim = if truth { prim } else { prim.opposite() };
             solver.narrow(frame, a, &left, compared(logic, prim, &left, &right))?;
-            solver.narrow(frame, b, &right, compared(logic, mirror(prim), &right, &left))?;
+            solver.narrow(frame, b, &right, compared(logic, prim.mirrored(), &right, &left))?;
             let (ExprKind::Var(a), ExprKind::Var(b)) = (&a.kind, &b.kind) else { return Some(()) };
             let subject = match prim {
                 Prim::Gt | Prim::Ge => Subject::Difference(*a, *b),
@@ -358,12 +236,4 @@ impl<'p> Solver<'p> {
             solver.apply(frame, &vec![(subject, Ty::numbers(ints, Floats::new(0.0, f64::MAX)))])
         }))
     }
-}
-
-fn shapes(ty: &Ty) -> Vec<Shape> {
-    ty.cases().iter().map(|case| case.shape.clone()).collect()
-}
-
-fn is_two(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Literal(Literal::Number(Num::Int(2))))
 }

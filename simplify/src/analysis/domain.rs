@@ -14,7 +14,6 @@ pub struct Domain<'a> {
     pub logic: &'a Logic,
     pub shallow: &'a Shallow,
     widening: Widening<'a>,
-
     holds_invalid: Memo<(Ty, DefId), bool>,
 }
 

@@ -1,6 +1,5 @@
 //! Abstract evaluation of expressions. `None` is the result of code that cannot give a value.
 
-use super::branch::is_test;
 use super::flow::{Flow, Place, Source};
 use super::frame::{Frame, Outcomes, Subject};
 use super::primitive;
@@ -45,7 +44,7 @@ impl<'p> Solver<'p> {
                 self.note(frame, Note::Operand(address(expr), result.ty.clone()));
                 Some(result)
             }
-            ExprKind::Prim(prim, args) if !is_test(expr) => self.primitive(frame, *prim, args),
+            ExprKind::Prim(prim, args) if !expr.is_test() => self.primitive(frame, *prim, args),
             ExprKind::Prim(..)
             | ExprKind::And(..)
             | ExprKind::Or(..)
@@ -200,7 +199,7 @@ impl<'p> Solver<'p> {
     pub fn declare(&mut self, frame: &mut Frame<'p>, decl: &'p Decl) -> Option<()> {
         match decl {
             Decl::Let(var, expr) => {
-                let value = match is_test(expr) {
+                let value = match expr.is_test() {
                     true => {
                         let outcomes = self.test(frame, expr);
                         frame.tests.insert(*var, outcomes.clone());

@@ -13,9 +13,9 @@
 //!
 //! Dropping a check that cannot fail changes no value, so the facts stay true as checks go.
 //!
-//! `solver` and `call` find the fixed point; `eval` and `branch` run one body, and `monitor`,
-//! `deep` and `predicate` its contracts; `escape` stands for unknown code, and `summary` for
-//! imported code; `facts` is the result, and `needs` what that leaves to be checked.
+//! `solver` and `call` find the fixed point; `eval`, `branch` and `learn` run one body, and
+//! `monitor`, `deep` and `predicate` its contracts; `escape` stands for unknown code, and
+//! `summary` for imported code; `facts` is the result, and `needs` what that leaves to be checked.
 
 mod branch;
 mod call;
@@ -26,6 +26,7 @@ mod eval;
 mod facts;
 mod flow;
 mod frame;
+mod learn;
 mod monitor;
 mod needs;
 mod number;

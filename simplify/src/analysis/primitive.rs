@@ -151,18 +151,6 @@ pub fn only_literal(ty: &Ty) -> Option<Literal> {
     }
 }
 
-/// The comparison that holds when `prim` is false without an error.
-pub fn negate(prim: Prim) -> Prim {
-    match prim {
-        Prim::Lt => Prim::Ge,
-        Prim::Le => Prim::Gt,
-        Prim::Gt => Prim::Le,
-        Prim::Ge => Prim::Lt,
-        Prim::Eq => Prim::Ne,
-        _ => Prim::Eq,
-    }
-}
-
 /// The values of `ty` that stand in the relation `prim` to some value of `other`.
 pub fn compared(logic: &Logic, prim: Prim, ty: &Ty, other: &Ty) -> Ty {
     let numbers = |of: &dyn Fn(Num, Num) -> Ty| {

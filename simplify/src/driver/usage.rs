@@ -1,7 +1,6 @@
 //! How each variable of a program is used.
 
 use crate::world::World;
-
 use calculus::term::{Use, Var};
 use rustc_hash::FxHashMap;
 

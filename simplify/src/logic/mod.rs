@@ -24,7 +24,6 @@ pub use code::binds;
 pub use length::LONGEST;
 pub use meaning::has_param;
 pub use memo::Memo;
-pub use predicate::mirror;
 
 pub use run::operands;
 pub use shape::{Actual, Field, Fields, Shape};

@@ -59,17 +59,6 @@ struct Reader<'a> {
     measure: Option<Prim>,
 }
 
-/// The comparison that holds of `b` and `a` when `prim` holds of `a` and `b`.
-pub fn mirror(prim: Prim) -> Prim {
-    match prim {
-        Prim::Lt => Prim::Gt,
-        Prim::Le => Prim::Ge,
-        Prim::Gt => Prim::Lt,
-        Prim::Ge => Prim::Le,
-        other => other,
-    }
-}
-
 impl Reader<'_> {
     fn test(&self, test: &Expr) -> Option<Split> {
         let logic = self.logic;
@@ -83,7 +72,7 @@ impl Reader<'_> {
             }
             ExprKind::Prim(Prim::Not, args) => Some(self.test(&args[0])?.not()),
             ExprKind::Prim(prim, args) => match args.as_slice() {
-                [a, b] => self.compare(*prim, a, b).or_else(|| self.compare(mirror(*prim), b, a)),
+                [a, b] => self.compare(*prim, a, b).or_else(|| self.compare(prim.mirrored(), b, a)),
                 _ => None,
             },
             _ => self.about(test, Split::total(|truth| logic.truthy(truth))),

@@ -7,7 +7,6 @@ use super::Prover;
 use super::code::{Capture, FunctionId};
 use super::state::State;
 use super::term::{Form, Op, Selector, Term};
-
 use crate::logic::{Shape, Ty};
 use calculus::term::*;
 use rustc_hash::FxHashMap;

@@ -2,11 +2,9 @@
 //! after Flanagan and Leino, "Houdini, an Annotation Assistant for ESC/Java".
 
 use super::Prover;
-
 use super::state::State;
 use super::term::{Op, Selector, Term};
 use super::types::{integers, truth};
-
 use crate::logic::{Shape, Ty};
 use rustc_hash::FxHashMap;
 

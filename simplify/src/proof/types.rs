@@ -180,7 +180,7 @@ impl Prover<'_> {
             Prim::Eq if args[0] == args[1] && !logic.holds_functions(&types[0]) => truth(true),
             Prim::Eq | Prim::Lt => {
                 let mut can = |prim, a: &Ty, b: &Ty| !self.compared(prim, a, b).is_never();
-                let opposite = primitive::negate(prim);
+                let opposite = prim.opposite();
                 let can_fail = can(opposite, &types[0], &types[1])
                     && (prim == Prim::Lt || can(opposite, &types[1], &types[0]));
                 Ty::boolean(can(prim, &types[0], &types[1]), can_fail)
@@ -297,8 +297,8 @@ impl Prover<'_> {
             (Op::Prim(Prim::Not), Some(truth)) => vec![logic.truthy(!truth)],
             (Op::Prim(prim @ (Prim::Eq | Prim::Lt)), Some(truth)) => {
                 let [a, b] = [0, 1].map(|at| self.type_of(state, args[at]));
-                let prim = if truth { *prim } else { primitive::negate(*prim) };
-                vec![self.compared(prim, &a, &b), self.compared(crate::logic::mirror(prim), &b, &a)]
+                let prim = if truth { *prim } else { prim.opposite() };
+                vec![self.compared(prim, &a, &b), self.compared(prim.mirrored(), &b, &a)]
             }
             (Op::Is(flat), Some(truth)) if args.len() == 1 && state.has_returned(term) => {
                 vec![logic.refine(&self.type_of(state, args[0]), flat, truth)]

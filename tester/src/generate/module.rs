@@ -4,7 +4,6 @@ use super::Generator;
 use super::flat::{Leaf, builtin_leaves};
 use super::scope::Entry;
 use crate::code::optional;
-
 use crate::sketch::{MAIN, Module, Sketch, Witness};
 use script::Outcome;
 use std::mem::take;

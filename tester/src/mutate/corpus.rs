@@ -1,4 +1,4 @@
-//! The programs that people wrote: examples, the standard library and the cases.
+//! The programs of the repository: examples, the standard library and the cases.
 
 use super::marks::{marked, paragraphs};
 use crate::code::mentions;

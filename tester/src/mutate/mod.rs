@@ -1,4 +1,4 @@
-//! Programs that are a few changes away from another. They have the shapes that people write,
+//! Programs that are a few changes away from another. They have the shapes of written programs,
 //! which no generator thinks of, and they break their contracts narrowly.
 
 mod corpus;

@@ -24,7 +24,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use wire::{Job, One};
 use worker::{Answer, Worker};
 
-/// The seconds of processor time after which a program hangs. Most take a hundredth of one.
+/// The seconds of processor time after which a program hangs. Most take a small part of one.
 const PATIENCE: u64 = 10;
 
 /// The same while a hang is shrunk, so what is left of it may be merely slow.
