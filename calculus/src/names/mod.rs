@@ -22,9 +22,9 @@ mod walker;
 pub use shape::{Key, ShapeId, keys};
 
 use crate::Span;
-use crate::resolve::{PRELUDE, PRELUDE_NAMES, STD};
+use crate::resolve::{PRELUDE, STD, undeclared_contracts};
 use crate::syntax::lexer::{self, Token};
-use crate::term::{Builtin, Name};
+use crate::term::Name;
 use std::collections::BTreeMap;
 
 /// The names of a module. Its spans are all in [`FileId::MAIN`](crate::FileId::MAIN).
@@ -240,10 +240,7 @@ impl Space {
     pub fn built_in(self) -> Vec<String> {
         match self {
             Space::Value => vec!["input".into(), "error".into()],
-            Space::Contract => {
-                let others = ["List"].into_iter().chain(PRELUDE_NAMES).map(String::from);
-                Builtin::ALL.into_iter().map(Builtin::name).chain(others).collect()
-            }
+            Space::Contract => undeclared_contracts(),
             Space::Constructor(_) | Space::Blame => Vec::new(),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::expr::literal;
 use super::import::Qualifier;
-use super::library::PRELUDE_NAMES;
+use super::library::undeclared_contracts;
 use super::restrictions::Flatness;
 use super::scope::{Upper, distinct, unknown};
 use super::{Resolved, Resolver, count};
@@ -10,12 +10,12 @@ use crate::syntax::ast::{self, Ident};
 use crate::syntax::too_deep;
 use crate::term::*;
 use crate::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What it takes to give predicates that are spelled alike, and mean the same, one identity.
 #[derive(Default)]
 pub struct Predicates {
-    /// The declarations and parameters that contracts have named, in order.
+    /// The declarations, parameters and exports that have been named, in order.
     mentions: Vec<Mention>,
     known: FxHashMap<Spelling, PredId>,
 }
@@ -24,6 +24,14 @@ pub struct Predicates {
 enum Mention {
     Def(DefId),
     Param(ParamId),
+    Export(Var),
+}
+
+impl Predicates {
+    /// The text `m.f` does not tell whether it captures the export `f` or a record `m`.
+    pub fn note_export(&mut self, var: Var) {
+        self.mentions.push(Mention::Export(var));
+    }
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -170,8 +178,8 @@ impl Resolver<'_> {
     }
 
     fn unknown_contract(&self, ident: &Ident) -> Diagnostic {
-        let builtins = Builtin::ALL.map(Builtin::name);
-        let known = builtins.iter().map(String::as_str).chain(["List"]).chain(PRELUDE_NAMES);
+        let (builtins, undeclared) = (Builtin::ALL.map(Builtin::name), undeclared_contracts());
+        let known = undeclared.iter().map(String::as_str);
         let message = format!("the contract `{}` is not defined", ident.name);
         let error = unknown(message, ident, known.chain(self.scope.contracts.names()));
         let full =
@@ -220,8 +228,8 @@ impl Resolver<'_> {
         let expr = expr?;
 
         let captured = free_vars(&[], &expr);
-        let mut mentions = self.predicates.mentions.split_off(mentions);
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut mentions = self.predicates.mentions[mentions..].to_vec();
+        let mut seen = FxHashSet::default();
         let has_labels = self.tables.sites().len() > sites;
         let spelling = (!has_labels).then(|| Spelling {
             file: self.file(),
@@ -232,10 +240,9 @@ impl Resolver<'_> {
         mentions.retain(|mention| seen.insert(*mention));
         let params = mentions.iter().filter_map(|mention| match mention {
             Mention::Param(id) => Some(*id),
-            Mention::Def(_) => None,
+            Mention::Def(_) | Mention::Export(_) => None,
         });
         let params: Vec<_> = params.collect();
-        self.predicates.mentions.extend(mentions);
 
         let known = spelling.as_ref().and_then(|key| self.predicates.known.get(key)).copied();
         let id = known.unwrap_or_else(|| self.close(expr, &captured, &params));

@@ -47,7 +47,12 @@ impl Resolver<'_> {
                 self.first_class(value, span)
             }
             A::Field(record, key) => match self.qualified(expr)? {
-                Some(value) => self.first_class(value, span),
+                Some(value) => {
+                    if let Value::Var(var) = value {
+                        self.predicates.note_export(var);
+                    }
+                    self.first_class(value, span)
+                }
                 None => ExprKind::Field(self.boxed(record)?, key.name.clone()),
             },
             A::Call(callee, args) => match self.qualified(callee) {

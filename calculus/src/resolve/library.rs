@@ -2,14 +2,20 @@
 
 use super::scope::Upper;
 use super::{Resolved, Resolver};
-use crate::term::{Arg, Atom, DefId, Expr, ExprKind, Literal};
+use crate::term::{Arg, Atom, Builtin, DefId, Expr, ExprKind, Literal};
 use crate::value::pattern;
 use crate::{Diagnostic, FileId, Sources, Span};
 use std::path::Path;
 
 /// The module of the contracts that need no import, and their names.
 pub const PRELUDE: (&str, &str) = ("std/prelude", include_str!("../../std/prelude.lcon"));
-pub const PRELUDE_NAMES: [&str; 1] = ["Between"];
+const PRELUDE_NAMES: [&str; 1] = ["Between"];
+
+/// The names of all the contracts that need no declaration.
+pub fn undeclared_contracts() -> Vec<String> {
+    let applied = ["List", "Outline"].into_iter().chain(PRELUDE_NAMES).map(String::from);
+    Builtin::ALL.into_iter().map(Builtin::name).chain(applied).collect()
+}
 
 impl Sources {
     fn is_module(&self, file: FileId, path: &str) -> bool {

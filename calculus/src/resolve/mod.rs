@@ -12,7 +12,7 @@ mod scope;
 mod summary;
 
 pub use import::STD;
-pub use library::{PRELUDE, PRELUDE_NAMES};
+pub use library::{PRELUDE, undeclared_contracts};
 pub use linker::{Linked, Linker};
 pub use scope::Space;
 pub use summary::Summary;

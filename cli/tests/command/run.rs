@@ -164,3 +164,22 @@ fn a_profile_at_none_gives_each_figure_once() {
     let words: Vec<_> = told.split_whitespace().collect();
     assert_eq!(words.join(" "), "contract place checks nodes one main.lcon:1:3 1 0 total 1 0");
 }
+
+#[test]
+fn predicates_that_are_spelled_alike_keep_their_own_meanings() {
+    let run = |main: &str| {
+        let sandbox = Sandbox::new(main)
+            .with("yes.lcon", "export fun ok(x) = true;")
+            .with("no.lcon", "export fun ok(x) = false;");
+        sandbox.lcon("run main.lcon").status
+    };
+    let hidden = "import \"yes.lcon\" as ok; let a = 1 @ flat(ok.ok);
+        fun f(ok) = 1 @ flat(ok.ok); f({ok: fun (x) => true})";
+    assert_eq!(run(hidden), 0);
+    let assertion = "1 @ flat(fun (x) => a.ok(x) && b.ok(x) || c.ok(x))";
+    let rebound = format!(
+        "import \"yes.lcon\" as a; import \"yes.lcon\" as b; import \"no.lcon\" as c;
+        let first = {assertion}; import \"no.lcon\" as b; {assertion}"
+    );
+    assert_eq!(run(&rebound), 1);
+}

@@ -66,5 +66,6 @@ fn an_offer_says_what_it_is() {
         items.into_iter().find(|item| item["label"] == label).unwrap()
     };
     assert_eq!(offer("Nat^", "Natural")["textEdit"]["range"]["start"]["character"], 4);
+    assert_eq!(offer("Nat^", "Outline")["kind"], 21);
     assert_eq!(offer("len^", "length")["detail"], "fun length(xs) @ List(Any) -> Natural");
 }
