@@ -75,16 +75,19 @@ impl<'a> Project<'a> {
         Module { project: self, parts: parts.clone() }
     }
 
-    /// Every module of the workspace and all that those import, each once.
+    /// The [`closure`] of the programs in the workspace.
     pub fn all(&'a self) -> Vec<Module<'a>> {
         closure(self.workspace.programs().iter().filter_map(|path| self.module(path).ok()))
     }
 }
 
-/// These modules and all that they import, each once.
+/// These modules and all that they import. A file comes once for each directory that it is linked
+/// into, since its imports start from there.
 pub fn closure<'a>(modules: impl IntoIterator<Item = Module<'a>>) -> Vec<Module<'a>> {
     let mut seen = FxHashSet::default();
-    let mut is_new = |module: &Module| seen.insert(module.identity.clone());
+    let mut is_new = |module: &Module| {
+        seen.insert((module.identity.clone(), module.path.parent().map(Identity::of)))
+    };
     let (mut all, mut done): (Vec<_>, _) = (modules.into_iter().filter(&mut is_new).collect(), 0);
     while let Some(module) = all.get(done) {
         all.extend(module.imports().into_iter().filter(&mut is_new));

@@ -5,6 +5,7 @@ use crate::requests::{Answer, Context};
 use calculus::Span;
 use calculus::names::{self, Kind, Mention, Module as _, SymbolId, Target};
 use lsp_types::{DocumentHighlight, Location, ReferenceParams, TextDocumentPositionParams};
+use std::collections::BTreeSet;
 
 /// A symbol, and the module that declares it.
 pub struct Declared<'a> {
@@ -79,6 +80,8 @@ pub fn references(context: &Context, params: ReferenceParams) -> Answer<Vec<Loca
         let wanted = mentions.filter(|it| params.context.include_declaration || !it.declares);
         found.extend(wanted.filter_map(|mention| module.location(mention.span)));
     }
+    let mut seen = BTreeSet::new();
+    found.retain(|it| seen.insert((it.uri.0.clone(), it.range)));
     Ok(found)
 }
 

@@ -37,11 +37,15 @@ pub fn rename(context: &Context, params: RenameParams) -> Answer<WorkspaceEdit> 
     if *symbol.name != *new {
         free(&declared.home, symbol, new).map_err(refuse)?;
         unshared(context, &declared.home, symbol, new).map_err(refuse)?;
+        // An import with a syntax error may have been meant for this file.
+        let file = declared.home.path.file_name().unwrap_or_default().to_string_lossy();
         for module in declared.audience(context) {
             if module.is(&declared.home) || module.imports().iter().any(|it| it.is(&declared.home))
             {
                 let edits = edits(&module, &declared, new).map_err(refuse)?;
                 changes.extend((!edits.is_empty()).then(|| (module.uri(), edits)));
+            } else {
+                undoubted(&module, |text| text.contains(&*file)).map_err(refuse)?;
             }
         }
     }
@@ -92,17 +96,21 @@ fn unshared(context: &Context, home: &Module, symbol: &Symbol, new: &str) -> Res
     Ok(())
 }
 
+/// Refuses a module that has a syntax error in an item whose text `matters`.
+fn undoubted(module: &Module, matters: impl Fn(&str) -> bool) -> Result<(), String> {
+    match module.index.doubtful.iter().find(|span| matters(module.text.under(**span))) {
+        Some(span) => Err(format!("the item at {} has a syntax error", place(module, *span))),
+        None => Ok(()),
+    }
+}
+
 /// The edits of one module, once they have been tried.
 fn edits(module: &Module, declared: &Declared, new: &str) -> Result<Vec<TextEdit>, String> {
     let (text, old) = (&module.text, &*declared.home.index[declared.symbol].name);
-    let has_name = |span: &&Span| {
-        let mut words =
-            text.under(**span).split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
+    undoubted(module, |text| {
+        let mut words = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_');
         words.any(|word| word == old || word == new)
-    };
-    if let Some(span) = module.index.doubtful.iter().find(has_name) {
-        return Err(format!("the item at {} has a syntax error", place(module, *span)));
-    }
+    })?;
     let (mut edits, mut edited, mut done) = (Vec::new(), String::new(), 0);
     for Mention { span, is_pun, .. } in declared.mentions(module) {
         let new_text = if *is_pun { format!("{old}: {new}") } else { new.into() };

@@ -129,6 +129,31 @@ fn renaming_across_modules() {
 }
 
 #[test]
+fn a_link_from_another_directory_hides_no_importer() {
+    let sandbox = Sandbox::new("export fun f() = 1;")
+        .with("src/tool.lcon", "import \"../main.lcon\" as m; m.f()")
+        .with("bin/deep/keep", "");
+    for link in ["bin/deep/tool.lcon", "bin/tool.lcon"] {
+        std::os::unix::fs::symlink(sandbox.path("src/tool.lcon"), sandbox.path(link)).unwrap();
+    }
+    let mut editor = Editor::new(sandbox);
+    let renamed = rename(&mut editor, MAIN, "fun ^f", "g").unwrap();
+    assert_eq!(renamed[1], ("src/tool.lcon".into(), "import \"../main.lcon\" as m; m.g()".into()));
+    let mut at = editor.at(MAIN, "fun ^f");
+    at["context"] = json!({"includeDeclaration": false});
+    assert_eq!(places(&mut editor, "textDocument/references", at), ["tool.lcon:1 `f`"]);
+}
+
+#[test]
+fn a_faulty_import_stops_a_rename() {
+    for client in ["import \"main.lcon as m;\nm.f()", "imprt \"main.lcon\" as m;\nm.f()"] {
+        let mut editor = Editor::new(Sandbox::new("export fun f() = 1;").with("a.lcon", client));
+        let refusal = rename(&mut editor, MAIN, "fun ^f", "g").unwrap_err();
+        assert!(refusal.contains("the item at a.lcon:1 has a syntax error"), "{refusal}");
+    }
+}
+
+#[test]
 fn a_pun_keeps_its_key() {
     let mut editor = editor();
     let text = &rename(&mut editor, MAIN, "{^side}", "w").unwrap()[0].1;
