@@ -20,6 +20,13 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
+/// Why some arguments do not parse, in one line and without the usage.
+pub fn refusal(usage: &clap::Error) -> Invalid {
+    let text = usage.to_string();
+    let cause = text.trim_start_matches("error:").split("\n\n").next().unwrap_or_default();
+    Invalid::new(cause.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
 #[derive(Args, Debug)]
 pub struct FileFlag {
     /// The program, or `-` for standard input

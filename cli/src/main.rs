@@ -11,7 +11,6 @@ mod trace;
 use clap::Parser;
 use commands::Command;
 use lcon::Invalid;
-
 use status::Status;
 use std::process::ExitCode;
 
@@ -44,9 +43,7 @@ fn main() -> ExitCode {
 /// Answers a command line that asks for help, or that does not parse.
 fn misuse(usage: &clap::Error) -> Result<Status, Invalid> {
     if usage.use_stderr() && wants_json() {
-        let text = usage.to_string();
-        let cause = text.trim_start_matches("error:").split("\n\n").next().unwrap_or_default();
-        return Err(Invalid::new(cause.split_whitespace().collect::<Vec<_>>().join(" ")));
+        return Err(flags::refusal(usage));
     }
     // Left to itself, clap would colour by a rule of its own.
     let text = |colour| match colour {

@@ -8,7 +8,6 @@ use search::Checked;
 use simplify::Report;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::{io, thread};

@@ -5,7 +5,6 @@ use crate::checks::Checks;
 use crate::features::diagnostics;
 use crate::project::{Indexes, Project};
 use crate::requests::{self, Context, Refusal};
-use crate::text::Encoding;
 use crate::transport::{Client, Malformed};
 use crate::workspace::{Buffer, Workspace};
 use crate::{Ending, uri};
@@ -14,7 +13,6 @@ use lsp_types::{
     DidChangeTextDocumentParams, DidChangeWorkspaceFoldersParams, DidCloseTextDocumentParams,
     DidOpenTextDocumentParams, PublishDiagnosticsParams, WorkspaceFolder,
 };
-
 use serde_json::{Value, from_value};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -62,7 +60,7 @@ pub fn serve(
     else {
         return Ok(Ending::Abrupt);
     };
-    let workspace = workspace(&params, library);
+    let workspace = Workspace::new(&params, library);
     client.answer(id, requests::introduction(workspace.encoding))?;
     let (indexes, waiting, early) = Default::default();
     let abilities = params["capabilities"].clone();
@@ -104,21 +102,6 @@ impl Event {
             event => matches!(event, Event::Closed),
         }
     }
-}
-
-/// The parameters are read loosely, since clients written in Lua send `[]` for `{}`.
-fn workspace(params: &Value, library: Option<PathBuf>) -> Workspace {
-    let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
-    let offered = list(&params["capabilities"]["general"]["positionEncodings"]);
-    let known = |name: &Value| Encoding::ALL.into_iter().find(|encoding| name == encoding.name());
-    let encoding = offered.iter().find_map(known).unwrap_or(Encoding::Utf16);
-    let path = |uri: &Value| uri::to_path(&uri.as_str()?.into());
-    let mut folders: Vec<_> =
-        list(&params["workspaceFolders"]).iter().filter_map(|it| path(&it["uri"])).collect();
-    if folders.is_empty() {
-        folders.extend(path(&params["rootUri"]).or(params["rootPath"].as_str().map(PathBuf::from)));
-    }
-    Workspace { encoding, folders, library, buffers: Vec::new() }
 }
 
 impl Session<'_> {

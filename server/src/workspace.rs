@@ -4,6 +4,7 @@ use crate::files::{Files, Identity};
 use crate::text::{Encoding, Text};
 use crate::uri;
 use lsp_types::{TextDocumentContentChangeEvent as Change, Uri};
+use serde_json::Value;
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -33,6 +34,24 @@ pub struct Workspace {
 }
 
 impl Workspace {
+    /// The parameters of `initialize` are read loosely, since clients written in Lua send `[]` for `{}`.
+    pub fn new(params: &Value, library: Option<PathBuf>) -> Workspace {
+        let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
+        let offered = list(&params["capabilities"]["general"]["positionEncodings"]);
+        let known =
+            |name: &Value| Encoding::ALL.into_iter().find(|encoding| name == encoding.name());
+        let encoding = offered.iter().find_map(known).unwrap_or(Encoding::Utf16);
+        let path = |uri: &Value| uri::to_path(&uri.as_str()?.into());
+        let mut folders: Vec<_> =
+            list(&params["workspaceFolders"]).iter().filter_map(|it| path(&it["uri"])).collect();
+        if folders.is_empty() {
+            folders.extend(
+                path(&params["rootUri"]).or(params["rootPath"].as_str().map(PathBuf::from)),
+            );
+        }
+        Workspace { encoding, folders, library, buffers: Vec::new() }
+    }
+
     /// A buffer that has no file stands in the first folder.
     pub fn path(&self, uri: &Uri) -> PathBuf {
         let open = self.buffers.iter().find(|buffer| buffer.uri == *uri);

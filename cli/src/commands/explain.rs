@@ -3,7 +3,7 @@
 use crate::flags::{
     ChecksFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag, MonitorFlag, WithoutFlag,
 };
-use crate::output::{out_json, outcome_json, write_file};
+use crate::output::{ending_json, out_json, write_file};
 use crate::page::{self, Subject};
 use crate::status::Status;
 use crate::trace::{Trace, View, stepped};
@@ -72,9 +72,7 @@ pub fn main(args: Args) -> Result<Status, Invalid> {
     };
     write_file(&args.output, &page)?;
     if args.json.json {
-        let mut json = outcome_json(&run.outcome);
-        json["checks"] = run.counts.checks.into();
-        json["nodes"] = run.counts.nodes.into();
+        let mut json = ending_json(&run.outcome, run.counts);
         json["page"] = args.output.to_string_lossy().into();
         out_json(&json)?;
     }

@@ -3,7 +3,7 @@
 mod session;
 mod terminal;
 
-use crate::flags::{ChecksFlag, FuelFlag, InputFlag, LevelFlag, MonitorFlag, StyleFlags};
+use crate::flags::{ChecksFlag, FuelFlag, InputFlag, LevelFlag, MonitorFlag, StyleFlags, refusal};
 use crate::output::{err, err_colour, out};
 use crate::status::Status;
 use clap::{Args as _, FromArgMatches};
@@ -152,11 +152,7 @@ fn obey(session: &mut Session, command: &str, rest: &str) -> Result<(), Invalid>
 
 /// Changes the settings that `flags` names, and leaves the others.
 fn set(session: &mut Session, flags: &str) -> Result<(), Invalid> {
-    let refuse = |usage: clap::Error| {
-        let usage = usage.to_string();
-        let cause = usage.trim_start_matches("error:").split("\n\n").next().unwrap_or_default();
-        Invalid::new(cause.split_whitespace().collect::<Vec<_>>().join(" "))
-    };
+    let refuse = |usage| refusal(&usage);
     let parser =
         Args::augment_args(clap::Command::new(":set")).no_binary_name(true).disable_help_flag(true);
     let matches = parser.try_get_matches_from(flags.split_whitespace()).map_err(refuse)?;

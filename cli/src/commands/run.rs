@@ -6,7 +6,7 @@ use crate::flags::{
     CacheFlags, ChecksFlag, EngineFlag, FileFlag, FuelFlag, InputFlag, JsonFlag, LevelFlag,
     LimitFlags, MonitorFlag, StyleFlags, WithoutFlag,
 };
-use crate::output::{err, err_colour, is_heard, out_json, outcome_json};
+use crate::output::{ending_json, err, err_colour, is_heard, out_json};
 use crate::status::Status;
 use crate::summary;
 use lcon::{Config, Cost, Counts, Invalid, Outcome, Run, Script, Settings, Style, Violation};
@@ -150,14 +150,12 @@ impl Args {
 }
 
 fn as_json(run: &Run, style: Style) -> Value {
-    let mut json = outcome_json(&run.outcome);
+    let mut json = ending_json(&run.outcome, run.counts);
     if let Outcome::Value(value) = &run.outcome
         && style != Style::default()
     {
         json["value"] = style.show(value).to_string().into();
     }
-    json["checks"] = run.counts.checks.into();
-    json["nodes"] = run.counts.nodes.into();
     if let Some(place) = run.place() {
         json["place"] = place.into();
     }

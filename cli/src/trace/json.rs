@@ -1,15 +1,13 @@
 //! A trace as JSON.
 
 use super::{Entry, Shown, Trace};
-use crate::output::outcome_json;
+use crate::output::ending_json;
 use calculus::step::{Form, Truths};
 use serde_json::{Value, json};
 
 impl Trace {
     pub fn json(&self) -> Value {
-        let mut json = outcome_json(&self.run.outcome);
-        json["checks"] = self.run.counts.checks.into();
-        json["nodes"] = self.run.counts.nodes.into();
+        let mut json = ending_json(&self.run.outcome, self.run.counts);
         json["verdict"] = self.verdict.as_str().into();
         json["length"] = self.steps.into();
         json["steps"] = self.entries.iter().map(Entry::json).collect();

@@ -5,7 +5,6 @@ use crate::text::Text;
 use crate::workspace::Workspace;
 use calculus::{Diagnostic, FileId, Severity, Sources, Span};
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, Message};
-
 use search::messages::{explained, outside_library, refuted};
 use simplify::{Finding, Report, Status};
 

@@ -1,7 +1,6 @@
 //! The Markdown that hovers, hints and completions share.
 
 use crate::checker::Check;
-
 use calculus::value::abridge;
 use calculus::{FileId, Sources, Span};
 use lsp_types::{MarkupContent, MarkupKind};

@@ -174,9 +174,10 @@ fn tally_json(tally: &Tally, seed: u64, failures: &[Failure]) -> Value {
     json!({
         "kept": failures.is_empty(),
         "programs": tally.programs,
-    "inputs": tally.inputs,
-        "excused": tally.excused, "seed": seed,
-    "outcomes": {
+        "inputs": tally.inputs,
+        "excused": tally.excused,
+        "seed": seed,
+        "outcomes": {
             "value": tally.values,
             "blame": tally.blames,
             "error": tally.errors,

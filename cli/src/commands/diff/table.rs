@@ -1,6 +1,6 @@
 //! Trials as tables and as JSON.
 
-use crate::output::outcome_json;
+use crate::output::ending_json;
 use crate::summary::count;
 use calculus::value::abridge;
 use lcon::Outcome;
@@ -151,17 +151,10 @@ pub fn report(
     text + "\n"
 }
 
-fn ending_json(ending: &Ending) -> Value {
-    let mut fields = outcome_json(&ending.outcome);
-    fields["checks"] = ending.counts.checks.into();
-    fields["nodes"] = ending.counts.nodes.into();
-    fields
-}
-
 pub fn trial_json(trial: &Trial) -> Value {
     let runs = trial.rows.iter().map(|row| {
         let mut run = match &row.ending {
-            Ok(ending) => ending_json(ending),
+            Ok(Ending { outcome, counts }) => ending_json(outcome, *counts),
             Err(why) => json!({"outcome": "invalid", "message": why}),
         };
         run["variant"] = row.variant.to_string().into();
@@ -175,5 +168,6 @@ pub fn trial_json(trial: &Trial) -> Value {
         run
     });
     let (key, runs) = (if trial.is_call { "call" } else { "input" }, runs.collect::<Vec<_>>());
-    json!({key: trial.input, "original": ending_json(&trial.original), "runs": runs})
+    let original = ending_json(&trial.original.outcome, trial.original.counts);
+    json!({key: trial.input, "original": original, "runs": runs})
 }
