@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// What it takes to give predicates that are spelled alike, and mean the same, one identity.
 #[derive(Default)]
 pub struct Predicates {
-    /// The declarations, parameters and exports that have been named, in order.
+    /// The declarations, parameters, exports and constructors that have been named, in order.
     mentions: Vec<Mention>,
     known: FxHashMap<Spelling, PredId>,
 }
@@ -25,12 +25,18 @@ enum Mention {
     Def(DefId),
     Param(ParamId),
     Export(Var),
+    Ctor(CtorId),
 }
 
 impl Predicates {
     /// The text `m.f` does not tell whether it captures the export `f` or a record `m`.
     pub fn note_export(&mut self, var: Var) {
         self.mentions.push(Mention::Export(var));
+    }
+
+    /// Nor does the name of a constructor tell which module's it is.
+    pub fn note_ctor(&mut self, ctor: CtorId) {
+        self.mentions.push(Mention::Ctor(ctor));
     }
 }
 
@@ -240,7 +246,7 @@ impl Resolver<'_> {
         mentions.retain(|mention| seen.insert(*mention));
         let params = mentions.iter().filter_map(|mention| match mention {
             Mention::Param(id) => Some(*id),
-            Mention::Def(_) | Mention::Export(_) => None,
+            Mention::Def(_) | Mention::Export(_) | Mention::Ctor(_) => None,
         });
         let params: Vec<_> = params.collect();
 

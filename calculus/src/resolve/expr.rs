@@ -214,7 +214,11 @@ impl Resolver<'_> {
         }
     }
 
-    fn constructor(&self, path: &ast::Path, arity: usize) -> Resolved<CtorId> {
+    fn constructor(&mut self, path: &ast::Path, arity: usize) -> Resolved<CtorId> {
+        self.find_constructor(path, arity).inspect(|ctor| self.predicates.note_ctor(*ctor))
+    }
+
+    fn find_constructor(&self, path: &ast::Path, arity: usize) -> Resolved<CtorId> {
         let Ident { name, span } = &path.name;
         let ctors = match path.module.as_ref().map(|m| self.module_named(m)).transpose()? {
             Some(Qualifier::Module(exports)) => &exports.ctors,

@@ -170,7 +170,7 @@ fn predicates_that_are_spelled_alike_keep_their_own_meanings() {
     let run = |main: &str| {
         let sandbox = Sandbox::new(main)
             .with("yes.lcon", "export fun ok(x) = true;")
-            .with("no.lcon", "export fun ok(x) = false;");
+            .with("no.lcon", "export fun ok(x) = false; export type T = Leaf;");
         sandbox.lcon("run main.lcon").status
     };
     let hidden = "import \"yes.lcon\" as ok; let a = 1 @ flat(ok.ok);
@@ -182,4 +182,9 @@ fn predicates_that_are_spelled_alike_keep_their_own_meanings() {
         let first = {assertion}; import \"no.lcon\" as b; {assertion}"
     );
     assert_eq!(run(&rebound), 1);
+    let assertion = "Leaf @ flat(fun (x) => x == builtin.Leaf)";
+    let constructors = format!(
+        "opaque type U = Leaf; let first = {assertion}; import \"no.lcon\" as builtin; {assertion}"
+    );
+    assert_eq!(run(&constructors), 1);
 }
