@@ -409,7 +409,7 @@ fn a_long_chain_stays_within_the_budget() {
         text += &format!("fun f{n}(x) @ Natural -> Natural = f{0}(f{0}(x) + 1);", n - 1);
     }
     let report = report_with("", &format!("{text} f1999(0)"));
-    assert_eq!(report.notes, [""; 0]);
+    assert_eq!((report.notes.len(), report.findings.len()), (0, 1_999));
     assert!(report.findings.iter().all(|finding| finding.status == Status::Verified));
 }
 

@@ -212,5 +212,6 @@ fn a_hard_goal_stays_and_ends() {
         "fun steps(n) = if n == 1 then 0 else 1 + steps(if n % 2 == 0 then n // 2 else 3 * n + 1);
          (input @ Positive & Integer) @ flat(fun (n) => steps(n) >= 0)",
     );
-    assert!(report.findings.iter().all(|finding| finding.status == Status::Remains));
+    let statuses: Vec<_> = report.findings.iter().map(|finding| finding.status).collect();
+    assert_eq!(statuses, [Status::Remains; 2]);
 }
