@@ -118,8 +118,14 @@ fn breakable(review: &Review) -> impl Iterator<Item = Span> {
 }
 
 fn refutation(module: &Program, review: &Review) -> Option<String> {
+    let sites = || module.tables.sites().map(|site| &module.tables[site]);
+    // The label of a `blame` declaration has no verdict, so only that on the whole speaks for it.
+    let is_denied = |span| match sites().any(|it| it.span == span && it.contract.is_none()) {
+        true => review.is_safe(),
+        false => breakable(review).all(|it| it != span),
+    };
     let refutes = |Counterexample { label, party, span, stimulus, .. }| match stimulus {
-        Stimulus::Call(call) if breakable(review).all(|it| it != span) => {
+        Stimulus::Call(call) if is_denied(span) => {
             let path = module.sources[FileId::MAIN].path.display();
             Some(format!("in {path}, {call} blames the {party} of {label}"))
         }

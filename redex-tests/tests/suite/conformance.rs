@@ -11,7 +11,7 @@ const SETS: [(&str, usize); 7] = [
     ("data.jsonl", 300),
     ("model.jsonl", 400),
     ("random.jsonl", 300),
-    ("regressions", 36),
+    ("regressions", 37),
     ("released.jsonl", 19),
 ];
 
